@@ -1,0 +1,3 @@
+from florilegium.server.cli import main
+
+main()

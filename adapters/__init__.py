@@ -1,0 +1,1 @@
+"""A package for each API, and the HTTP layer that they share."""

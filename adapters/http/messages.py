@@ -1,0 +1,103 @@
+"""A call to a source and its reply."""
+
+import codecs
+import re
+from collections.abc import Hashable, Mapping
+from typing import Any
+from urllib.parse import quote
+from xml.etree.ElementTree import Element, ParseError
+
+import orjson
+from defusedxml import DefusedXmlException, ElementTree
+from msgspec import Struct
+
+from florilegium.model.errors import BadReply
+
+_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_CHARSET = re.compile(r"charset=[\"']?([\w-]+)", re.IGNORECASE)
+_XML_DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+_XML_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_HTML = re.compile(r"\s*(<!doctype html|<html|<head|<body)", re.IGNORECASE)
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+
+
+class Call(Struct, frozen=True, kw_only=True):
+    """One request. It is also the key under which the parsed reply is cached."""
+
+    operation: str  # a fixed label for metrics and traces
+    path: str = ""  # percent-encoded, and added to the source's URL; or a link that the source gave
+    method: str = "GET"
+    params: tuple[tuple[str, str], ...] = ()
+    headers: tuple[tuple[str, str], ...] = ()
+    body: bytes | None = None
+    accept: tuple[int, ...] = ()  # statuses beside 2xx that the parser handles; the others become errors
+    retry_500: bool = True  # False where a 500 means that the request itself is at fault
+    cache: bool = True
+    timeout: float | None = None  # in place of the source's
+    variant: Hashable = None  # whatever else the parser's result depends on
+
+
+class Reply(Struct, frozen=True):
+    status: int
+    headers: Mapping[str, str]  # names in lower case
+    body: bytes
+    reason: str = ""
+
+    def text(self) -> str:
+        """Servers mislabel their charset, and valid UTF-8 is hardly ever an accident, so it goes before the label."""
+        for mark, encoding in _MARKS:
+            if self.body.startswith(mark):
+                return self.body.decode(encoding, "replace")
+        for encoding in ("utf-8", *self._declared_encodings()):
+            try:
+                return self.body.decode(encoding)
+            except (LookupError, ValueError):
+                continue
+        # Stray single bytes are read as Windows-1252, without spoiling the UTF-8 around them.
+        return _ESCAPED_BYTE.sub(
+            lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", "replace"),
+            self.body.decode("utf-8", "surrogateescape"),
+        )
+
+    def json(self) -> Any:
+        try:
+            return orjson.loads(self.body)
+        except orjson.JSONDecodeError:
+            text = self.text()
+        try:
+            return orjson.loads(text)
+        except orjson.JSONDecodeError:
+            raise _unreadable(text, "JSON") from None
+
+    def xml(self) -> Element:
+        return parse_xml(self.text())
+
+    def _declared_encodings(self) -> list[str]:
+        inside = _XML_ENCODING.match(self.body)
+        return [*_CHARSET.findall(self.headers.get("content-type", "")), *([inside[1].decode()] if inside else [])]
+
+
+def parse_xml(text: str) -> Element:
+    """Parse XML from a source. Entity definitions are refused, and nothing external is ever fetched."""
+    if _HTML.match(text):
+        raise _unreadable(text, "XML")
+    declaration = _XML_DECLARATION.match(text)
+    try:
+        return ElementTree.fromstring(_XML_FORBIDDEN.sub(" ", text[declaration.end() if declaration else 0 :]))
+    except DefusedXmlException:
+        raise BadReply("The source sent XML that defines entities, which the gateway does not read.") from None
+    except (ParseError, ValueError):
+        raise _unreadable(text, "XML") from None
+
+
+def segment(text: str) -> str:
+    """`text` as one path segment, whatever it holds."""
+    encoded = quote(text, safe="", errors="replace")
+    return encoded.replace(".", "%2E") if encoded in (".", "..") else encoded
+
+
+def _unreadable(text: str, expected: str) -> BadReply:
+    if _HTML.match(text):
+        return BadReply(f"The source sent an HTML page where {expected} was expected.")
+    return BadReply(f"The source sent {'malformed ' + expected if text.strip() else 'an empty reply'}.")

@@ -1,0 +1,38 @@
+"""The settings that every source has. An adapter subclasses them to add its own."""
+
+from urllib.parse import urlsplit
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+
+class SourceSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    kind: str
+    url: str = Field(description="the server's root, such as http://127.0.0.1:18080")
+    token: str | None = Field(
+        default=None, repr=False, pattern=r"^[\x20-\x7e]*$", description="the source's access token"
+    )
+    timeout: float = Field(default=5.0, gt=0, description="seconds for all that one search asks of this source")
+    weight: float = Field(default=1.0, gt=0, description="how much its results count in the merged ranking")
+    cache_ttl: float = Field(default=300, ge=0, description="seconds that an answer is reused; 0 turns caching off")
+    stale_ttl: float = Field(
+        default=3600, ge=0, description="further seconds that it is served, marked, if the source fails"
+    )
+    miss_ttl: float = Field(default=30, ge=0, description="seconds that a 'not found' is remembered")
+    max_concurrency: int = Field(default=16, ge=1, description="calls in flight at once")
+    rate_limit: float | None = Field(default=None, gt=0, description="calls a second")
+    retries: int = Field(default=2, ge=0, le=10, description="further tries after a fault that may pass")
+    breaker_failures: int = Field(default=5, ge=1, description="failures in a row that pause calls to the source")
+    breaker_pause: float = Field(default=10, gt=0, description="seconds until a paused source is tried again")
+    max_reply_bytes: int = Field(default=32_000_000, ge=1, description="the largest reply, after decompression")
+
+    @field_validator("url")
+    @classmethod
+    def _is_http(cls, url: str) -> str:
+        parts = urlsplit(url.strip())
+        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+            raise ValueError("it must be an http:// or https:// address, such as http://127.0.0.1:18080")
+        if parts.query or parts.fragment:
+            raise ValueError("it cannot hold ? or #")
+        return url.strip()

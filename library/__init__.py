@@ -1,0 +1,1 @@
+"""The gateway's own store, its file formats and its import runs."""

@@ -1,0 +1,102 @@
+"""What the gateway asks of a source of documents."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Generic, Protocol, TypeVar
+
+from msgspec import Struct
+
+from florilegium.model.importer import ImporterOptions
+from florilegium.model.query.tree import Identifier, Node
+from florilegium.model.records import Record
+from florilegium.model.summa import SummaOptions
+from florilegium.model.textpresso import TextpressoOptions
+
+P = TypeVar("P")
+
+
+class Sort(Enum):
+    RELEVANCE = "RELEVANCE"
+    NEWEST = "NEWEST"
+    OLDEST = "OLDEST"
+
+
+class Wants(Struct, frozen=True):
+    """The costly parts that the client selected. A source fetches and keeps no other."""
+
+    abstract: bool = False
+    full_text: bool = False
+    matched_sentences: bool = False
+    all_sentences: bool = False
+    emails: bool = False
+    files: bool = False
+
+
+class SourceOptions(Struct, frozen=True):
+    textpresso: TextpressoOptions | None = None
+    summa: SummaOptions | None = None
+    importer: ImporterOptions | None = None
+
+
+class SearchRequest(Struct, frozen=True):
+    """`query` holds the filters and the expansion too."""
+
+    query: Node
+    sort: Sort = Sort.RELEVANCE
+    wants: Wants = Wants()
+    options: SourceOptions = SourceOptions()
+
+
+@dataclass(frozen=True, slots=True)
+class Capabilities:
+    max_page: int = 100  # records that one call can give
+    max_terms: int = 50  # thesaurus alternatives that one query can carry
+    offsets: bool = True  # positions are decimal offsets, so a caller may start anywhere; else they are opaque
+    merged: bool = False  # its records are distinct works already
+
+
+@dataclass(frozen=True, slots=True)
+class Plan(Generic[P]):
+    """How a source will answer a request. Nothing that was asked is dropped in silence.
+
+    The source returns exactly the matches; or a superset of them, and the gateway keeps the records that satisfy
+    `residual`; or something else, which `warnings` names.
+    """
+
+    payload: P  # the source's own business
+    sent_query: str
+    warnings: tuple[str, ...] = ()
+    residual: Node | None = None
+    ordered: bool = True  # False if results will not come in the requested year order
+
+
+class Hits(Struct, frozen=True):
+    records: Sequence[Record]
+    next: str | None = None  # the position after these records; None at the end
+    total: int | None = None  # where the reply tells it at no cost; it counts before `Plan.residual`
+    total_exact: bool = True
+    warnings: tuple[str, ...] = ()  # such as a malformed record that was left out
+
+
+class DocumentSource(Protocol[P]):
+    """Every method fails with a `SourceError`, and with `Unsupported` for what the source cannot do at all."""
+
+    @property
+    def capabilities(self) -> Capabilities: ...
+
+    def plan(self, request: SearchRequest) -> Plan[P]:
+        """Translate the request, without I/O."""
+
+    async def fetch(self, plan: Plan[P], position: str | None, limit: int) -> Hits:
+        """The next records, from the start if `position` is None. A source with fixed pages ignores `limit`.
+
+        A position passes through clients' cursors, so it is untrusted text.
+        """
+
+    async def count(self, plan: Plan[P]) -> int | None:
+        """The number of matches. Asked only when a client wants it and `Hits.total` is None."""
+
+    async def get(self, source_id: str, wants: Wants) -> Record | None: ...
+
+    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]: ...

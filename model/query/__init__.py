@@ -1,0 +1,1 @@
+"""The one query language: its tree, parser and meaning."""

@@ -1,0 +1,68 @@
+"""The query tree. It is parsed once, and each source writes it in its own language."""
+
+from typing import Literal, TypeAlias
+
+from msgspec import Struct
+
+Field: TypeAlias = Literal["title", "author", "journal"]
+
+
+class Everything(Struct, frozen=True, tag=True):
+    """The query `*`."""
+
+
+class Term(Struct, frozen=True, tag=True):
+    """One word as typed. It may hold punctuation and any script (`DYN-1`, `β-catenin`), but no space.
+
+    A source that splits it matches the parts as a phrase. With no field it matches any text.
+    """
+
+    text: str
+    field: Field | None = None
+    prefix: bool = False
+
+
+class Phrase(Struct, frozen=True, tag=True):
+    """Words side by side, in order. In `author` they name one person, in any order."""
+
+    text: str
+    field: Field | None = None
+
+
+class Years(Struct, frozen=True, tag=True):
+    """Both ends count; None leaves an end open. A record with no year does not match."""
+
+    first: int | None
+    last: int | None
+
+
+class Identifier(Struct, frozen=True, tag=True):
+    """A normalised DOI or PMID."""
+
+    scheme: Literal["doi", "pmid"]
+    value: str
+
+
+class And(Struct, frozen=True, tag=True):
+    children: "tuple[Node, ...]"
+
+
+class Or(Struct, frozen=True, tag=True):
+    children: "tuple[Node, ...]"
+
+
+class Not(Struct, frozen=True, tag=True):
+    child: "Node"
+
+
+class Concept(Struct, frozen=True, tag=True):
+    """The user's own words, or any of the thesaurus's alternatives, which come most useful first.
+
+    It matches like `Or`. It ranks as one idea however many alternatives it has, with `original` highest.
+    """
+
+    original: "Node"
+    alternatives: tuple[Phrase, ...]
+
+
+Node: TypeAlias = Everything | Term | Phrase | Years | Identifier | And | Or | Not | Concept

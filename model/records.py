@@ -1,0 +1,101 @@
+"""A work as one source describes it. Records are shared through caches, so they are immutable."""
+
+from enum import Enum
+
+from msgspec import Struct
+
+from florilegium.model.confidence import Confidence
+from florilegium.model.ids import encode_id
+from florilegium.model.importer import ImporterDetails
+from florilegium.model.summa import SummaDetails
+from florilegium.model.textpresso import TextpressoDetails
+
+
+class WorkType(Enum):
+    ARTICLE = "ARTICLE"
+    REVIEW = "REVIEW"
+    PREPRINT = "PREPRINT"
+    CONFERENCE_PAPER = "CONFERENCE_PAPER"
+    MEETING_ABSTRACT = "MEETING_ABSTRACT"
+    LETTER = "LETTER"
+    EDITORIAL = "EDITORIAL"
+    ERRATUM = "ERRATUM"
+    BOOK = "BOOK"
+    CHAPTER = "CHAPTER"
+    THESIS = "THESIS"
+    REPORT = "REPORT"
+    PATENT = "PATENT"
+    PROPOSAL = "PROPOSAL"
+    DATASET = "DATASET"
+    SOFTWARE = "SOFTWARE"
+    NEWSPAPER = "NEWSPAPER"
+    WEBPAGE = "WEBPAGE"
+    OTHER = "OTHER"
+
+
+class Person(Struct, frozen=True, omit_defaults=True, gc=False):
+    """`name` is as the source shows it; `family` and `given` are set only where the source tells them apart."""
+
+    name: str
+    family: str | None = None
+    given: str | None = None
+    orcid: str | None = None
+    affiliations: tuple[str, ...] = ()
+
+
+class Keyword(Struct, frozen=True, omit_defaults=True, gc=False):
+    value: str
+    assigned: bool = False  # an indexer's MeSH heading, as opposed to a free keyword
+    major: bool = False
+    qualifiers: tuple[str, ...] = ()
+
+
+class Record(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A missing value is None or empty, never "" or a placeholder.
+
+    A work merged from several records is a Record too: it has the best value of each field, the `source` and
+    `source_id` of the record that names it, and all of them in `originals`.
+    """
+
+    source: str
+    source_id: str
+    title: str | None = None
+    abstract: str | None = None
+    authors: tuple[Person, ...] = ()
+    year: int | None = None
+    date: str | None = None  # ISO 8601, as exact as is known: 2014-10 or 2014-10-17
+    journal: str | None = None  # or the book or proceedings that holds the work
+    doi: str | None = None  # bare and in lower case
+    pmid: str | None = None
+    type: WorkType | None = None
+    volume: str | None = None
+    issue: str | None = None
+    pages: str | None = None
+    pmcid: str | None = None
+    issn: tuple[str, ...] = ()
+    isbn: tuple[str, ...] = ()
+    url: str | None = None
+    language: str | None = None
+    publisher: str | None = None
+    editors: tuple[Person, ...] = ()
+    keywords: tuple[Keyword, ...] = ()
+    notes: tuple[str, ...] = ()
+    # Fields of an imported file that have no place above, as ("format:name", value), kept for export.
+    extras: tuple[tuple[str, str], ...] = ()
+    # How sure the source is of a field, by the field's name here. Sources that do not say leave it empty.
+    confidence: tuple[tuple[str, Confidence], ...] = ()
+    score: float | None = None  # the source's own, comparable only within one of its answers
+    sample: bool = False  # invented, to give a new library something to find
+    textpresso: TextpressoDetails | None = None
+    summa: SummaDetails | None = None
+    importer: ImporterDetails | None = None
+    matched_by: str | None = None  # why this record joined the work that holds it
+    originals: "tuple[Record, ...]" = ()
+
+    @property
+    def id(self) -> str:
+        return encode_id("Document", self.source, self.source_id)
+
+    @property
+    def records(self) -> "tuple[Record, ...]":
+        return self.originals or (self,)

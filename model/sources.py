@@ -1,0 +1,63 @@
+"""The sources of one gateway, and the roles that each plays."""
+
+from collections.abc import Awaitable, Callable, Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+from florilegium.model.chants import ChantSource
+from florilegium.model.documents import DocumentSource
+from florilegium.model.errors import BadInput
+from florilegium.model.imports import ImportSource
+from florilegium.model.thesaurus import ThesaurusSource
+
+LIBRARY = "library"
+
+
+class HealthState(Enum):
+    UNKNOWN = "UNKNOWN"
+    UP = "UP"
+    DEGRADED = "DEGRADED"
+    DOWN = "DOWN"
+
+
+@dataclass(frozen=True, slots=True)
+class Health:
+    state: HealthState = HealthState.UNKNOWN
+    message: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Roles:
+    """What an adapter offers. `check` makes one cheap real call, and says what it found or raises a SourceError."""
+
+    check: Callable[[], Awaitable[str]]
+    documents: DocumentSource[Any] | None = None
+    thesaurus: ThesaurusSource | None = None
+    chants: ChantSource | None = None
+    importer: ImportSource | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    name: str
+    kind: str
+    roles: Roles
+    timeout: float = 5.0  # seconds for all that one search asks of it
+    weight: float = 1.0
+    health: Callable[[], Health] = Health
+
+
+class Sources:
+    """In the configuration's order, with the library last."""
+
+    def __init__(self, sources: Iterable[Source]) -> None:
+        self._by_name = {source.name: source for source in sources}
+
+    def __iter__(self) -> Iterator[Source]:
+        return iter(self._by_name.values())
+
+    def named(self, name: str) -> Source:
+        if name not in self._by_name:
+            raise BadInput(f"There is no source {name[:60]!r}. The sources are: {', '.join(self._by_name)}.")
+        return self._by_name[name]

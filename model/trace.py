@@ -1,0 +1,42 @@
+"""The upstream calls made on behalf of one request, or one part of it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from enum import Enum
+
+
+class CacheState(Enum):
+    MISS = "MISS"  # the source was asked
+    HIT = "HIT"
+    SHARED = "SHARED"  # joined an identical call in flight
+    STALE = "STALE"  # an expired answer, because the source is failing
+
+
+@dataclass(frozen=True, slots=True)
+class UpstreamCall:
+    source: str
+    operation: str
+    milliseconds: float
+    cache: CacheState
+    outcome: str  # "OK" or an error code
+
+
+_listeners: ContextVar[tuple[list[UpstreamCall], ...]] = ContextVar("upstream_calls", default=())
+
+
+@contextmanager
+def traced() -> Iterator[list[UpstreamCall]]:
+    """Collect the calls made inside the block, and in the tasks that it starts. Blocks may nest."""
+    calls: list[UpstreamCall] = []
+    token = _listeners.set((*_listeners.get(), calls))
+    try:
+        yield calls
+    finally:
+        _listeners.reset(token)
+
+
+def note(call: UpstreamCall) -> None:
+    for calls in _listeners.get():
+        calls.append(call)

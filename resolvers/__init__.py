@@ -1,0 +1,1 @@
+"""From GraphQL arguments to calls; the request context and its dataloaders."""

@@ -1,0 +1,49 @@
+"""What the client selected under a field, so that a resolver fetches no more than that."""
+
+from typing import Any
+
+from graphql import FieldNode, FragmentSpreadNode, GraphQLResolveInfo, InlineFragmentNode, SelectionSetNode
+from graphql.language import BooleanValueNode, SelectionNode, VariableNode
+from strawberry import Info
+
+Selection = dict[str, "Selection"]
+
+
+def selected(info: Info[Any, Any]) -> Selection:
+    """The field names below this field, as nested dicts, through fragments, aliases, @skip and @include."""
+    raw = info._raw_info  # strawberry's own `selected_fields` converts every argument, at many times the cost
+    found: Selection = {}
+    seen: set[tuple[int, str]] = set()
+    for node in raw.field_nodes:
+        _collect(node.selection_set, found, raw, seen)
+    return found
+
+
+def _collect(
+    selections: SelectionSetNode | None, into: Selection, raw: "GraphQLResolveInfo[Any]", seen: set[tuple[int, str]]
+) -> None:
+    for node in selections.selections if selections else ():
+        if node.directives and not _included(node, raw):
+            continue
+        if isinstance(node, FieldNode):
+            below = into.setdefault(node.name.value, {})
+            if node.selection_set:
+                _collect(node.selection_set, below, raw, seen)
+        elif isinstance(node, InlineFragmentNode):
+            _collect(node.selection_set, into, raw, seen)
+        elif isinstance(node, FragmentSpreadNode) and (key := (id(into), node.name.value)) not in seen:
+            seen.add(key)
+            _collect(raw.fragments[node.name.value].selection_set, into, raw, seen)
+
+
+def _included(node: SelectionNode, raw: "GraphQLResolveInfo[Any]") -> bool:
+    for directive in node.directives or ():
+        if directive.name.value in ("skip", "include") and directive.arguments:
+            given = directive.arguments[0].value
+            if isinstance(given, VariableNode):
+                value = raw.variable_values.coerced.get(given.name.value)
+            else:
+                value = isinstance(given, BooleanValueNode) and given.value
+            if bool(value) == (directive.name.value == "skip"):
+                return False
+    return True

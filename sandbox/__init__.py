@@ -1,0 +1,1 @@
+"""Stand-in servers for the upstream APIs, as strict as the real ones."""

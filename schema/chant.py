@@ -1,0 +1,8 @@
+"""Chants."""
+
+import strawberry
+
+
+@strawberry.type
+class ChantQueries:
+    pass

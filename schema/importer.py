@@ -1,0 +1,8 @@
+"""Publication importers."""
+
+import strawberry
+
+
+@strawberry.type
+class ImporterQueries:
+    pass

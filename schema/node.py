@@ -1,0 +1,53 @@
+"""Things that have an id."""
+
+from collections.abc import Awaitable, Callable
+from typing import Annotated, Any, TypeVar
+
+import strawberry
+
+from florilegium.model.errors import BadInput
+from florilegium.model.ids import decode_id
+from florilegium.schema.common import Info, arg, field, resolver, served
+
+T = TypeVar("T", bound=type)
+
+Loader = Callable[[Info, str], Awaitable[object | None]]
+
+_loaders: dict[str, Loader] = {}
+
+
+@strawberry.interface(description="Something that can be fetched again by its id.")
+class Node:
+    id: strawberry.ID = field("Opaque, and the same across restarts and replicas.")
+
+    @classmethod
+    def is_type_of(cls, record: Any, info: object) -> bool:
+        return True
+
+    @classmethod
+    def resolve_type(cls, record: Any, *_: object) -> str:
+        return decode_id(record.id)[0]
+
+
+def loaded_by(loader: Loader) -> Callable[[T], T]:
+    """Let `node(id:)` fetch this type. The loader gets the whole id, whose type name must be the class's."""
+
+    def register(node_type: T) -> T:
+        _loaders[node_type.__name__] = loader
+        return node_type
+
+    return register
+
+
+async def load_node(info: Info, node_id: str) -> object | None:
+    loader = _loaders.get(decode_id(node_id)[0])
+    if loader is None:
+        raise BadInput("This id names no type of this gateway. Use the `id` field of a result.")
+    return await loader(info, node_id)
+
+
+@strawberry.type
+class NodeQueries:
+    @resolver("Anything that has an id, or null if it no longer exists.")
+    async def node(self, info: Info, id: Annotated[strawberry.ID, arg("The `id` of a result.")]) -> Node | None:
+        return served(await load_node(info, id))

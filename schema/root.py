@@ -1,0 +1,46 @@
+"""The root types, gathered from each noun's file."""
+
+import strawberry
+
+from florilegium.schema.chant import ChantQueries
+from florilegium.schema.import_batch import ImportMutations, ImportQueries, ImportSubscriptions
+from florilegium.schema.importer import ImporterQueries
+from florilegium.schema.node import NodeQueries
+from florilegium.schema.search import SearchQueries, SearchSubscriptions
+from florilegium.schema.source import SourceQueries
+from florilegium.schema.summa import SummaQueries
+from florilegium.schema.textpresso import TextpressoQueries
+from florilegium.schema.thesaurus import ThesaurusQueries
+
+
+@strawberry.type(description="Search papers, walk a thesaurus, browse chants and follow imports.")
+class Query(
+    SummaQueries,
+    TextpressoQueries,
+    ImporterQueries,
+    ImportQueries,
+    ChantQueries,
+    ThesaurusQueries,
+    SearchQueries,
+    SourceQueries,
+    NodeQueries,
+):
+    pass
+
+
+@strawberry.type(description="Changes to the library. They need the import scope.")
+class Mutation(ImportMutations):
+    pass
+
+
+@strawberry.type(description="Results and progress as they happen, over WebSocket or server-sent events.")
+class Subscription(ImportSubscriptions, SearchSubscriptions):
+    pass
+
+
+def build_schema() -> strawberry.Schema:
+    mutation, subscription = (
+        root if root.__strawberry_definition__.fields else None  # type: ignore[union-attr]
+        for root in (Mutation, Subscription)
+    )
+    return strawberry.Schema(Query, mutation, subscription)

@@ -1,0 +1,13 @@
+"""Searching for documents."""
+
+import strawberry
+
+
+@strawberry.type
+class SearchQueries:
+    pass
+
+
+@strawberry.type
+class SearchSubscriptions:
+    pass

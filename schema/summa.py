@@ -1,0 +1,8 @@
+"""What only Summa offers."""
+
+import strawberry
+
+
+@strawberry.type
+class SummaQueries:
+    pass

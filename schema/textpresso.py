@@ -1,0 +1,8 @@
+"""What only Textpresso offers."""
+
+import strawberry
+
+
+@strawberry.type
+class TextpressoQueries:
+    pass

@@ -1,0 +1,8 @@
+"""Thesauri and their entries."""
+
+import strawberry
+
+
+@strawberry.type
+class ThesaurusQueries:
+    pass

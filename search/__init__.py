@@ -1,0 +1,1 @@
+"""Federated search: expansion, fan-out, ranking and paging."""

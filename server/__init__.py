@@ -1,0 +1,1 @@
+"""The ASGI app, configuration, access, limits, execution and the command line."""

@@ -1,0 +1,79 @@
+"""Every setting, with its default."""
+
+from pathlib import Path
+from typing import Literal
+
+from platformdirs import user_data_path
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from florilegium.adapters.settings import SourceSettings
+from florilegium.model.limits import Limits
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class LibrarySettings(_Table):
+    data: Path = Field(default_factory=lambda: user_data_path("florilegium"), description="the library's folder")
+    url: str | None = Field(
+        default=None, repr=False, pattern=r"^postgres(ql)?(\+psycopg)?://", description="a postgresql:// URL"
+    )
+    samples: bool = Field(default=False, description="whether the library holds the invented sample records")
+    timeout: float = Field(default=10.0, gt=0, description="seconds for all that one search asks of the library")
+    weight: float = Field(default=1.0, gt=0, description="how much its results count in the merged ranking")
+
+
+class CacheSettings(_Table):
+    max_bytes: int = Field(
+        default=64_000_000, ge=0, description="the memory that cached answers may take, in each process"
+    )
+    url: str | None = Field(default=None, repr=False, pattern=r"^(rediss?|unix)://", description="a redis:// URL")
+
+
+class ApiKey(_Table):
+    key: str = Field(min_length=16, repr=False, pattern=r"^[\x21-\x7e]+$", description="16 or more ASCII characters")
+    scopes: frozenset[Literal["read", "import"]] = frozenset({"read"})
+
+
+class AccessSettings(_Table):
+    keys: dict[str, ApiKey] = Field(default={}, description="a table for each API key, such as [access.keys.frontend]")
+    anonymous_read: bool = Field(
+        default=False, description="whether callers without a key may read, once there are keys"
+    )
+    cors_origins: tuple[str, ...] = Field(
+        default=(), description='a list of origins, such as ["https://app.example.org"]'
+    )
+    operations: Path | None = Field(default=None, description="a folder or manifest of the only operations to accept")
+    trusted_proxies: tuple[str, ...] = Field(default=(), description="addresses whose X-Forwarded-For is believed")
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _are_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
+        trimmed = tuple(origin.rstrip("/").lower() for origin in origins)
+        for origin in trimmed:
+            if origin != "*" and ("://" not in origin or origin.count("/") != 2):
+                raise ValueError(f"{origin!r} is not an origin: give a scheme and a host, with no path")
+        return trimmed
+
+
+class ServerSettings(_Table):
+    host: str | None = Field(default=None, description="the address to listen on")
+    port: int = Field(default=8000, ge=0, le=65535, description="the port to listen on")
+    workers: int = Field(default=1, ge=1, description="the number of processes")
+    prepared_plans: bool = Field(default=True, description="false runs every field through graphql-core's own executor")
+    federation: bool = Field(default=False, description="whether to serve as an Apollo Federation 2 subgraph")
+    graphiql_assets: Path | None = Field(
+        default=None, description="a folder with GraphiQL's files, for use without internet"
+    )
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    opentelemetry: bool = Field(default=False, description="whether to export traces, as the OTEL_* variables say")
+
+
+class Config(_Table):
+    server: ServerSettings = ServerSettings()
+    library: LibrarySettings = Field(default_factory=LibrarySettings)
+    cache: CacheSettings = CacheSettings()
+    access: AccessSettings = AccessSettings()
+    limits: Limits = Limits()
+    sources: dict[str, SourceSettings] = {}
