@@ -1,0 +1,141 @@
+"""The library's database, SQLite or PostgreSQL, behind two calls that never block the event loop."""
+
+import asyncio
+import logging
+import sqlite3
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, Engine, Table
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
+
+from florilegium.library.engines import READERS, postgres_engine, sqlite_engine
+from florilegium.model.errors import SourceUnavailable
+
+T = TypeVar("T")
+
+FILE_NAME = "library.sqlite3"
+
+_WRITE_LOCK = 0x666C6F72  # any number would do, as long as every release uses the same
+_BEGIN_READ = {"sqlite": "BEGIN", "postgresql": "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"}
+_BEGIN_WRITE = {"sqlite": "BEGIN IMMEDIATE", "postgresql": f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"}
+_SQLITE_FAULTS = {
+    sqlite3.SQLITE_BUSY: "The library is busy with another process's long write. Try again later.",
+    sqlite3.SQLITE_FULL: "The library's disk is full. Free some space and try again.",
+    sqlite3.SQLITE_READONLY: "The library cannot be written. Check the permissions of its folder and files.",
+    sqlite3.SQLITE_CANTOPEN: "The library cannot be opened. Check the permissions of its folder and files.",
+    sqlite3.SQLITE_IOERR: "The library's disk reported an error. Check the disk and its free space.",
+    sqlite3.SQLITE_CORRUPT: "The library's file is damaged. Restore it from a backup, or move it away to start anew.",
+    sqlite3.SQLITE_NOTADB: "The library's file is not a database. Restore it, or move it away to start anew.",
+}
+
+log = logging.getLogger(__name__)
+
+
+def is_postgres(connection: Connection) -> bool:
+    return connection.dialect.name == "postgresql"
+
+
+def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
+    return postgresql.insert(table) if is_postgres(connection) else sqlite.insert(table)
+
+
+class _Job:
+    """Lets the event loop stop the statement that a thread is running."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._driver: Any = None
+
+    def runs_on(self, driver: Any) -> None:
+        with self._lock:
+            self._driver = driver
+
+    def interrupt(self) -> None:
+        with self._lock, suppress(Exception):
+            if isinstance(self._driver, sqlite3.Connection):
+                self._driver.interrupt()
+            elif self._driver is not None:
+                self._driver.cancel_safe(timeout=2)
+
+
+class Database:
+    """`work` runs in a thread, inside one transaction. A database that fails raises `SourceUnavailable`."""
+
+    def __init__(self, engine: Engine, place: str) -> None:
+        self.place = place  # for the operator's eyes: a path, or a URL without its password
+        self.postgres = engine.dialect.name == "postgresql"
+        self._engine = engine
+        self._readers = ThreadPoolExecutor(READERS, "library-read")
+        self._writer = ThreadPoolExecutor(1, "library-write")
+
+    @classmethod
+    def at(cls, data: Path, url: str | None = None) -> "Database":
+        return cls(*(postgres_engine(url) if url else sqlite_engine(data / FILE_NAME)))
+
+    async def read(self, work: Callable[[Connection], T]) -> T:
+        """`work` sees one state of the database throughout. Cancelling the call stops its running statement."""
+        job, loop = _Job(), asyncio.get_running_loop()
+        try:
+            return await loop.run_in_executor(self._readers, self._run, _BEGIN_READ, work, job)
+        except asyncio.CancelledError:
+            loop.run_in_executor(None, job.interrupt)
+            raise
+
+    async def write(self, work: Callable[[Connection], T]) -> T:
+        """All of `work` is stored, or none. Writes take turns across all processes, on both databases.
+
+        So what `work` reads stays true until it returns, and it should be short. Once begun, it runs to its end even
+        if the call is cancelled.
+        """
+        return await asyncio.get_running_loop().run_in_executor(self._writer, self._run, _BEGIN_WRITE, work, _Job())
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._close)
+
+    def _close(self) -> None:
+        self._readers.shutdown(cancel_futures=True)
+        self._writer.shutdown()
+        self._engine.dispose()
+
+    def _run(self, begin: dict[str, str], work: Callable[[Connection], T], job: _Job) -> T:
+        try:
+            with self._begin(begin[self._engine.dialect.name]) as connection:
+                job.runs_on(connection.connection.driver_connection)
+                try:
+                    result = work(connection)
+                finally:
+                    job.runs_on(None)
+                connection.commit()
+                return result
+        except DBAPIError as error:
+            if (message := self._fault(error)) is None:
+                raise
+            raise SourceUnavailable(message) from error
+
+    def _begin(self, statement: str, again: bool = True) -> Connection:
+        connection = self._engine.connect()
+        try:
+            connection.exec_driver_sql(statement)
+        except DBAPIError as error:
+            connection.close()
+            # A pooled connection does not outlive a restart of the server, and nothing has run on it yet.
+            if error.connection_invalidated and again:
+                return self._begin(statement, again=False)
+            raise
+        return connection
+
+    def _fault(self, error: DBAPIError) -> str | None:
+        """What to tell clients, if the database is at fault and not the statement."""
+        if not self.postgres:
+            return _SQLITE_FAULTS.get(getattr(error.orig, "sqlite_errorcode", 0) & 0xFF)
+        if not isinstance(error, OperationalError | InterfaceError):
+            return None
+        log.debug("PostgreSQL failed: %s", error.orig)
+        return "The library's database cannot be reached, or gave up on the request."

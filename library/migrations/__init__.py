@@ -1,0 +1,51 @@
+"""Bringing a library's tables up to this release. Each file in `versions` is one Alembic revision."""
+
+import threading
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, inspect, text
+
+from florilegium.library.database import Database
+from florilegium.model.errors import ConfigError
+
+# The revisions in order, so that a start on a current library need not import Alembic. A test holds them equal.
+REVISIONS = ("0001", "0002", "0003", "0004")
+VERSION_TABLE = "florilegium_version"
+
+_alembic = threading.Lock()  # `alembic.op` is one global for the process
+
+
+def revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table(VERSION_TABLE):
+        return None
+    found: str | None = connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}"))
+    if found is not None and found not in REVISIONS:
+        raise ConfigError(
+            f"This library was written by a newer release of Florilegium (its format is {found}; this release reads "
+            f"up to {REVISIONS[-1]}). Upgrade Florilegium, or name another library."
+        )
+    return found
+
+
+def upgrade(connection: Connection) -> None:
+    """Run the missing revisions inside the caller's write transaction, so all of them hold or none."""
+    if revision(connection) == REVISIONS[-1]:
+        return  # another worker was first
+    from alembic.config import Config
+    from alembic.runtime.environment import EnvironmentContext
+    from alembic.script import ScriptDirectory
+
+    scripts = ScriptDirectory(Path(__file__).parent)
+
+    def steps(current: Any, _: Any) -> Any:
+        return scripts._upgrade_revs("head", current)
+
+    with _alembic, EnvironmentContext(Config(), scripts, fn=steps) as environment:
+        environment.configure(connection, version_table=VERSION_TABLE, transactional_ddl=True)
+        environment.run_migrations()
+
+
+async def migrate(db: Database) -> None:
+    if await db.read(revision) != REVISIONS[-1]:
+        await db.write(upgrade)
