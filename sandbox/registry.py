@@ -1,0 +1,26 @@
+"""The stand-ins that exist. Each is the package `florilegium.sandbox.NAME`, imported when first needed."""
+
+from dataclasses import dataclass
+
+TOKEN = "sandbox-token"
+SUPERUSER_TOKEN = "sandbox-superuser-token"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """How to build a stand-in with its `build_app(data, dialect)`, and how a gateway reaches it."""
+
+    papers: bool = False  # `data` is the shared `Corpus`, not the data folder
+    path: str = ""
+    token: str | None = None
+    dialects: bool = False  # its source has a `dialect` setting
+    default: bool = True  # started without being named in `only`
+
+
+STAND_INS = {
+    "textpresso": Entry(papers=True, token=SUPERUSER_TOKEN, dialects=True),
+    "thesaurus": Entry(token=TOKEN),
+    "cantus": Entry(dialects=True),
+    "importer": Entry(papers=True),
+    "summa": Entry(papers=True, path="/search/services/SearchWS"),
+}
