@@ -54,6 +54,9 @@ class Capabilities:
     max_terms: int = 50  # thesaurus alternatives that one query can carry
     offsets: bool = True  # positions are decimal offsets, so a caller may start anywhere; else they are opaque
     merged: bool = False  # its records are distinct works already
+    whole_text: bool = False  # a record with its abstract holds all the text that the source searches
+    counts_apart: bool = False  # `Hits.total` is never set, so `count` is asked beside `fetch`, not after it
+    empty: bool = False  # it holds no record at this moment, so it is not asked
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +98,7 @@ class DocumentSource(Protocol[P]):
         """
 
     async def count(self, plan: Plan[P]) -> int | None:
-        """The number of matches. Asked only when a client wants it and `Hits.total` is None."""
+        """The number of matches. Asked only when a client wants it and `Hits.total` does not tell it."""
 
     async def get(self, source_id: str, wants: Wants) -> Record | None: ...
 

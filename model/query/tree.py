@@ -1,10 +1,18 @@
 """The query tree. It is parsed once, and each source writes it in its own language."""
 
+from enum import Enum
 from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
 Field: TypeAlias = Literal["title", "author", "journal"]
+
+
+class Operator(Enum):
+    """What joins words that are written side by side."""
+
+    AND = "AND"
+    OR = "OR"
 
 
 class Everything(Struct, frozen=True, tag=True):

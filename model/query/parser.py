@@ -1,0 +1,133 @@
+"""The query language's grammar. NOT binds tightest, then AND, then OR.
+
+What has one likely meaning is mended, with a warning. The rest is refused with its position, counted from 1.
+"""
+
+from typing import NamedTuple
+
+from florilegium.model.errors import BadInput
+from florilegium.model.query.algebra import all_of, any_of, negate
+from florilegium.model.query.leaves import phrase_leaf, refusal, word_leaf, years_leaf
+from florilegium.model.query.tokens import Token, tokenise
+from florilegium.model.query.tree import Field, Identifier, Node, Not, Operator, Years
+
+MAX_NESTING = 20
+MAX_TERMS = 500
+_MAX_WARNINGS = 10
+_FIELDS: dict[str | None, Field] = {"title": "title", "author": "author", "journal": "journal"}
+_PUBMED_TAGS = {"ti": "title", "au": "author", "ta": "journal", "dp": "year", "pdat": "year"}
+
+
+class ParsedQuery(NamedTuple):
+    tree: Node
+    warnings: tuple[str, ...]
+
+
+def parse_query(text: str, operator: Operator = Operator.AND) -> ParsedQuery:
+    """Raises `BadInput`, with a `position`, for what cannot be mended."""
+    warnings: list[str] = []
+    tree = _Parser(tokenise(text, warnings), operator, warnings).group(None, 0)
+    if tree is None:
+        raise BadInput("The query has no word to search for. Give some, or `*` to list everything.", position=1)
+    return ParsedQuery(tree, tuple(warnings[:_MAX_WARNINGS]))
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], operator: Operator, warnings: list[str]) -> None:
+        self._ahead = tokens[::-1]
+        self._operator = operator
+        self._warnings = warnings
+        self._terms = 0
+
+    def group(self, field: str | None, depth: int) -> Node | None:
+        """Everything up to the closing bracket, or the end."""
+        branches: list[list[Node]] = []  # joined by OR; the parts of each by AND
+        limits: list[Node] = []
+        joint: Token | None = None
+        while self._ahead:
+            token = self._ahead[-1]
+            if token.kind == ")":
+                if depth:
+                    break
+                self._ignore(self._ahead.pop(), "closes nothing")
+            elif token.kind in ("AND", "OR"):
+                self._ahead.pop()
+                if joint or not (branches or limits):
+                    self._ignore(token, "has no word before it")
+                else:
+                    joint = token
+            elif (node := self._operand(field, depth)) is not None:
+                loose = joint is None and self._operator is Operator.OR
+                if loose and field != "year" and isinstance(node, Not | Years) and not self._joined_next():
+                    # "a b -c year:2015" narrows the words; nobody means "or anything without c".
+                    limits.append(node)
+                elif not branches or loose or (joint and joint.kind == "OR") or (joint is None and field == "year"):
+                    branches.append([node])
+                else:
+                    branches[-1].append(node)
+                joint = None
+        if joint:
+            self._ignore(joint, "has no word after it")
+        if not branches:
+            return all_of(limits) if limits else None
+        return all_of([any_of(map(all_of, branches)), *limits])
+
+    def _joined_next(self) -> bool:
+        return bool(self._ahead) and self._ahead[-1].kind in ("AND", "OR")
+
+    def _operand(self, field: str | None, depth: int) -> Node | None:
+        """A leaf or a group, with the NOTs and the field before it."""
+        negated = False
+        waiting: Token | None = None
+        while self._ahead and self._ahead[-1].kind in ("NOT", "field"):
+            waiting = self._ahead.pop()
+            if waiting.kind == "NOT":
+                negated = not negated
+            else:
+                field = waiting.text.lower()
+        node = None
+        if self._ahead and self._ahead[-1].kind not in ("AND", "OR", ")"):
+            token = self._ahead.pop()
+            node = self._bracketed(token, field, depth) if token.kind == "(" else self._leaf(token, field)
+        if node is None and waiting:
+            self._ignore(waiting, "has no word after it")
+        return negate(node) if node is not None and negated else node
+
+    def _bracketed(self, opener: Token, field: str | None, depth: int) -> Node | None:
+        if depth == MAX_NESTING:
+            raise refusal(f"brackets nest more than {MAX_NESTING} deep", opener)
+        node = self.group(field, depth + 1)
+        if self._ahead:
+            self._ahead.pop()
+        else:
+            self._warnings.append(
+                f"The bracket at position {opener.position} is never closed; it was closed at the end."
+            )
+        return node
+
+    def _leaf(self, token: Token, field: str | None) -> Node | None:
+        self._terms += 1
+        if self._terms > MAX_TERMS:
+            raise refusal(f"it has more than {MAX_TERMS} terms", token)
+        if token.kind == "tag":
+            self._ignore(token, "follows no word")
+            return None
+        if token.kind == "doi" or token.kind == "pmid":
+            return Identifier(token.kind, token.text)
+        if self._ahead and self._ahead[-1].kind == "tag":
+            field = self._tagged(self._ahead.pop()) or field
+        if token.kind == "range" or field == "year":
+            return years_leaf(token, self._warnings)
+        return (phrase_leaf if token.kind == "phrase" else word_leaf)(token, _FIELDS.get(field), self._warnings)
+
+    def _tagged(self, tag: Token) -> str | None:
+        """The field that a PubMed tag, as in `smith[au]`, stands for."""
+        name = tag.text[1:-1].lower()
+        if name in _FIELDS or name in _PUBMED_TAGS:
+            return _PUBMED_TAGS.get(name, name)
+        self._ignore(tag, "is not a field here")
+        return None
+
+    def _ignore(self, token: Token, fault: str) -> None:
+        shown = f"{token.text}:" if token.kind == "field" else token.text
+        self._warnings.append(f"`{shown}` at position {token.position} {fault}, and was ignored.")

@@ -1,0 +1,56 @@
+"""Finding a query's words in a record's text."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from florilegium.model.query.tree import Phrase, Term
+from florilegium.model.text import stem, words
+
+
+class Pattern:
+    """Words in a row, compared by stem. It searches text that `spaced` has prepared.
+
+    Stemming is slow, so only the words that start like the first one are stemmed.
+    """
+
+    __slots__ = ("_needle", "prefix", "stems")
+
+    def __init__(self, text: str, prefix: bool = False) -> None:
+        found = words(text)
+        self.prefix = found.pop() if prefix and found else None
+        self.stems = tuple(map(stem, found))
+        self._needle = " " + (_root(self.stems[0]) if self.stems else self.prefix or " ")
+
+    def __len__(self) -> int:
+        return len(self.stems) + (self.prefix is not None)
+
+    def starts(self, text: str) -> Iterator[int]:
+        """The offset of the space before each match."""
+        at = text.find(self._needle)
+        while at >= 0:
+            if self._matches(text, at):
+                yield at
+            at = text.find(self._needle, at + 1)
+
+    def count(self, text: str) -> int:
+        return sum(1 for _ in self.starts(text)) if self._needle in text else 0
+
+    def _matches(self, text: str, at: int) -> bool:
+        for wanted in self.stems:
+            end = text.find(" ", at + 1)
+            if end < 0 or stem(text[at + 1 : end]) != wanted:
+                return False
+            at = end
+        return self.prefix is None or text.startswith(self.prefix, at + 1)
+
+
+def _root(stemmed: str) -> str:
+    """What all words with this stem start with. The stemmer rewrites endings: "flies" and "fly" give "fli"."""
+    if len(stemmed) < 3:
+        return stemmed
+    return stemmed[:-1] if stemmed[-1] in "iel" else stemmed
+
+
+@lru_cache(maxsize=2048)
+def pattern_of(leaf: Term | Phrase) -> Pattern:
+    return Pattern(leaf.text, isinstance(leaf, Term) and leaf.prefix)
