@@ -20,7 +20,7 @@ _MOST_ENTRIES = 200
 class _Refusal(Exception):
     def __init__(self, status: int, message: str, code: int | None = None, **parameters: str) -> None:
         self.status = status
-        named = (element("param", ascii(value)[1:-1], **{"name": name}) for name, value in parameters.items())
+        named = (element("param", ascii(value)[1:-1], name=name) for name, value in parameters.items())
         self.xml = container(
             "error",
             [

@@ -1,0 +1,135 @@
+"""An inverted index of one field, with the matching rules of Abbot's Solr schema."""
+
+import fnmatch
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from rapidfuzz.distance import OSA
+
+from florilegium.sandbox.cantus.grammar import Fuzzy, Leaf, Range, Term, Wildcard
+from florilegium.sandbox.cantus.refusals import solr_failure
+
+Scores = dict[int, float]
+"""By the record's place in the catalogue."""
+
+_WORD = re.compile(r"\w+(?:[.']\w+)*")
+
+
+class WholeIndex:
+    """A value matches only whole, and in the same case."""
+
+    def __init__(self, values: Iterable[list[str]]) -> None:
+        # The empty token keeps the place of a stop word, and parts one value from the next.
+        self.tokens = [[token for value in held for token in (*self.analysed(value), "")] for held in values]
+        postings: dict[str, Scores] = defaultdict(dict)
+        for place, tokens in enumerate(self.tokens):
+            weight = len(tokens) ** -0.5 if tokens else 0
+            for token in tokens:
+                postings[token][place] = weight
+        postings.pop("", None)
+        self._postings = dict(postings)
+
+    def analysed(self, text: str) -> list[str]:
+        return [text]
+
+    def folded(self, text: str) -> str:
+        return text
+
+    def find(self, leaf: Leaf) -> Scores | None:
+        """None if analysis leaves nothing to look for: Solr then drops the clause."""
+        match leaf:
+            case Term(text, slop):
+                words = [(offset, word) for offset, word in enumerate(self.analysed(text)) if word]
+                return self._phrase(words, slop) if words else None
+            case Wildcard(pattern):
+                return self._holding(filter(re.compile(fnmatch.translate(self.folded(pattern))).match, self._postings))
+            case Fuzzy(text, edits):
+                return self._holding(word for word in self._postings if OSA.distance(word, self.folded(text)) <= edits)
+            case Range():
+                return self._holding(word for word in self._postings if self._within(word, leaf))
+
+    def exactly(self, token: str) -> Scores:
+        return self._postings.get(token, {})
+
+    def rank(self, token: str) -> tuple[int, str]:
+        """A token's place in sorts and ranges."""
+        return 0, token
+
+    def _holding(self, tokens: Iterable[str]) -> Scores:
+        return {place: 1 for token in tokens for place in self._postings[token]}
+
+    def _within(self, token: str, bounds: Range) -> bool:
+        rank = self.rank(token)
+        low, high = (None if end is None else self.rank(self.folded(end)) for end in (bounds.low, bounds.high))
+        above = low is None or rank > low or (bounds.with_low and rank == low)
+        return above and (high is None or rank < high or (bounds.with_high and rank == high))
+
+    def _phrase(self, words: list[tuple[int, str]], slop: int) -> Scores:
+        rarest, *others = sorted((self.exactly(word) for _, word in words), key=len)
+        if not others:
+            return rarest
+        return {
+            place: weight
+            for place, weight in rarest.items()
+            if all(place in other for other in others) and _near(self.tokens[place], words, slop)
+        }
+
+
+def _near(tokens: list[str], words: list[tuple[int, str]], slop: int) -> bool:
+    starts = [[at - offset for at, token in enumerate(tokens) if token == word] for offset, word in words]
+    return any(
+        all(any(first <= start <= first + slop for start in each) for each in starts) for first in set().union(*starts)
+    )
+
+
+class IdIndex(WholeIndex):
+    """Digits go in the order of the numbers that they spell."""
+
+    def rank(self, token: str) -> tuple[int, str]:
+        return len(token), token
+
+
+class NumberIndex(IdIndex):
+    def analysed(self, text: str) -> list[str]:
+        if not text.isdecimal():
+            raise solr_failure()
+        return [text.lstrip("0") or "0"]
+
+
+class WordIndex(WholeIndex):
+    def analysed(self, text: str) -> list[str]:
+        return _WORD.findall(text.lower())
+
+    def folded(self, text: str) -> str:
+        return text.lower()
+
+
+class LatinIndex(WordIndex):
+    _STOP_WORDS = frozenset(
+        re.findall(
+            r"\w+",
+            """ab ad ante apud cum de ex in inter ob per post pro sub super trans
+            ac atque aut autem dum enim ergo et etiam nam ne nec neque nisi non quia quoniam sed si sic sive ubi
+            ego hic ille ipse nos o quae quam qui quis quo tu es est sum""",
+        )
+    )
+
+    def analysed(self, text: str) -> list[str]:
+        return ["" if word in self._STOP_WORDS else word for word in super().analysed(text)]
+
+
+class MelodyIndex(WordIndex):
+    """Solr holds each run of 2 to 15 characters of a melody without its hyphens."""
+
+    def analysed(self, text: str) -> list[str]:
+        return super().analysed(text.replace("-", ""))
+
+    def find(self, leaf: Leaf) -> Scores | None:
+        if not isinstance(leaf, Term | Wildcard):
+            return super().find(leaf)
+        pattern = leaf.pattern if isinstance(leaf, Wildcard) else "".join(self.analysed(leaf.text))
+        notes = len(pattern.replace("*", ""))
+        if notes > 15 or (notes < 2 and "*" not in pattern):
+            return {}
+        return super().find(Wildcard(f"*{pattern}*"))
