@@ -1,0 +1,7 @@
+"""Which records describe one work, and the work that they make together."""
+
+from florilegium.model.matching.fields import merge
+from florilegium.model.matching.groups import cluster
+from florilegium.model.matching.keys import blocking_keys
+
+__all__ = ["blocking_keys", "cluster", "merge"]

@@ -1,0 +1,119 @@
+"""How alike two titles are. They are compared by word: "in men" and "in women" differ little by letter."""
+
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+
+from rapidfuzz.distance import OSA, Indel
+
+from florilegium.model.matching.titles import GREEK_NAME, Title
+
+_Words = tuple[str, ...]
+_SMALL = frozenset({"a", "an", "the", "of", "and", "in", "on", "for", "to", "s", "vs", "versus"})
+_GREEK = re.compile(f"{GREEK_NAME.pattern}|^(?:mu|nu|pi|xi|eta|rho|tau|phi|chi|psi|iota)$")
+_LABEL = re.compile(rf"\d+[a-z]?|[a-z]|{GREEK_NAME.pattern}")
+_DIGRAPH = re.compile("[ao](?=e)")
+_OPPOSING = re.compile("^(?:hyper|hypo|micro|macro|inter|intra|pre|post|endo|exo|in|un)")
+_NOT_DIGITS = re.compile(r"\D+")
+_LONGEST = 80  # words compared
+_SHORTEST_CUT = 30  # letters
+_FIELD_WIDTH = 120  # letters; a title this long may have been cut by a database without a sign
+
+
+class Likeness(IntEnum):
+    DISTINCT = 0  # told apart on purpose: Part I and Part II, an article and its erratum
+    UNLIKE = 1
+    REWORDED = 2  # half of the words are shared
+    CONTRASTED = 3  # the same but for a word or two put in the place of others
+    CONTAINED = 4  # one has more words
+    CLOSE = 5  # one goes on where the other ends, or has words that look like the other's garbled
+    SAME = 6  # but for spelling, small words, a lost Greek letter or a cut ending
+
+
+def _differences(a: _Words, b: _Words) -> Iterator[tuple[_Words, _Words, bool]]:
+    """Each stretch in which the two differ, and whether it ends them."""
+    at_a = at_b = 0
+    for block in Indel.opcodes(a, b).as_matching_blocks():
+        if block.a > at_a or block.b > at_b:
+            yield a[at_a : block.a], b[at_b : block.b], block.size == 0
+        at_a, at_b = block.a + block.size, block.b + block.size
+
+
+def _misspelt(a: str, b: str) -> bool:
+    a, b = _DIGRAPH.sub("", a), _DIGRAPH.sub("", b)
+    if a == b or (min(len(a), len(b)) > 2 and (a == b + "s" or b == a + "s")):
+        return True
+    # Opposites differ at the start (micro, macro; hyper, hypo), and names of genes and drugs in a figure.
+    if min(len(a), len(b)) < 5 or a[:2] != b[:2] or _NOT_DIGITS.sub("", a) != _NOT_DIGITS.sub("", b):
+        return False
+    return OSA.distance(a, b) <= (2 if min(len(a), len(b)) >= 9 and a[:5] == b[:5] else 1)
+
+
+def _garbled(a: _Words, b: _Words) -> bool:
+    x, y = "".join(a), "".join(b)
+    same_figures = _NOT_DIGITS.sub("", x) == _NOT_DIGITS.sub("", y)
+    opposed = _OPPOSING.findall(x) != _OPPOSING.findall(y)
+    return same_figures and not opposed and x[:1] == y[:1] and Indel.normalized_similarity(x, y) >= 0.75
+
+
+def _latin(words: _Words) -> str:
+    """As "NF-kB" is typed for "NF-κB"."""
+    return GREEK_NAME.sub(lambda name: name[0][0], "".join(words))
+
+
+def _same_words(a: _Words, b: _Words) -> bool:
+    if "".join(a) == "".join(b) or _SMALL.issuperset(a + b):
+        return True
+    bare_a, bare_b = ("".join(_GREEK.sub("", word) for word in side) for side in (a, b))
+    if bare_a == "".join(b) or bare_b == "".join(a):
+        return True
+    if bare_a == bare_b:
+        return False
+    if _latin(a) == "".join(b) or _latin(b) == "".join(a):
+        return True
+    a, b = (tuple(word for word in side if word not in _SMALL) for side in (a, b))
+    if a and b and len(a) == len(b):
+        return all(map(_misspelt, a, b))
+    return bool(a and b) and _misspelt("".join(a), "".join(b))
+
+
+def _is_cut(short: Title, long: Title) -> bool:
+    if len(short.letters) < _SHORTEST_CUT or short.parts != long.parts or short.letters[-1].isdigit():
+        return False
+    mid_word = len(short.words) <= len(long.words) and long.words[len(short.words) - 1] != short.words[-1]
+    return short.cut or mid_word or len(short.letters) >= _FIELD_WIDTH
+
+
+def _share_half(a: _Words, b: _Words) -> bool:
+    roots_a, roots_b = ({word[:5] for word in side if word not in _SMALL} for side in (a, b))
+    return 2 * len(roots_a & roots_b) >= max(min(len(roots_a), len(roots_b)), 3)
+
+
+def likeness(a: Title, b: Title) -> Likeness:
+    if a.notice != b.notice or (a.parts and b.parts and a.parts != b.parts):
+        return Likeness.DISTINCT
+    if a.letters == b.letters:
+        return Likeness.SAME
+    # A fixed order, since an alignment is not symmetrical.
+    short, long = sorted((a, b), key=lambda title: (len(title.letters), title.letters))
+    changes = [
+        change
+        for change in _differences(short.words[:_LONGEST], long.words[:_LONGEST])
+        if not _same_words(change[0], change[1])
+    ]
+    if not changes and len(long.words) <= _LONGEST:
+        return Likeness.SAME
+    swaps = [(x, y) for x, y, _ in changes if x and y]
+    if any(all(map(_LABEL.fullmatch, x + y)) for x, y in swaps) and len(changes) <= 2:
+        return Likeness.DISTINCT
+    if long.letters.startswith(short.letters):
+        return Likeness.SAME if _is_cut(short, long) else Likeness.CLOSE
+    if changes and all(_garbled(x, y) or (last and not x) for x, y, last in changes):
+        return Likeness.CLOSE
+    if not _share_half(short.words, long.words):
+        return Likeness.UNLIKE
+    if all(_SMALL.issuperset(x) for x, _, _ in changes):
+        return Likeness.CONTAINED
+    if len(changes) == 1 and max(map(len, changes[0][:2])) <= 2:
+        return Likeness.CONTRASTED
+    return Likeness.REWORDED

@@ -1,0 +1,85 @@
+"""Authors, however their names are written."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import islice
+
+from msgspec import Struct
+from rapidfuzz.distance import OSA
+
+from florilegium.model.records import Person
+from florilegium.model.text import words
+
+_NOBODY = re.compile(r"\W*(?:anon(?:ymous)?|et\.? al|others|unknown|null|n/?a|no authors?.*)?\W*", re.IGNORECASE)
+_SUFFIX = re.compile(r",? (?:Jr|Sr|2nd|3rd|III|et al)\b\.?")
+_LAST_INITIALS = re.compile(r"(.*?[^\W\d_]{2}.*?)[ -]((?:[^\W\d_a-z][. -]{0,2}){1,4})")
+_PARTICLES = frozenset({"van", "von", "der", "den", "del", "della", "dos", "de", "la", "le", "da", "di", "el", "al"})
+_COMPARED = 30
+
+
+class Name(Struct, frozen=True, gc=False):
+    surname: str  # the last word of the family name, since databases drop or move the others
+    family: str  # all of its words, run together
+    words: frozenset[str]  # of the whole name, for where family and given names were mistaken for each other
+    initials: frozenset[str]
+
+
+def _split(name: str) -> tuple[str, str]:
+    name = _SUFFIX.sub("", name).strip()
+    if "," in name:
+        family, _, given = name.partition(",")
+        return family, given
+    if found := _LAST_INITIALS.fullmatch(name):
+        return found[1], " ".join(found[2])
+    given, _, family = name.replace(".", ". ").strip().rpartition(" ")
+    return family, given
+
+
+@lru_cache(maxsize=4096)
+def _parse(name: str, family: str | None, given: str | None) -> Name | None:
+    if _NOBODY.fullmatch(family or name):
+        return None
+    family, given = (_SUFFIX.sub("", family), given or "") if family and given else _split(name[:200])
+    family_words = words(family.replace("'", "").replace("’", "").replace("?", ""))
+    if not family_words:
+        return None
+    given_words = words(given)
+    initials = {word[0] for word in given_words}
+    if given.isupper() and len(given.strip()) <= 3:
+        initials.update(*given_words)
+    return Name(
+        surname=next((word for word in reversed(family_words) if word not in _PARTICLES), family_words[-1]),
+        family="".join(family_words),
+        words=frozenset(word for word in family_words + given_words if len(word) > 1),
+        initials=frozenset(initials),
+    )
+
+
+def names(people: Sequence[Person], limit: int = _COMPARED) -> list[Name]:
+    """The first names that name somebody."""
+    return list(islice(filter(None, (_parse(person.name, person.family, person.given) for person in people)), limit))
+
+
+def _same_person(a: Name, b: Name) -> bool:
+    if a.surname == b.surname or a.family == b.family:
+        return not (a.initials and b.initials and a.initials.isdisjoint(b.initials))
+    if a.surname in b.words or b.surname in a.words:
+        return True
+    # Exports lose accented letters, or spell them out: Müller, Mller, Mueller.
+    return (
+        min(len(a.family), len(b.family)) >= 5
+        and not a.initials.isdisjoint(b.initials)
+        and OSA.distance(a.family, b.family, score_cutoff=1) <= 1
+    )
+
+
+def _mostly_among(few: Sequence[Name], many: Sequence[Name]) -> bool:
+    return 2 * sum(any(_same_person(name, other) for other in many) for name in few) > len(few)
+
+
+def same_authors(a: Sequence[Name], b: Sequence[Name]) -> bool | None:
+    """Whether most of the shorter list is in the longer, in any order. None if a list is empty."""
+    if not a or not b:
+        return None
+    return a == b or (len(a) <= len(b) and _mostly_among(a, b)) or (len(b) <= len(a) and _mostly_among(b, a))

@@ -1,0 +1,64 @@
+"""What matching needs to know of a record."""
+
+import re
+from functools import cached_property
+
+from florilegium.model.matching.names import Name, names
+from florilegium.model.matching.places import Pages, number, parse_pages
+from florilegium.model.matching.titles import Title, parse_title
+from florilegium.model.records import Record, WorkType
+
+_MEETING = re.compile(r"suppl|conference|congress|meeting|abstracts", re.IGNORECASE)
+
+
+class Profile:
+    """Each feature is worked out when first asked for: most records are never compared with another."""
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+
+    @cached_property
+    def title(self) -> Title:
+        return parse_title(self.record.title or "")
+
+    @cached_property
+    def authors(self) -> list[Name]:
+        return names(self.record.authors)
+
+    @cached_property
+    def volume(self) -> int | None:
+        return number(self.record.volume)
+
+    @cached_property
+    def pages(self) -> Pages | None:
+        pages = parse_pages(self.record.pages)
+        ahead_of_print = pages and pages.first == 1 and pages.is_long and self.record.journal and self.volume is None
+        return None if ahead_of_print else pages
+
+    @cached_property
+    def from_meeting(self) -> bool:
+        """Whether anything hints at a meeting's abstract."""
+        record = self.record
+        if record.type is WorkType.MEETING_ABSTRACT or self.title.meeting:
+            return True
+        if self.pages:
+            return self.pages.prefix in ("s", "a") and not self.pages.is_long
+        return _MEETING.search(f"{record.journal} {record.volume} {record.issue}") is not None
+
+    @cached_property
+    def facts(self) -> tuple[object, ...]:
+        """All that matching reads, in an order that sorts likely duplicates together."""
+        record = self.record
+        return (
+            self.title.letters,
+            record.year or 0,
+            self.volume or 0,
+            self.pages.first if self.pages else 0,
+            tuple((person.name, person.family or "", person.given or "") for person in record.authors),
+            *(text or "" for text in (record.doi, record.pmid, record.pmcid, record.title, record.journal)),
+            *(text or "" for text in (record.volume, record.issue, record.pages)),
+            record.type.value if record.type else "",
+            record.issn,
+            record.isbn,
+            record.sample,
+        )

@@ -1,0 +1,52 @@
+import gzip
+import json
+import re
+
+import pytest
+from msgspec.structs import replace
+
+from florilegium.benchmarks.merging import Score, read_set, score
+from florilegium.model.matching import cluster
+from florilegium.model.records import Person, Record
+
+
+def lines(path):
+    with gzip.open(path, "rt", encoding="utf-8") as file:
+        return [json.loads(line) for line in file]
+
+
+def elife(shared):
+    for each in lines(shared / "data/papers/elife.jsonl.gz"):
+        names = (one.get("literal") or f"{one.get('family')}, {one.get('given')}" for one in each["authors"])
+        fields = {"year": each["year"], "journal": "eLife", "volume": each["volume"], "pages": each["elocation"]}
+        yield Record("elife", each["doi"], each["title"], authors=tuple(map(Person, names)), **fields)
+
+
+def cystic_fibrosis(shared):
+    for each in lines(shared / "data/ir/cf/docs.jsonl.gz"):
+        place = re.search(r"\. (\d+)\S*\. P (\S+)\.", each["source"])
+        fields = {"volume": place[1], "pages": place[2]} if place else {}
+        fields |= {"year": each["year"], "journal": each["source"].partition(".")[0]}
+        yield Record("cf", each["id"], each["title"], authors=tuple(map(Person, each["authors"])), **fields)
+
+
+def test_the_score_counts_removed_and_lost_records():
+    assert score([[0, 1, 2], [3], [4]], ["a", "a", "b", "c", "c"]) == Score(surplus=2, removed=1, lost=1)
+
+
+def test_labelled_duplicates_are_found_and_no_work_is_lost(shared):
+    records, works = read_set(shared / "data/dedupe/respiratory")
+    found = score(cluster(records), works)
+    assert found.sensitivity >= 0.94
+    assert found.lost == 0
+
+
+@pytest.mark.parametrize(("collection", "size"), [(elife, 1904), (cystic_fibrosis, 1239)])
+def test_distinct_papers_stay_distinct_without_dois(shared, collection, size):
+    assert len(cluster(list(collection(shared)))) == size
+
+
+def test_copies_with_only_title_authors_and_year_find_their_papers(shared):
+    papers = list(elife(shared))
+    copies = [replace(each, source="copy", journal=None, volume=None, pages=None) for each in papers]
+    assert sorted(cluster(papers + copies)) == [[at, at + len(papers)] for at in range(len(papers))]
