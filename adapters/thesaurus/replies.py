@@ -1,0 +1,152 @@
+"""Reading the replies of the thesaurus routes. Each parser gives None for "no such resource"."""
+
+from contextlib import suppress
+from xml.etree.ElementTree import Element
+
+from florilegium.adapters.http import Reply
+from florilegium.model.errors import BadReply, SourceRejected
+from florilegium.model.thesaurus import Entry, EntryPage, Label, Relation, TreePath
+
+ROOT = "thesaurus_root"  # what the top categories name as broader; it is no subject
+
+_REFUSALS = {
+    1000: "The thesaurus refused the access token. Check the source's `token`.",
+    1200: "The account has no subscription to this thesaurus.",
+    5000: "The thesaurus could not parse the text. Try it without punctuation.",
+    5500: "The thesaurus does not page this deep. Search for a longer text.",
+    6000: "The thesaurus did not understand the text. Try it without punctuation.",
+    7100: "The thesaurus source does not offer one of these databases. Check their codes.",
+    7200: "One of these databases is unknown, or the account has no subscription to it. Check their codes.",
+}
+_LABELS = {
+    "broader": ("broader", Relation.BROADER),
+    "narrower": ("narrower", Relation.NARROWER),
+    "related": ("related", Relation.RELATED),
+    "use": ("use", Relation.USE),
+    "useFor": ("use_for", Relation.USE_FOR),
+    "allowableQualifiers": ("allowable_qualifiers", Relation.QUALIFIER),
+}
+_TEXTS = {
+    "scopeNote": "scope_notes",
+    "historicalNote": "historical_notes",
+    "classificationCode": "classification_codes",
+    "editorialCode": "editorial_codes",
+    "note": "notes",
+}
+
+
+def parse_names(reply: Reply) -> tuple[str, ...] | None:
+    root = _root(reply, "thesaurusList")
+    return None if root is None else tuple(dict.fromkeys(filter(None, map(_text, root.iter("thesaurusName")))))
+
+
+def parse_entry(source: str, thesaurus: str, reply: Reply) -> Entry | None:
+    root = _root(reply, "entry")
+    if root is None or not len(root):
+        return None
+    if (entry := _entry(root, source, thesaurus)) is None:
+        raise BadReply("The thesaurus sent an entry without a head term.")
+    return entry
+
+
+def parse_page(source: str, thesaurus: str, reply: Reply) -> EntryPage | None:
+    root = _root(reply, "searchResponse")
+    if root is None:
+        return None
+    total = _number(root.findtext("totalHits"))
+    if total is None:
+        raise BadReply("The thesaurus sent search results without their number.")
+    found = [_entry(element, source, thesaurus) for element in root.iterfind("resultSet/entry")]
+    return EntryPage(tuple(filter(None, found)), total, len(found))
+
+
+def _root(reply: Reply, tag: str) -> Element | None:
+    if reply.status == 404:
+        return None
+    if reply.status == 400:
+        with suppress(BadReply):
+            raise _refusal(reply.xml())
+        raise SourceRejected("The thesaurus refused the request (HTTP 400).")
+    root = reply.xml()
+    if root.tag.startswith("{"):
+        for element in root.iter():
+            element.tag = element.tag.rpartition("}")[2]
+    if root.tag == "error":
+        raise _refusal(root)
+    if root.tag != tag:
+        raise BadReply(f"The thesaurus sent XML that is no <{tag}>.")
+    return root
+
+
+def _refusal(error: Element) -> SourceRejected:
+    # `debugMessage` is not meant for end users, so only the code is passed on.
+    code = _number(error.findtext(".//{*}errorCode"))
+    if code is None:
+        return SourceRejected("The thesaurus refused the request.")
+    return SourceRejected(f"{_REFUSALS.get(code, 'The thesaurus refused the request.')} (Error {code}.)")
+
+
+def _entry(element: Element, source: str, thesaurus: str) -> Entry | None:
+    head = element.find("head")
+    if head is None or not (term := _text(head)):
+        return None
+
+    def labels(parent: Element, relation: Relation) -> tuple[Label, ...]:
+        return tuple(
+            [
+                _label(child, text, relation, source, thesaurus)
+                for child in parent.findall("term")
+                if (text := _text(child)) and text != ROOT
+            ]
+        )
+
+    links: dict[str, tuple[Label, ...]] = {}
+    texts: dict[str, tuple[str, ...]] = {}
+    paths: list[TreePath] = []
+    source_id = ordinal = year = None
+    for child in element:
+        if child.tag in _LABELS:
+            name, relation = _LABELS[child.tag]
+            links[name] = links.get(name, ()) + labels(child, relation)
+        elif child.tag in _TEXTS and (text := _text(child)):
+            texts[_TEXTS[child.tag]] = (*texts.get(_TEXTS[child.tag], ()), text)
+        elif child.tag == "paths":
+            paths += [TreePath(path.get("tn") or None, labels(path, Relation.PATH)) for path in child.findall("path")]
+        elif child.tag == "id":
+            source_id, ordinal = _text(child) or None, _number(child.get("ord"))
+        elif child.tag == "creationYear":
+            year = _number(child.text)
+    return Entry(
+        source,
+        thesaurus,
+        term,
+        ordinal,
+        source_id=source_id,
+        head=_label(head, term, Relation.HEAD, source, thesaurus),
+        paths=tuple(paths),
+        creation_year=year,
+        **links,  # type: ignore[arg-type]
+        **texts,  # type: ignore[arg-type]
+    )
+
+
+def _label(element: Element, term: str, relation: Relation, source: str, thesaurus: str) -> Label:
+    get = element.get
+    return Label(
+        source,
+        get("product") or thesaurus,
+        term,
+        _number(get("ord")),
+        relation=relation,
+        alternative=get("alt"),
+        tree_number=get("tn"),
+    )
+
+
+def _text(element: Element) -> str:
+    return ("".join(element.itertext()) if len(element) else element.text or "").strip()
+
+
+def _number(text: str | None) -> int | None:
+    """Nine digits at most, which GraphQL's Int can hold."""
+    return int(digits) if text and (digits := text.strip()).isdecimal() and len(digits) < 10 else None

@@ -1,0 +1,151 @@
+"""Thesaurus look-ups, and the links between entries."""
+
+import asyncio
+import re
+from collections.abc import Awaitable, Sequence
+from typing import Any
+
+from strawberry import Info
+
+from florilegium.model.errors import BadInput, SourceError
+from florilegium.model.ids import decode_id
+from florilegium.model.pages import OffsetPage, offset_after
+from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
+from florilegium.resolvers.context import Context
+from florilegium.resolvers.selection import selected
+from florilegium.resolvers.thesaurus_loaders import Thesauri
+
+_HELD_BY_LABELS = frozenset({"id", "term", "thesaurus", "source", "__typename"})
+_QUALIFIED = re.compile(r"(?<=\S)\s*/\s*\*?[a-z][a-z &,-]{5,}(/.*)?$")
+_YEAR = re.compile(r"\d{4}")
+
+
+async def thesauri(context: Context, databases: Sequence[str] | None) -> list[Thesaurus]:
+    codes = list(dict.fromkeys(filter(None, (code.strip() for code in databases or ())))) or None
+    offered = context.once(Thesauri).offered
+    answers = await asyncio.gather(*(role.thesauri(codes) for role in offered.values()), return_exceptions=True)
+    found: list[Thesaurus] = []
+    for source, answer in zip(offered, answers, strict=True):
+        if isinstance(answer, SourceError) and any(other for other in answers if not isinstance(other, BaseException)):
+            found.append(Thesaurus(source, source, message=answer.message))
+        elif isinstance(answer, BaseException):
+            raise answer
+        else:
+            found += answer
+    return found
+
+
+async def entry(context: Context, term: str, thesaurus: str | None) -> Entry | None:
+    reader = await context.once(Thesauri).chosen(thesaurus)
+    term = _tidy(term)
+    return (await reader.entries([term]))[0] if 0 < len(term) <= LONGEST_TERM else None
+
+
+async def keyword_entry(context: Context, keyword: str) -> Entry | None:
+    """The default thesaurus's entry for a document's keyword, which may be written "*Lung/drug effects"."""
+    term = _QUALIFIED.sub("", _tidy(keyword[: LONGEST_TERM + 1])).strip("* ")
+    if not 0 < len(term) <= LONGEST_TERM:
+        return None
+    reader = await context.once(Thesauri).chosen(None)
+    # A keyword all in one case is unlikely to be in the thesaurus's own spelling.
+    return (await (reader.matching if term.islower() or term.isupper() else reader.entries)([term]))[0]
+
+
+async def entry_by_id(context: Context, node_id: str) -> Entry | None:
+    _, source, key = decode_id(node_id, "ThesaurusEntry")
+    name, _, term = key.partition("\x1f")
+    known = context.once(Thesauri)
+    if not name or not 0 < len(term) <= LONGEST_TERM:
+        raise BadInput("This is not the id of a thesaurus entry. Use the `id` field of a result.")
+    if source not in known.offered:
+        return None
+    try:
+        return (await known.reader(source, name).entries([term]))[0]
+    except BadInput:  # A thesaurus's name holds its year, and an id outlives it.
+        for later in await known.offered[source].thesauri(None):
+            if _YEAR.sub("", later.name) == _YEAR.sub("", name):
+                return (await known.reader(source, later.name).entries([term]))[0]
+        return None
+
+
+async def search(
+    context: Context, text: str, match: TermMatch, thesaurus: str | None, first: int, after: str | None
+) -> OffsetPage[Entry]:
+    count, text = context.limits.checked_page_size(first), _tidy(text)
+    if len(text) > LONGEST_TERM:
+        raise BadInput(f"`query` has {len(text)} characters; no term is longer than {LONGEST_TERM}.")
+    kind = f"terms:{thesaurus or ''}:{match.value}:{text}"
+    offset = offset_after(after, kind)
+    if not text:
+        return OffsetPage(kind, offset, (), False, 0)
+    page = await (await context.once(Thesauri).chosen(thesaurus)).search(text, match, offset, count)
+    more = offset + page.size < page.total and (page.size > 0 or not count)
+    # Unreadable entries take places too, and the last cursor must lie beyond them.
+    return OffsetPage(kind, offset + page.size - len(page.entries), page.entries, more, page.total)
+
+
+async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[Named]:
+    if thesaurus.message:
+        return ()
+    found = linked(info, await info.context.once(Thesauri).offered[thesaurus.source].roots(thesaurus.name))
+    return found if isinstance(found, Sequence) else await found
+
+
+def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
+    """The entries that `labels` point to, each once. The labels themselves serve where they hold all that is asked."""
+    if not labels:
+        return labels
+    distinct = list({(label.thesaurus, label.term): label for label in labels}.values())
+    if info.context.once(_Selections).labels_suffice(info):
+        return distinct
+    known, first = info.context.once(Thesauri), distinct[0]
+    if any(label.thesaurus != first.thesaurus for label in distinct):
+        return _load_apart(known, distinct)
+    at_hand = known.reader(first.source, first.thesaurus).by_term.at_hand([label.term for label in distinct])
+    return _load(known, distinct) if at_hand is None else _or_bare(at_hand, distinct)
+
+
+def linked_one(info: Info[Context, Any], label: Label) -> Named | Awaitable[Named]:
+    found = linked(info, (label,))
+    return found[0] if isinstance(found, Sequence) else _first(found)
+
+
+async def _first(found: Awaitable[Sequence[Named]]) -> Named:
+    return (await found)[0]
+
+
+async def _load(known: Thesauri, labels: list[Label]) -> list[Entry]:
+    reader = known.reader(labels[0].source, labels[0].thesaurus)
+    try:
+        return _or_bare(await reader.by_term.load([label.term for label in labels]), labels)
+    except BadInput:  # A label may point into a thesaurus that the source does not serve.
+        return _or_bare([None] * len(labels), labels)
+
+
+async def _load_apart(known: Thesauri, labels: list[Label]) -> list[Entry]:
+    return [found for (found,) in await asyncio.gather(*(_load(known, [label]) for label in labels))]
+
+
+def _or_bare(entries: Sequence[Entry | None], labels: list[Label]) -> list[Entry]:
+    """A term that has no entry of its own stays in its list, so that a list's length never depends on the selection."""
+    return [
+        found or Entry(label.source, label.thesaurus, label.term, label.ordinal)
+        for found, label in zip(entries, labels, strict=True)
+    ]
+
+
+class _Selections:
+    """Reads each field's selection once, however many entries the field is resolved for."""
+
+    def __init__(self, _: Context) -> None:
+        self._suffice: dict[tuple[int, ...], bool] = {}
+
+    def labels_suffice(self, info: Info[Context, Any]) -> bool:
+        place = tuple(map(id, info._raw_info.field_nodes))
+        if place not in self._suffice:
+            self._suffice[place] = selected(info).keys() <= _HELD_BY_LABELS
+        return self._suffice[place]
+
+
+def _tidy(text: str) -> str:
+    return " ".join("".join(character if character.isprintable() else " " for character in text).split())

@@ -1,0 +1,46 @@
+"""English words that say too little, on their own, to name a heading."""
+
+_FUNCTION = """
+a about above across after again against all almost along also although always am among an and another any are around
+as at be because been before being below beside between beyond both but by can cannot could did do does doing done down
+during each either else ever every few for from further had has have having he her here hers him his how however i if
+in into is it its just least less let many may me might more most much must my near neither never no nor not now of off
+often on once one only onto or other others our out over own per rather same shall she should since so some such than
+that the their them then there these they this those though through thus to too toward towards under until up upon us
+versus very via vs was we were what when where whether which while who whom whose why will with within without would yet
+you your
+"""
+
+# Words that are thesaurus terms in one sense, and that prose uses mostly in another: as a verb or adjective, or to
+# frame a question. Picked from the one-word terms of MeSH that are frequent in English; the picking is model-labelled.
+_EVERYDAY = """
+abstract account accounting achievement address affect aged aid analysis arc arm art association attention back base
+bath bay bear behavior bill book cap case cat catalog character chart cold collection comment comparison complication
+condition congress contract control crown culture current date development drawing drive effect efficiency element
+essay evaluation evidence face fall falling fast feedback fit fly form foundation function goal growth guide hand head
+history hope id index individual intention interview lead lecture letter life light line long maintenance map mask mass
+matter mean measure medium method methodology minor model motion name nature need news note observation organization
+outline overall paper patient people person pet phrase pilot population power practice problem procedure process
+program publication reading record regulation report research respect rest result review role rose running sad sample
+scale second set sign solution sound spring stem strike study suggestion supply support survey suspension table tear
+technique test thinking time tip touch trust type understanding use value view white wind work writing
+"""
+
+FUNCTION_WORDS = frozenset(_FUNCTION.split())
+_EVERYDAY_WORDS = frozenset(_EVERYDAY.split())
+
+
+def singular(word: str) -> str:
+    """A rough singular. It is only ever compared, so it need not be a word."""
+    if len(word) < 4:
+        return word
+    if word.endswith("ies"):
+        return word[:-3] + "y"
+    if word.endswith(("sses", "xes", "ches", "shes")):
+        return word[:-2]
+    return word[:-1] if word.endswith("s") and not word.endswith("ss") else word
+
+
+def is_everyday(word: str) -> bool:
+    """`word` is in lower case."""
+    return word in FUNCTION_WORDS or word in _EVERYDAY_WORDS or singular(word) in _EVERYDAY_WORDS

@@ -1,0 +1,139 @@
+"""Expanding a query or a list of terms, and fitting the result to what each source can carry."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from florilegium.model.query.tree import And, Concept, Node, Or, Phrase, Term
+from florilegium.model.thesaurus import Expansion, TermExpansion, term_key
+from florilegium.search.expansion.alternatives import alternatives
+from florilegium.search.expansion.explosion import Subtree, explode
+from florilegium.search.expansion.lookups import Lookups
+from florilegium.search.expansion.recognition import Subject, could_name, follow_use, recognise
+from florilegium.search.expansion.spans import Place, Span, SpanFinder, longest
+
+
+@dataclass(frozen=True, slots=True)
+class _Widened:
+    subject: Subject
+    alternatives: Sequence[str]
+    complete: bool  # False if the tree goes on below what was read
+
+    def shown(self, kept: int, truncated: bool) -> TermExpansion:
+        typed, entry, headings = self.subject
+        own = entry.term if term_key(entry.term) == term_key(typed) else typed
+        return TermExpansion(typed, headings[0], [own, *self.alternatives[:kept]], truncated)
+
+    def is_cut(self, kept: int) -> bool:
+        return kept < len(self.alternatives) or not self.complete
+
+
+@dataclass(frozen=True, slots=True)
+class ExpandedQuery:
+    """`max_terms` is a source's `Capabilities.max_terms`."""
+
+    original: Node
+    failure: str | None = None
+    found: Sequence[tuple[Span, _Widened]] = ()
+    room: int = 0
+
+    def tree(self, max_terms: int) -> Node:
+        """The query with a `Concept` for each subject."""
+        if not self.found:
+            return self.original
+        concepts = {
+            (*span.parent, span.start): (span.stop, widened.alternatives[:kept])
+            for (span, widened), kept in zip(self.found, self._shares(max_terms), strict=True)
+            if kept
+        }
+        return _rewrite(And((self.original,)), (), concepts)
+
+    def warnings(self, max_terms: int) -> tuple[str, ...]:
+        """What that source's report must say."""
+        if self.failure:
+            return (self.failure,)
+        shares = self._shares(max_terms)
+        cut = [f"“{span.typed}”" for (span, one), kept in zip(self.found, shares, strict=True) if one.is_cut(kept)]
+        if not cut:
+            return ()
+        return (
+            f"The expansion of {', '.join(dict.fromkeys(cut))} was cut: this source got {sum(shares)} added terms.",
+        )
+
+    def expansions(self, max_terms: Iterable[int]) -> list[TermExpansion]:
+        """The terms that the roomiest of these sources gets, `truncated` if any of them gets less than all."""
+        caps = list(max_terms) or [self.room]
+        shown: dict[str, TermExpansion] = {}
+        for (span, one), most, least in zip(self.found, self._shares(max(caps)), self._shares(min(caps)), strict=True):
+            shown.setdefault(term_key(span.typed), one.shown(most, one.is_cut(least)))
+        return list(shown.values())
+
+    def _shares(self, max_terms: int) -> list[int]:
+        """Equal shares of the room. What one subject does not need goes to the others."""
+        needs = [len(widened.alternatives) for _, widened in self.found]
+        room, shares = min(max_terms, self.room), [0] * len(needs)
+        for served, index in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
+            shares[index] = min(needs[index], -(-room // (len(needs) - served)))
+            room -= shares[index]
+        return shares
+
+
+async def expand_query(tree: Node, mode: Expansion, text: str, lookups: Lookups, limit: int) -> ExpandedQuery:
+    """`tree` is the parsed `text`, and may have filters added. `limit` bounds the subjects and their terms together."""
+    finder = SpanFinder(text)
+    spans = list(finder.spans(And((tree,))))
+    named = await recognise(list(dict.fromkeys(span.typed for span in spans)), lookups, alone=finder.alone)
+    chosen = longest(spans, named)
+    subjects = await follow_use([(span.typed, named[span.typed]) for span in chosen], lookups)
+    widened = await _widen(subjects, mode, lookups, limit)
+    return ExpandedQuery(tree, found=list(zip(chosen, widened, strict=True)), room=max(limit - len(chosen), 0))
+
+
+async def expand_terms(terms: Sequence[str], mode: Expansion, lookups: Lookups, limit: int) -> list[TermExpansion]:
+    """Each term is matched whole, and has `limit` to itself."""
+    tidy = [" ".join(term.split()) for term in terms]
+    phrases = [term for term in dict.fromkeys(tidy) if could_name(term, alone=True, shouted=False)]
+    named = await recognise([term for term in phrases if not _is_quoted(term)], lookups, alone=True)
+    shown = {}
+    for subject in await follow_use(list(named.items()), lookups):
+        (widened,) = await _widen([subject], mode, lookups, limit)
+        kept = max(limit - 1, 0)
+        shown[subject.typed] = widened.shown(kept, widened.is_cut(kept))
+    return [
+        TermExpansion(term, one.entry, one.terms, one.truncated)
+        if (one := shown.get(typed))
+        else TermExpansion(term, None, [typed] if typed else [])
+        for term, typed in zip(terms, tidy, strict=True)
+    ]
+
+
+def _is_quoted(term: str) -> bool:
+    return term[0] in '"“' and term[-1] in '"”'
+
+
+async def _widen(subjects: Sequence[Subject], mode: Expansion, lookups: Lookups, limit: int) -> list[_Widened]:
+    if mode is not Expansion.NARROWER:
+        return [_Widened(one, alternatives(one, None) if mode is Expansion.SYNONYMS else (), True) for one in subjects]
+    subtrees = [Subtree(subject.headings) for subject in subjects]
+    await explode(subtrees, lookups, limit)
+    return [
+        _Widened(subject, alternatives(subject, subtree), not subtree.unopened)
+        for subject, subtree in zip(subjects, subtrees, strict=True)
+    ]
+
+
+def _rewrite(node: Node, place: Place, concepts: dict[Place, tuple[int, Sequence[str]]]) -> Node:
+    if not isinstance(node, And | Or):
+        return node
+    children: list[Node] = []
+    index = 0
+    while index < len(node.children):
+        child = node.children[index]
+        stop, terms = concepts.get((*place, index), (index + 1, ()))
+        if terms:
+            original = child if stop == index + 1 else type(node)(node.children[index:stop])
+            children.append(Concept(original, tuple(Phrase(term, cast(Term, child).field) for term in terms)))
+        else:
+            children.append(_rewrite(child, (*place, index), concepts))
+        index = stop
+    return children[0] if len(children) == 1 else type(node)(tuple(children))
