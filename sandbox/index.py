@@ -49,16 +49,18 @@ class Field:
         postings.pop(GAP, None)
         return dict(postings)
 
-    def everything(self) -> Scores:
-        return dict.fromkeys(range(len(self._texts)), 1.0)
+    def build(self) -> None:
+        """Indexes now, so that the first search does not wait."""
+        _ = self.postings
 
-    def phrase(self, tokens: Sequence[str]) -> Scores:
-        """The rows that hold these tokens side by side."""
+    def phrase(self, tokens: Sequence[str], slop: int = 0) -> Scores:
+        """The rows that hold these tokens in order, with at most `slop` others between each two."""
         lists = sorted((self.postings.get(token, {}) for token in tokens if token != GAP), key=len)
         rarity = sum(1 + math.log((len(self._texts) + 1) / (len(rows) + 1)) for rows in lists)
         if len(tokens) == 1:
             return {row: weight * rarity for row, weight in lists[0].items()}
-        pattern = re.compile(f" {' '.join('[^ ]+' if token == GAP else re.escape(token) for token in tokens)} ")
+        between = f" (?:[^ \\n]+ ){{0,{slop}}}"
+        pattern = re.compile(f" {between.join('[^ ]+' if token == GAP else re.escape(token) for token in tokens)} ")
         return {
             row: min(rows[row] for rows in lists) * rarity
             for row in set(lists[0]).intersection(*lists[1:])

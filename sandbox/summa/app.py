@@ -1,0 +1,97 @@
+"""Summa's one endpoint and its operations."""
+
+import re
+from collections.abc import Awaitable, Callable
+
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route, request_response
+
+from florilegium.sandbox.lucene import QueryError
+from florilegium.sandbox.papers import Corpus
+from florilegium.sandbox.summa import soap
+from florilegium.sandbox.summa.engine import Engine
+from florilegium.sandbox.summa.records import RELEVANCE, Options, collection, fields, search_error
+
+Operation = Callable[[str, dict[str, str], Options], str]
+
+
+def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
+    engine = Engine(corpus)
+
+    def perform(operation: str, arguments: dict[str, str], options: Options) -> str:
+        try:
+            return (_get_field if operation == "getField" else _search)(engine, arguments, options)
+        except QueryError as error:
+            return _failure(f"org.apache.lucene.queryparser.classic.ParseException: Cannot parse: {error}", options)
+
+    def queue_full(operation: str, arguments: dict[str, str], options: Options) -> str:
+        return _failure("java.rmi.RemoteException: Could not perform search as the queue of requests is full", options)
+
+    def endpoint(answer: Operation) -> Callable[[Request], Awaitable[Response]]:
+        async def respond(request: Request) -> Response:
+            options, posted = app.state.options, request.method == "POST"
+            try:
+                if posted:
+                    operation, arguments = soap.read_post(await request.body(), request.headers, options.namespace)
+                else:
+                    operation, arguments = soap.read_get(request.query_params)
+                return soap.reply(operation, answer(operation, arguments, options), options.namespace, qualified=posted)
+            except soap.SoapFault as fault:
+                return fault.response()
+
+        return respond
+
+    paths = ("/search/services/SearchWS", "/domsgui/search/services/SearchWS")
+    app = Starlette(routes=[Route(path, endpoint(perform), methods=["GET", "POST"]) for path in paths])
+    app.state.options = Options(facets=dialect != "documented")
+    app.state.busy = request_response(endpoint(queue_full))
+    app.state.broken = soap.SoapFault("java.lang.NullPointerException").response()
+    app.state.spoil = _spoil
+    return app
+
+
+def _search(engine: Engine, arguments: dict[str, str], options: Options) -> str:
+    count, start = soap.integer(arguments["numberOfRecords"]), soap.integer(arguments["startIndex"])
+    key, reverse = arguments.get("sortKey", RELEVANCE), soap.boolean(arguments.get("reverse", "false"))
+    count = min(count, options.max_records)
+    if min(count, start) < 0 or start + count >= 2**31:
+        return _failure("java.lang.IllegalArgumentException: startIndex or maxRecords is out of range", options)
+    scores = engine.search(arguments["query"], options)
+    if scores is None:
+        return collection(None, [], options)
+    echo = {
+        "query": arguments["query"],
+        "startIndex": start,
+        "maxRecords": count,
+        "sortKey": key,
+        "reverseSort": str(reverse).lower(),
+        "fields": "main_titel, lsubject, lsu_oai, author_normalised, recordID, shortformat",
+        "searchTime": 1,
+        "hitCount": len(scores),
+    }
+    return collection(echo, engine.page(scores, start, count, key, reverse), options)
+
+
+def _get_field(engine: Engine, arguments: dict[str, str], options: Options) -> str:
+    # The real server does not escape the id either.
+    hits = engine.page(engine.search(f'recordID:"{arguments["id"]}"', options) or {}, 0, 1)
+    name = arguments["fieldName"]
+    content = fields(hits[0], options).get(name) if hits else None
+    return "" if content is None else f'<field name="{name}">{content}</field>'
+
+
+def _failure(cause: str, options: Options) -> str:
+    if options.errors == "fault":
+        raise soap.SoapFault(cause)
+    return search_error(cause, options)
+
+
+def _spoil(content: bytes) -> bytes:
+    """Breaks one short record's XML. Inline, where it is pasted unchecked, that makes the whole result ill-formed."""
+    titles = list(re.finditer(rb"(&(?:amp;)*lt;)dc:title", content))
+    if not titles:
+        return content
+    title = titles[len(titles) // 2]
+    return content[: title.start()] + title[1] + b"dc:unclosed " + content[title.start() :]
