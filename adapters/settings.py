@@ -33,6 +33,8 @@ class SourceSettings(BaseModel):
         parts = urlsplit(url.strip())
         if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
             raise ValueError("it must be an http:// or https:// address, such as http://127.0.0.1:18080")
+        if parts.username is not None:
+            raise ValueError("it cannot hold a user name or password; use `token`")
         if parts.query or parts.fragment:
             raise ValueError("it cannot hold ? or #")
         return url.strip()

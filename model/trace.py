@@ -6,6 +6,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import Enum
 
+from florilegium.model.limits import exceeded
+
 
 class CacheState(Enum):
     MISS = "MISS"  # the source was asked
@@ -40,3 +42,21 @@ def traced() -> Iterator[list[UpstreamCall]]:
 def note(call: UpstreamCall) -> None:
     for calls in _listeners.get():
         calls.append(call)
+
+
+@dataclass(slots=True)
+class CallBudget:
+    """How many calls one operation may send to sources. Answers from the cache are free."""
+
+    limit: int
+    spent: int = 0
+
+
+budget: ContextVar[CallBudget | None] = ContextVar("call_budget", default=None)
+
+
+def spend_call() -> None:
+    if (allowed := budget.get()) is not None:
+        allowed.spent += 1
+        if allowed.spent > allowed.limit:
+            raise exceeded("upstream_calls", allowed.limit, "The operation needs more calls to sources")

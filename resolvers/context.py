@@ -26,6 +26,10 @@ class Context:
             self._parts[build] = build(self)
         return cast(T, self._parts[build])
 
+    def forget(self) -> None:
+        """Drop what was loaded, so that a subscription's next event sees the present."""
+        self._parts.clear()
+
     def require_write(self, what: str) -> None:
         """Imports, e-mail addresses and inline files all need this right. `what` starts the refusal's sentence."""
         if self.write_refusal is not None:

@@ -26,7 +26,7 @@ class Call(Struct, frozen=True, kw_only=True):
     """One request. It is also the key under which the parsed reply is cached."""
 
     operation: str  # a fixed label for metrics and traces
-    path: str = ""  # percent-encoded, and added to the source's URL; or a link that the source gave
+    path: str = ""  # percent-encoded, from "/" below the source's URL; or a whole link that the source gave
     method: str = "GET"
     params: tuple[tuple[str, str], ...] = ()
     headers: tuple[tuple[str, str], ...] = ()

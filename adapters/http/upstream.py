@@ -1,37 +1,121 @@
-"""One source's way to its server."""
+"""One source's way to its server: through the cache, and measured."""
 
-import asyncio
+import hashlib
+import logging
+import time
 from collections.abc import Callable
-from typing import TypeVar
+from functools import partial
+from typing import Any, TypeVar, cast
 
-import httpx
+import msgspec
 
+from florilegium.adapters.http.cache import Answer
+from florilegium.adapters.http.courier import Courier
 from florilegium.adapters.http.messages import Call, Reply
+from florilegium.adapters.http.network import Network
 from florilegium.adapters.settings import SourceSettings
-from florilegium.model.errors import SourceRejected, SourceTimeout, SourceUnavailable
+from florilegium.model.errors import BadReply, FlorilegiumError, SourceTimeout, SourceUnavailable
+from florilegium.model.sources import Health
+from florilegium.model.trace import CacheState, UpstreamCall, note, spend_call
 
 T = TypeVar("T")
 
+log = logging.getLogger(__name__)
+
+_stored = msgspec.msgpack.Decoder(tuple[float, Reply])
+
 
 class Upstream:
-    def __init__(self, name: str, settings: SourceSettings, client: httpx.AsyncClient) -> None:
+    def __init__(self, name: str, settings: SourceSettings, network: Network) -> None:
         self.name = name
         self._settings = settings
-        self._client = client
+        self._network = network
+        self._courier = Courier(name, settings, network)
+
+    def health(self) -> Health:
+        return self._courier.breaker.health()
 
     async def fetch(self, call: Call, parse: Callable[[Reply], T]) -> T:
         """Make the call and parse its reply. The result is cached and shared, so nobody may change it."""
-        url = call.path if "://" in call.path else self._settings.url.rstrip("/" if call.path else "") + call.path
+        started = time.perf_counter()
+        state, outcome = CacheState.MISS, "CANCELLED"
         try:
-            async with asyncio.timeout(call.timeout or self._settings.timeout):
-                got = await self._client.request(
-                    call.method, url, params=call.params or None, headers=call.headers, content=call.body
-                )
-        except TimeoutError:
-            raise SourceTimeout("The source did not answer in time.") from None
-        except httpx.HTTPError:
-            raise SourceUnavailable("The source cannot be reached.") from None
-        if not got.is_success and got.status_code not in call.accept:
-            error = SourceUnavailable if got.status_code >= 500 or got.status_code == 429 else SourceRejected
-            raise error(f"The source answered with HTTP {got.status_code}.")
-        return parse(Reply(got.status_code, dict(got.headers), got.content, got.reason_phrase))
+            if call.cache and self._settings.cache_ttl:
+                value, state = await self._cached(call, partial(self._parse, parse))
+            else:
+                spend_call()
+                value, _ = await self._courier.deliver(call, partial(self._parse, parse))
+            outcome = "OK"
+            return cast(T, value)
+        except FlorilegiumError as error:
+            outcome = error.code
+            raise
+        finally:
+            made = UpstreamCall(self.name, call.operation, (time.perf_counter() - started) * 1000, state, outcome)
+            note(made)
+            for observe in self._network.observers:
+                observe(made)
+
+    def _parse(self, parse: Callable[[Reply], T], reply: Reply) -> T:
+        try:
+            return parse(reply)
+        except FlorilegiumError:
+            raise
+        except Exception:
+            log.exception("A reply could not be parsed", extra={"source": self.name})
+            raise BadReply("The source's reply does not have the expected form.") from None
+
+    async def _cached(self, call: Call, parse: Callable[[Reply], Any]) -> tuple[Any, CacheState]:
+        cache, key = self._network.cache, (self.name, call)
+        known = cache.get(key)
+        if known is not None and time.time() < known.fresh_until:
+            return known.value, CacheState.HIT
+        joined = cache.in_flight(key)
+        if not joined:
+            spend_call()
+        answer = await cache.share(key, lambda: self._load(call, parse, known))
+        return answer.value, CacheState.SHARED if joined and answer.state is CacheState.MISS else answer.state
+
+    async def _load(self, call: Call, parse: Callable[[Reply], Any], known: Answer | None) -> Answer:
+        store = self._network.store
+        if store.shared and (found := await self._from_replicas(call, parse)):
+            known = found
+        if known is not None and time.time() < known.fresh_until:
+            answer = known
+            answer.state = CacheState.HIT
+        else:
+            try:
+                value, reply = await self._courier.deliver(call, parse)
+            except (SourceUnavailable, SourceTimeout):
+                if known is None or time.time() >= known.usable_until:
+                    raise
+                return Answer(known.value, 0, 0, 0, CacheState.STALE)
+            now = time.time()
+            answer = self._answer(call, value, reply, now)
+            if store.shared:
+                await store.put(self._shared_key(call), msgspec.msgpack.encode((now, reply)), answer.usable_until - now)
+        self._network.cache.put((self.name, call), answer)
+        return answer
+
+    async def _from_replicas(self, call: Call, parse: Callable[[Reply], Any]) -> Answer | None:
+        """Replicas share replies as they came, so that two releases can share one Redis."""
+        data = await self._network.store.get(self._shared_key(call))
+        if data is None:
+            return None
+        try:
+            received, reply = _stored.decode(data)
+            return self._answer(call, parse(reply), reply, received)
+        except (msgspec.DecodeError, FlorilegiumError):
+            return None
+
+    def _answer(self, call: Call, value: object, reply: Reply, received: float) -> Answer:
+        settings = self._settings
+        size = len(reply.body) + len(call.path) + len(call.body or b"") + sum(len(text) for _, text in call.params)
+        if value is None or reply.status == 404:
+            until = received + min(settings.miss_ttl, settings.cache_ttl)
+            return Answer(value, size, until, until)
+        return Answer(value, size, received + settings.cache_ttl, received + settings.cache_ttl + settings.stale_ttl)
+
+    def _shared_key(self, call: Call) -> str:
+        request = (self._settings.url, call.method, call.path, call.params, call.headers, call.body)
+        return f"reply:{self.name}:{hashlib.sha256(repr(request).encode()).hexdigest()}"

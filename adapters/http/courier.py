@@ -1,0 +1,109 @@
+"""Getting one answer from a source, within its deadline and caps, and trying again where that can help."""
+
+import asyncio
+import math
+import random
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from florilegium.adapters.http.breaker import Breaker
+from florilegium.adapters.http.messages import Call, Reply
+from florilegium.adapters.http.network import Network
+from florilegium.adapters.http.origin import Origin
+from florilegium.adapters.http.statuses import failure
+from florilegium.adapters.http.wire import Lasting, Transient
+from florilegium.adapters.settings import SourceSettings
+from florilegium.model.errors import BadReply, SourceRejected, SourceTimeout, SourceUnavailable
+
+T = TypeVar("T")
+
+_REDIRECTS = (301, 302, 303, 307, 308)
+_MAX_REDIRECTS = 3
+_FIRST_BACKOFF = 0.1
+# A call gives up just before the search that made it, which leaves time to serve a stale answer.
+_SHARE_OF_TIMEOUT = 0.95
+# A call that is cut off counts against the source only if the source, and not our queue, had most of its time.
+_SHARE_THAT_IS_HUNG = 0.6
+
+
+class Courier:
+    def __init__(self, name: str, settings: SourceSettings, network: Network) -> None:
+        self.breaker = Breaker(settings.breaker_failures, settings.breaker_pause)
+        self._rate_key = f"rate:source:{name}"
+        self._settings = settings
+        self._network = network
+        self._origin = Origin(settings.url)
+        self._slots = asyncio.Semaphore(settings.max_concurrency)
+
+    async def deliver(self, call: Call, parse: Callable[[Reply], T]) -> tuple[T, Reply]:
+        self.breaker.admit()
+        timeout = call.timeout or self._settings.timeout
+        seconds = timeout * _SHARE_OF_TIMEOUT
+        try:
+            async with asyncio.timeout(seconds):
+                return await self._persist(call, parse, timeout, time.monotonic() + seconds)
+        except TimeoutError:
+            raise SourceTimeout(_too_slow(timeout)) from None
+
+    async def _persist(
+        self, call: Call, parse: Callable[[Reply], T], timeout: float, deadline: float
+    ) -> tuple[T, Reply]:
+        tries = 0
+        while True:
+            async with self._slots:
+                await self._await_turn(deadline)
+                started = time.monotonic()
+                try:
+                    reply = await self._exchange(call)
+                    value = parse(reply)
+                except asyncio.CancelledError:
+                    if time.monotonic() - started > timeout * _SHARE_THAT_IS_HUNG:
+                        self.breaker.failed(_too_slow(timeout))
+                    raise
+                except SourceRejected:
+                    self.breaker.succeeded()  # it is up, and the request is at fault
+                    raise
+                except SourceUnavailable as error:
+                    if isinstance(error, Transient) and error.retry_after:
+                        self.breaker.hold(error.retry_after)
+                    pause = self.breaker.held_for() + _FIRST_BACKOFF * 2**tries * random.uniform(0.5, 1.5)
+                    hopeless = isinstance(error, BadReply | Lasting) or tries == self._settings.retries
+                    if hopeless or time.monotonic() + pause >= deadline:
+                        self.breaker.failed(error.message)
+                        raise
+                else:
+                    self.breaker.succeeded()
+                    return value, reply
+            tries += 1
+            await asyncio.sleep(pause)
+
+    async def _await_turn(self, deadline: float) -> None:
+        if held := self.breaker.held_for():
+            if time.monotonic() + held >= deadline:
+                raise Lasting(f"The source is busy, and asked not to be called for another {math.ceil(held)} s.")
+            await asyncio.sleep(held)
+        if rate := self._settings.rate_limit:
+            patience = deadline - time.monotonic()
+            wait = await self._network.store.reserve(self._rate_key, 1 / rate, patience)
+            if wait > patience:
+                raise Lasting(f"More calls are waiting than the source's cap of {rate:g} a second allows (rate_limit).")
+            await asyncio.sleep(wait)
+
+    async def _exchange(self, call: Call) -> Reply:
+        url = self._origin.address(call.path, call.params)
+        for _ in range(_MAX_REDIRECTS + 1):
+            # Every call only reads, so a redirect keeps the method: Cantus answers SEARCH with 301.
+            reply = await self._network.wire.send(
+                call.method, url, call.headers, call.body, self._settings.max_reply_bytes
+            )
+            if 200 <= reply.status < 300 or reply.status in call.accept:
+                return reply
+            if reply.status not in _REDIRECTS or "location" not in reply.headers:
+                raise failure(call, reply)
+            url = self._origin.follow(url, reply.headers["location"])
+        raise BadReply("The source redirects in a circle.")
+
+
+def _too_slow(timeout: float) -> str:
+    return f"The source did not answer within {timeout:g} s (timeout)."

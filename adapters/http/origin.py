@@ -1,0 +1,37 @@
+"""Addresses at one source. Calls carry its credentials, so none of them may leave its origin."""
+
+from functools import lru_cache
+from urllib.parse import quote, urlencode
+
+import httpx
+
+from florilegium.model.errors import BadInput, BadReply
+
+_url = lru_cache(maxsize=256)(httpx.URL)
+
+
+class Origin:
+    def __init__(self, url: str) -> None:
+        self._text = url
+        self._root = httpx.URL(url)
+
+    def address(self, path: str, params: tuple[tuple[str, str], ...]) -> httpx.URL:
+        """The address of a path below the source's URL, or of a link that the source gave."""
+        query = "?" + urlencode(params, quote_via=quote, errors="replace") if params else ""
+        if path and not path.startswith("/"):
+            return self.follow(self._root, path + query)
+        try:
+            return _url((self._text.rstrip("/") + path if path else self._text) + query)
+        except httpx.InvalidURL:
+            raise BadInput("The request is too long to be sent to the source.") from None
+
+    def follow(self, base: httpx.URL, link: str) -> httpx.URL:
+        try:
+            target = base.join(link)
+        except (httpx.InvalidURL, ValueError):
+            raise BadReply("The source gave a link that is not an address.") from None
+        if (target.scheme, target.host, target.port) != (self._root.scheme, self._root.host, self._root.port):
+            raise BadReply(
+                "The source points to another origin, which is never followed. If it has moved, change its `url`."
+            )
+        return target.copy_with(userinfo=b"", fragment=None)
