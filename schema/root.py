@@ -1,6 +1,7 @@
 """The root types, gathered from each noun's file."""
 
 import strawberry
+from strawberry.schema.config import StrawberryConfig
 
 from florilegium.schema.chant import ChantQueries
 from florilegium.schema.import_batch import ImportMutations, ImportQueries, ImportSubscriptions
@@ -43,4 +44,6 @@ def build_schema() -> strawberry.Schema:
         root if root.__strawberry_definition__.fields else None  # type: ignore[union-attr]
         for root in (Mutation, Subscription)
     )
-    return strawberry.Schema(Query, mutation, subscription)
+    return strawberry.Schema(
+        Query, mutation, subscription, config=StrawberryConfig(enable_experimental_incremental_execution=True)
+    )

@@ -1,64 +1,118 @@
 """The running gateway: its sources, its library and its schema, with or without a web server."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from collections.abc import AsyncGenerator, AsyncIterator
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-import httpx
+from graphql import GraphQLSchema
 
 from florilegium.adapters.http import Upstream
+from florilegium.adapters.http.cache import Cache
+from florilegium.adapters.http.network import Network
+from florilegium.adapters.http.store import Store
+from florilegium.adapters.settings import SourceSettings
 from florilegium.library.library import Library
-from florilegium.model.sources import LIBRARY, Source, Sources
+from florilegium.model.errors import ConfigError
+from florilegium.model.sources import LIBRARY, Health, HealthState, Source, Sources
 from florilegium.resolvers.context import Context
 from florilegium.schema.root import build_schema
 from florilegium.server.config import Config
+from florilegium.server.execution.engine import Engine
+from florilegium.server.execution.errors import Refusal, Response
 from florilegium.server.registry import find_adapter
 
-_schema = cache(build_schema)
 
-
-@dataclass
+@dataclass(slots=True)
 class Gateway:
     config: Config
     sources: Sources
     library: Library
+    network: Network
+    engine: Engine
 
     def context(self, write_refusal: str | None = None) -> Context:
         return Context(self.sources, self.library, self.config.limits, write_refusal)
 
     async def execute(
-        self, query: str, variables: dict[str, Any] | None = None, *, context: Context | None = None
-    ) -> dict[str, Any]:
+        self,
+        query: str,
+        variables: dict[str, Any] | None = None,
+        *,
+        operation_name: str | None = None,
+        context: Context | None = None,
+    ) -> Response:
         """Run a query or mutation, by default with every right, and return the GraphQL response."""
-        result = await _schema().execute(query, variables, context or self.context())
-        return {"data": result.data} | ({"errors": [e.formatted for e in result.errors]} if result.errors else {})
+        try:
+            operation = self.engine.operations.get(query, operation_name)
+            return await self.engine.execute(operation, variables, context or self.context())
+        except Refusal as refusal:
+            return {"errors": refusal.errors}
 
     async def stream(
-        self, query: str, variables: dict[str, Any] | None = None, *, context: Context | None = None
-    ) -> AsyncIterator[dict[str, Any]]:
-        """Run a subscription, and yield each of its responses."""
-        async for result in await _schema().subscribe(query, variables, context or self.context()):
-            yield {"data": result.data} | ({"errors": [e.formatted for e in result.errors]} if result.errors else {})
+        self,
+        query: str,
+        variables: dict[str, Any] | None = None,
+        *,
+        operation_name: str | None = None,
+        context: Context | None = None,
+    ) -> AsyncGenerator[Response]:
+        """Run any operation, a subscription too, and yield each of its responses."""
+        try:
+            operation = self.engine.operations.get(query, operation_name)
+            async with aclosing(self.engine.stream(operation, variables, context or self.context())) as responses:
+                async for response in responses:
+                    yield response
+        except Refusal as refusal:
+            yield {"errors": refusal.errors}
 
 
 @asynccontextmanager
 async def open_gateway(config: Config, *, serving: bool = True) -> AsyncIterator[Gateway]:
     """`serving` starts the library's background work, which a one-off command leaves to the servers."""
-    settings = config.library
-    library = await Library.open(settings.data, url=settings.url, samples=settings.samples)
+    async with AsyncExitStack() as stack:
+        network = Network(Cache(config.cache.max_bytes), _store(config.cache.url))
+        stack.push_async_callback(network.close)
+        engine = Engine(_schema(), config, network.store)
+        remote = [_source(name, settings, network) for name, settings in config.sources.items()]
+        if remote:
+            network.wire.open()
+
+        settings = config.library
+        library = await Library.open(settings.data, url=settings.url, samples=settings.samples)
+        stack.push_async_callback(library.close)
+        up = Health(HealthState.UP)
+        sources = Sources(
+            [*remote, Source(LIBRARY, LIBRARY, library.roles, settings.timeout, settings.weight, lambda: up)]
+        )
+        if serving:
+            await library.start(sources)
+        yield Gateway(config, sources, library, network, engine)
+
+
+@cache
+def _schema() -> GraphQLSchema:
+    return build_schema()._schema
+
+
+def _source(name: str, settings: SourceSettings, network: Network) -> Source:
+    adapter = find_adapter(settings.kind)
+    if adapter is None:
+        raise ConfigError(f"sources.{name}.kind: {settings.kind!r} is not a kind of source.")
+    upstream = Upstream(name, settings, network)
+    roles = adapter.build(settings, upstream)
+    return Source(name, settings.kind, roles, settings.timeout, settings.weight, upstream.health)
+
+
+def _store(url: str | None) -> Store:
+    if url is None:
+        return Store()
     try:
-        async with httpx.AsyncClient(trust_env=False) as client:
-            found = []
-            for name, source in config.sources.items():
-                adapter = find_adapter(source.kind)
-                assert adapter is not None
-                roles = adapter.build(source, Upstream(name, source, client))
-                found.append(Source(name, source.kind, roles, source.timeout, source.weight))
-            sources = Sources([*found, Source(LIBRARY, LIBRARY, library.roles, settings.timeout, settings.weight)])
-            if serving:
-                await library.start(sources)
-            yield Gateway(config, sources, library)
-    finally:
-        await library.close()
+        from florilegium.server.redis_store import RedisStore
+    except ModuleNotFoundError:
+        raise ConfigError('cache.url needs the `redis` extra: pip install ".[redis]"') from None
+    try:
+        return RedisStore(url)
+    except ValueError:
+        raise ConfigError("cache.url is not a Redis address. Give one like redis://127.0.0.1:6379/0.") from None

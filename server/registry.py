@@ -10,7 +10,8 @@ from florilegium.model.errors import ConfigError
 ENTRY_POINT_GROUP = "florilegium.adapters"
 
 # Each is a package under `adapters` that has an `ADAPTER`.
-BUILT_IN = ("textpresso", "thesaurus", "cantus", "importer", "summa", "europepmc", "crossref", "cantusdb")
+OPEN_SOURCES = ("europepmc", "crossref", "cantusdb")  # these need no account, and `--online` turns them on
+BUILT_IN = ("textpresso", "thesaurus", "cantus", "importer", "summa", *OPEN_SOURCES)
 
 
 def kinds() -> list[str]:

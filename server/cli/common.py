@@ -15,6 +15,7 @@ DataOption = Annotated[
     Path | None,
     typer.Option("--data", envvar="FLORILEGIUM_DATA", metavar="DIR", help="The library's folder."),
 ]
+OnlineOption = Annotated[bool, typer.Option("--online", help="Also ask Europe PMC, Crossref and Cantus Database.")]
 
 # Text from files and sources passes through these, so nothing in it may count as markup.
 out = Console(markup=False, emoji=False, highlight=False)

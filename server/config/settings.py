@@ -1,5 +1,6 @@
 """Every setting, with its default."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Literal
 
@@ -77,3 +78,11 @@ class Config(_Table):
     access: AccessSettings = AccessSettings()
     limits: Limits = Limits()
     sources: dict[str, SourceSettings] = {}
+
+    @field_validator("limits")
+    @classmethod
+    def _are_positive(cls, limits: Limits) -> Limits:
+        for name, value in asdict(limits).items():
+            if value is not None and value < 1:
+                raise ValueError(f"{name} is {value}; give 1 or more, or leave it out for the default")
+        return limits

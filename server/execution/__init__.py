@@ -1,0 +1,1 @@
+"""Running GraphQL operations, whichever way they arrive."""

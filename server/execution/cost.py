@@ -1,0 +1,131 @@
+"""The depth, aliases and cost of an operation, known before it runs."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from graphql import (
+    FieldNode,
+    FragmentDefinitionNode,
+    FragmentSpreadNode,
+    GraphQLField,
+    GraphQLSchema,
+    InlineFragmentNode,
+    IntValueNode,
+    ListValueNode,
+    OperationDefinitionNode,
+    SelectionSetNode,
+    VariableNode,
+    get_named_type,
+    get_nullable_type,
+    is_list_type,
+)
+
+from florilegium.model.limits import Limits, exceeded
+
+_SCALAR = 0.1
+_OBJECT = 1.0
+_LOOK_UP = 20.0  # a field that may have to ask a source
+_ITEMS = 10  # assumed for a list whose length the operation does not set
+_USUAL_ITEMS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
+_PAGE_LISTS = ("nodes", "edges")
+
+
+class Size(NamedTuple):
+    depth: int = 0
+    aliases: int = 0
+    cost: float = 0.0
+
+
+class Gauge:
+    """Measures one valid operation. Each fragment is walked once, however often it is spread."""
+
+    def __init__(
+        self,
+        schema: GraphQLSchema,
+        fragments: Mapping[str, FragmentDefinitionNode],
+        variables: Mapping[str, Any],
+        page_size: int,
+    ) -> None:
+        self.variables_used: set[str] = set()
+        self._schema = schema
+        self._fragments = fragments
+        self._variables = variables
+        self._page_size = page_size
+        self._measured: dict[tuple[str, int | None], Size] = {}
+
+    def operation(self, operation: OperationDefinitionNode) -> Size:
+        return self._selections(operation.selection_set, self._schema.get_root_type(operation.operation), None)
+
+    def _selections(self, selections: SelectionSetNode, parent: Any, page: int | None) -> Size:
+        depth, aliases, cost = Size()
+        for node in selections.selections:
+            if isinstance(node, FieldNode):
+                size = self._field(node, parent, page)
+            elif isinstance(node, InlineFragmentNode):
+                on = self._schema.get_type(node.type_condition.name.value) if node.type_condition else parent
+                size = self._selections(node.selection_set, on, page)
+            else:
+                assert isinstance(node, FragmentSpreadNode)
+                size = self._fragment(node.name.value, page)
+            depth, aliases, cost = max(depth, size.depth), aliases + size.aliases, min(cost + size.cost, 1e18)
+        return Size(depth, aliases, cost)
+
+    def _fragment(self, name: str, page: int | None) -> Size:
+        if (name, page) not in self._measured:
+            fragment = self._fragments[name]
+            on = self._schema.get_type(fragment.type_condition.name.value)
+            self._measured[name, page] = self._selections(fragment.selection_set, on, page)
+        return self._measured[name, page]
+
+    def _field(self, node: FieldNode, parent: Any, page: int | None) -> Size:
+        name, aliased = node.name.value, int(node.alias is not None)
+        field = self._schema.get_field(parent, name)
+        if field is None or node.selection_set is None:
+            return Size(1, aliased, _SCALAR)
+        first = self._first(node, field)
+        if is_list_type(get_nullable_type(field.type)):
+            given = first if first is not None else page if name in _PAGE_LISTS else self._listed(node)
+            items, first = _USUAL_ITEMS.get(name, _ITEMS) if given is None else given, None
+        else:
+            items = 1
+        below = self._selections(node.selection_set, get_named_type(field.type), first)
+        definition = field.extensions.get("strawberry-definition")
+        own = _LOOK_UP if definition is not None and definition.base_resolver is not None else 0
+        # Introspection nests deeply to unwrap types; graphql-core bounds the lists inside it.
+        depth = 1 if name in ("__schema", "__type") else below.depth + 1
+        return Size(depth, below.aliases + aliased, own + items * (_OBJECT + below.cost))
+
+    def _first(self, node: FieldNode, field: GraphQLField) -> int | None:
+        if "first" not in field.args:
+            return None
+        given = next((argument.value for argument in node.arguments or () if argument.name.value == "first"), None)
+        value = int(given.value) if isinstance(given, IntValueNode) else self._variable(given)
+        if value is None:
+            argument = field.args["first"]
+            value = argument.default.value if argument.default else argument.default_value
+        # A page above the limit is refused by its own field, in its own words.
+        return max(0, min(value, self._page_size)) if isinstance(value, int) else self._page_size
+
+    def _listed(self, node: FieldNode) -> int | None:
+        """A list field with a list argument, such as `expandTerms`, gives an item for each."""
+        for argument in node.arguments or ():
+            given = argument.value
+            value = given.values if isinstance(given, ListValueNode) else self._variable(given)
+            if isinstance(value, list | tuple):
+                return max(len(value), _ITEMS)
+        return None
+
+    def _variable(self, node: object) -> Any:
+        if not isinstance(node, VariableNode):
+            return None
+        self.variables_used.add(node.name.value)
+        return self._variables.get(node.name.value)
+
+
+def enforce(size: Size, limits: Limits) -> None:
+    if size.depth > limits.depth:
+        raise exceeded("depth", limits.depth, f"The operation is nested {size.depth} deep")
+    if size.aliases > limits.aliases:
+        raise exceeded("aliases", limits.aliases, f"The operation has {size.aliases} aliases")
+    if size.cost > limits.cost:
+        raise exceeded("cost", limits.cost, f"With its nested lists and look-ups the operation costs {size.cost:.0f}")

@@ -1,0 +1,150 @@
+"""From a client's request to its responses."""
+
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from inspect import isawaitable
+from typing import Any, cast
+
+from graphql import ExecutionResult, GraphQLSchema, OperationType, located_error
+from graphql.execution import (
+    Executor,
+    ExperimentalIncrementalExecutionResults,
+    create_source_event_stream,
+    map_source_to_response_event,
+)
+from graphql.execution.incremental import IncrementalExecutor
+from msgspec import Struct
+from strawberry.execution.is_awaitable import optimized_is_awaitable
+
+from florilegium.adapters.http.store import Store
+from florilegium.model.errors import FlorilegiumError
+from florilegium.model.trace import CallBudget, budget
+from florilegium.resolvers.context import Context
+from florilegium.server.config import Config
+from florilegium.server.execution.errors import Refusal, Response, mask, with_code
+from florilegium.server.execution.operations import Operation, Operations
+from florilegium.server.execution.persisted import AutomaticQueries, KnownOperations
+
+
+class Request(Struct, rename="camel"):
+    """The parameters of GraphQL over HTTP."""
+
+    query: str | None = None
+    operation_name: str | None = None
+    variables: dict[str, Any] | None = None
+    extensions: dict[str, Any] | None = None
+    document_id: str | None = None
+
+    @property
+    def persisted_id(self) -> str | None:
+        persisted = self.extensions.get("persistedQuery") if self.extensions else None
+        given = persisted.get("sha256Hash") if isinstance(persisted, dict) else self.document_id
+        return given.removeprefix("sha256:") if isinstance(given, str) else None
+
+
+class Engine:
+    """Every method raises `Refusal` for an operation that cannot start."""
+
+    def __init__(self, schema: GraphQLSchema, config: Config, store: Store) -> None:
+        self.schema = schema
+        self.operations = Operations(schema, config.limits)
+        self._limits = config.limits
+        known = config.access.operations
+        self._texts = KnownOperations(known, self.operations) if known else AutomaticQueries(store)
+
+    async def prepare(self, request: Request) -> Operation:
+        text = await self._texts.text(request.query, request.persisted_id)
+        return self.operations.get(text, request.operation_name or None)
+
+    async def execute(self, operation: Operation, variables: dict[str, Any] | None, context: Context) -> Response:
+        """One whole response to a query or mutation. Deferred parts are waited for."""
+        if operation.definition.operation is OperationType.SUBSCRIPTION:
+            message = "A subscription needs a WebSocket, or the header `Accept: text/event-stream`."
+            raise Refusal.coded("BAD_REQUEST", message, 406)
+        executor = self._executor(Executor, operation, variables, context)
+        token = budget.set(CallBudget(self._limits.upstream_calls))
+        try:
+            result = executor.execute_operation()
+            return _response(await result if isawaitable(result) else result)
+        finally:
+            budget.reset(token)
+
+    async def stream(
+        self, operation: Operation, variables: dict[str, Any] | None, context: Context
+    ) -> AsyncGenerator[Response]:
+        """Each response to any kind of operation. Iterate and close it in one task."""
+        subscribing = operation.definition.operation is OperationType.SUBSCRIPTION
+        if not subscribing and not operation.incremental:
+            yield await self.execute(operation, variables, context)
+            return
+        executor = self._executor(Executor if subscribing else IncrementalExecutor, operation, variables, context)
+        allowed = CallBudget(self._limits.upstream_calls)
+        before = budget.get()
+        budget.set(allowed)
+        try:
+            async with aclosing(_events(executor) if subscribing else _increments(executor)) as responses:
+                async for response in responses:
+                    yield response
+                    if subscribing:
+                        allowed.spent = 0
+                        context.forget()
+        finally:
+            budget.set(before)
+
+    def _executor(
+        self, kind: type[Executor[Any]], operation: Operation, variables: dict[str, Any] | None, context: Context
+    ) -> Executor[Any]:
+        try:
+            executor = kind.build(
+                self.schema,
+                operation.document,
+                context_value=context,
+                raw_variable_values=variables,
+                operation_name=operation.name,
+                is_awaitable=cast(Any, optimized_is_awaitable),
+            )
+        except RecursionError:
+            raise Refusal.coded("BAD_USER_INPUT", "The variables are nested too deep.") from None
+        if isinstance(executor, list):
+            raise Refusal(with_code(executor, "BAD_USER_INPUT"))
+        try:
+            operation.check_size(self.schema, executor.variable_values.coerced, self._limits)
+        except FlorilegiumError as error:
+            raise Refusal.of(error) from None
+        return executor
+
+
+def _response(result: Any) -> Response:
+    mask(getattr(result, "errors", None))
+    for part in (*(getattr(result, "incremental", None) or ()), *(getattr(result, "completed", None) or ())):
+        mask(part.errors)
+    return cast(Response, result.formatted)
+
+
+async def _events(executor: Executor[Any]) -> AsyncGenerator[Response]:
+    source = create_source_event_stream(executor)
+    source = await source if isawaitable(source) else source
+    if isinstance(source, ExecutionResult):
+        yield _response(source)
+        return
+    try:
+        async with aclosing(map_source_to_response_event(executor, source)) as results:
+            async for result in results:
+                yield _response(result)
+    except Exception as error:  # raised by the subscription itself, between events
+        yield _response(ExecutionResult(None, [located_error(error)]))
+
+
+async def _increments(executor: Executor[Any]) -> AsyncGenerator[Response]:
+    try:
+        result = executor.execute_operation()
+        result = await result if isawaitable(result) else result
+        if not isinstance(result, ExperimentalIncrementalExecutionResults):
+            yield _response(result)
+            return
+        async with aclosing(result.subsequent_results) as parts:
+            yield _response(result.initial_result)
+            async for part in parts:
+                yield _response(part)
+    finally:
+        await executor.cancel_incremental_work()

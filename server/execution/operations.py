@@ -1,0 +1,92 @@
+"""Operations, parsed and validated once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from cachetools import LRUCache
+from graphql import (
+    DocumentNode,
+    FragmentDefinitionNode,
+    GraphQLError,
+    GraphQLSchema,
+    OperationDefinitionNode,
+    get_operation_ast,
+    parse,
+    validate,
+)
+
+from florilegium.model.limits import Limits, exceeded
+from florilegium.server.execution.cost import Gauge, enforce
+from florilegium.server.execution.errors import Refusal, with_code
+
+_CACHE_BYTES = 16_000_000
+_BYTES_PER_TOKEN = 700
+_MAX_ERRORS = 20
+
+
+@dataclass(slots=True, eq=False)
+class Operation:
+    document: DocumentNode
+    definition: OperationDefinitionNode
+    fragments: dict[str, FragmentDefinitionNode]
+    incremental: bool  # it may use @defer or @stream
+    bytes: int
+    # The values of the variables that set its cost, as they were when it last passed the limits.
+    _passed_with: dict[str, Any] | None = field(default=None, repr=False)
+
+    @property
+    def name(self) -> str | None:
+        return self.definition.name.value if self.definition.name else None
+
+    def check_size(self, schema: GraphQLSchema, variables: Mapping[str, Any], limits: Limits) -> None:
+        passed = self._passed_with
+        if passed is None or any(_sizing(variables.get(name)) != value for name, value in passed.items()):
+            gauge = Gauge(schema, self.fragments, variables, limits.page_size)
+            try:
+                enforce(gauge.operation(self.definition), limits)
+            except RecursionError:
+                raise exceeded("depth", limits.depth, "The operation is nested too deep to measure") from None
+            self._passed_with = {name: _sizing(variables.get(name)) for name in gauge.variables_used}
+
+
+def _sizing(value: object) -> int | None:
+    return len(value) if isinstance(value, list) else value if isinstance(value, int) else None
+
+
+class Operations:
+    def __init__(self, schema: GraphQLSchema, limits: Limits) -> None:
+        self._schema = schema
+        self._limits = limits
+        self._known: LRUCache[tuple[str, str | None], Operation] = LRUCache(_CACHE_BYTES, lambda known: known.bytes)
+
+    def get(self, text: str, name: str | None) -> Operation:
+        operation = self._known.get((text, name))
+        if operation is None:
+            operation = self._read(text, name)
+            if operation.bytes <= _CACHE_BYTES:
+                self._known[text, name] = operation
+        return operation
+
+    def parse(self, text: str) -> DocumentNode:
+        tokens = self._limits.tokens
+        try:
+            return parse(text, max_tokens=tokens)
+        except GraphQLError as error:
+            if f"more than {tokens} tokens" in error.message:
+                raise Refusal.of(exceeded("tokens", tokens, "The operation has too many tokens")) from None
+            if "too deeply" in error.message:
+                raise Refusal.of(exceeded("depth", self._limits.depth, "The operation is nested too deep")) from None
+            raise Refusal(with_code([error], "GRAPHQL_PARSE_FAILED")) from None
+
+    def _read(self, text: str, name: str | None) -> Operation:
+        document = self.parse(text)
+        if errors := validate(self._schema, document, max_errors=_MAX_ERRORS):
+            raise Refusal(with_code(errors, "GRAPHQL_VALIDATION_FAILED"))
+        definition = get_operation_ast(document, name)
+        if definition is None:
+            problem = f"no operation named {name[:60]!r}" if name else "several operations, so give `operationName`"
+            raise Refusal.coded("GRAPHQL_VALIDATION_FAILED", f"The document has {problem}.")
+        fragments = {node.name.value: node for node in document.definitions if isinstance(node, FragmentDefinitionNode)}
+        size = 2000 + 2 * len(text) + _BYTES_PER_TOKEN * document.token_count
+        return Operation(document, definition, fragments, "defer" in text or "stream" in text, size)

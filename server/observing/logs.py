@@ -1,0 +1,74 @@
+"""Logs as JSON lines, each with the id of the request that caused it."""
+
+import logging
+import random
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from urllib.parse import unquote, urlsplit
+
+import orjson
+
+from florilegium.server.config import Config
+
+request_id: ContextVar[str] = ContextVar("request_id", default="")
+
+_ACCEPTABLE_ID = re.compile(r"[A-Za-z0-9_.:-]{1,64}")
+_STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
+
+
+@contextmanager
+def identified(given: str | None) -> Iterator[None]:
+    """Keeps the id that a proxy gave the request, if it is a plain one."""
+    token = request_id.set(given if given and _ACCEPTABLE_ID.fullmatch(given) else f"{random.getrandbits(64):016x}")
+    try:
+        yield
+    finally:
+        request_id.reset(token)
+
+
+class JsonFormatter(logging.Formatter):
+    """Nothing logs a secret on purpose; they are struck out in case a library's exception quotes one."""
+
+    def __init__(self, secrets: Iterable[str]) -> None:
+        super().__init__()
+        self._secrets = sorted({orjson.dumps(secret).decode()[1:-1] for secret in secrets}, key=len, reverse=True)
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": record.getMessage().encode(errors="replace").decode(),
+            **{name: value for name, value in vars(record).items() if name not in _STANDARD},
+        }
+        if current := request_id.get():
+            entry["request_id"] = current
+        if record.exc_info:
+            entry["exception"] = self.formatException(record.exc_info).encode(errors="replace").decode()
+        line = orjson.dumps(entry, default=str).decode()
+        for secret in self._secrets:
+            line = line.replace(secret, "[secret]")
+        return line
+
+
+def configure_logging(config: Config) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(JsonFormatter(_secrets(config)))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.getLogger("florilegium").setLevel(config.server.log_level.upper())
+
+
+def _secrets(config: Config) -> list[str]:
+    passwords = [urlsplit(url).password or "" for url in (config.library.url, config.cache.url) if url]
+    found = [
+        *passwords,
+        *map(unquote, passwords),
+        *(source.token or "" for source in config.sources.values()),
+        *(entry.key for entry in config.access.keys.values()),
+    ]
+    # Striking out a very short one would shred every line, and give it away by the gaps.
+    return [secret for secret in found if len(secret) >= 6]

@@ -1,0 +1,1 @@
+"""The ways that operations arrive at `/graphql`: HTTP, server-sent events, multipart and WebSocket."""

@@ -1,0 +1,107 @@
+"""Reading a GraphQL request out of an HTTP one."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
+
+import msgspec
+import orjson
+from starlette.requests import ClientDisconnect
+from starlette.types import Receive, Scope
+
+from florilegium.model.limits import exceeded
+from florilegium.server.execution.engine import Request
+from florilegium.server.execution.errors import Refusal, bad_request
+
+GRAPHQL_JSON = "application/graphql-response+json"
+PLAIN_JSON = "application/json"
+
+
+class Accepts(NamedTuple):
+    json: str | None  # the better of the two JSON types
+    events: bool
+    multipart: bool
+    html: bool
+
+
+def header_map(scope: Scope) -> dict[str, str]:
+    return {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
+
+
+def _qualities(header: str) -> dict[str, float]:
+    found = {}
+    for item in header.lower().replace(" ", "").split(","):
+        name, *parameters = item.split(";")
+        # That older format for @defer is not the one that graphql-core writes; such clients get one whole response.
+        if "deferspec=20220824" not in parameters:
+            try:
+                found[name] = next((float(given[2:]) for given in parameters if given.startswith("q=")), 1.0)
+            except ValueError:
+                found[name] = 1.0
+    return {name: quality for name, quality in found.items() if quality > 0}
+
+
+@lru_cache(maxsize=64)
+def accepts(header: str) -> Accepts:
+    offered = _qualities(header or PLAIN_JSON)
+    named = max((name for name in offered if name in (GRAPHQL_JSON, PLAIN_JSON)), key=offered.__getitem__, default=None)
+    json = named or (PLAIN_JSON if "*/*" in offered or "application/*" in offered else None)
+    return Accepts(json, "text/event-stream" in offered, "multipart/mixed" in offered, "text/html" in offered)
+
+
+@lru_cache(maxsize=64)
+def accepts_gzip(header: str) -> bool:
+    return "gzip" in _qualities(header)
+
+
+def to_request(parameters: Any) -> Request:
+    if isinstance(parameters, list):
+        raise bad_request("Batches are not supported. Send one operation in each request.")
+    try:
+        return msgspec.convert(parameters, Request)
+    except msgspec.ValidationError as error:
+        raise bad_request(f"The request's parameters are wrong: {error}.") from None
+
+
+async def read_request(scope: Scope, headers: Mapping[str, str], receive: Receive, max_bytes: int) -> Request:
+    if scope["method"] == "POST":
+        parameters = _json(await _body(headers, receive, max_bytes), "The body")
+    elif scope["method"] == "GET":
+        if len(scope["query_string"]) > max_bytes:
+            raise Refusal.of(exceeded("body_bytes", max_bytes, "The query string is too long"), 414)
+        parameters = dict(parse_qsl(scope["query_string"].decode(errors="replace")))
+        for name in ("variables", "extensions"):
+            if name in parameters:
+                parameters[name] = _json(parameters[name], f"`{name}`")
+    else:
+        raise bad_request("Use GET or POST.", 405, allow="GET, POST")
+    request = to_request(parameters)
+    if headers.get("x-upstream-calls") == "true":
+        request.extensions = {**(request.extensions or {}), "upstreamCalls": True}
+    return request
+
+
+async def _body(headers: Mapping[str, str], receive: Receive, max_bytes: int) -> bytes:
+    # A web page can post any other type to another origin without asking first.
+    if headers.get("content-type", "").partition(";")[0].strip().lower() != PLAIN_JSON:
+        raise bad_request(f"Send the body as `Content-Type: {PLAIN_JSON}`.", 415)
+    declared = headers.get("content-length", "")
+    too_large = declared.isdecimal() and int(declared) > max_bytes
+    body = bytearray()
+    while not too_large:
+        message = await receive()
+        if message["type"] == "http.disconnect":
+            raise ClientDisconnect
+        body += message.get("body", b"")
+        too_large = len(body) > max_bytes
+        if not too_large and not message.get("more_body"):
+            return bytes(body).removeprefix(b"\xef\xbb\xbf")
+    raise Refusal.of(exceeded("body_bytes", max_bytes, "The body is too large"), 413)
+
+
+def _json(data: bytes | str, what: str) -> Any:
+    try:
+        return orjson.loads(data)
+    except orjson.JSONDecodeError as error:
+        raise bad_request(f"{what} is not JSON in UTF-8: {error}.") from None
