@@ -8,7 +8,7 @@ import asyncio
 import re
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterable, Sequence
-from os.path import commonprefix
+from itertools import takewhile
 
 from florilegium.adapters.thesaurus.calls import MAX_COUNT
 from florilegium.model.text import words
@@ -48,7 +48,7 @@ class PhraseFinder:
             raise failures.exceptions[0] from None
 
     async def _settle(self, phrases: list[Words]) -> None:
-        start = tuple(commonprefix(phrases))
+        start = tuple(same[0] for same in takewhile(lambda column: len(set(column)) == 1, zip(*phrases, strict=False)))
         text = " ".join(start)
         if len(start) == 1:
             page = await self._read(text, TermMatch.BEGINS_WITH, _GLANCE)

@@ -1,11 +1,5 @@
-"""The library's thesaurus."""
+"""The library's thesaurus: MeSH, built in or loaded from NLM's files."""
 
-from florilegium.library.database import Database
+from florilegium.library.mesh.thesaurus import MeshThesaurus
 
-
-class MeshThesaurus:
-    def __init__(self, db: Database) -> None:
-        self._db = db
-
-    async def prepare(self) -> None:
-        """Called at each opening, after the migrations, perhaps by several workers at once."""
+__all__ = ["MeshThesaurus"]

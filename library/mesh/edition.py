@@ -1,0 +1,124 @@
+"""One edition of MeSH in memory. It never changes, so threads share it freely."""
+
+import zlib
+from functools import cache, lru_cache
+from importlib.resources import files
+
+import msgspec
+
+from florilegium.library.mesh.descriptor import Descriptor
+from florilegium.library.mesh.lines import SortedLines
+from florilegium.library.mesh.pack import BLOCK, Pack
+from florilegium.model.sources import LIBRARY
+from florilegium.model.thesaurus import MESH, Entry, EntryPage, Label, Relation, TermMatch, TreePath, term_key
+
+BUILT_IN_FILE = "mesh2024.pack"
+
+_QUALIFIERS = "mesh_qualifiers"
+_decode_block = msgspec.msgpack.Decoder(list[Descriptor]).decode
+
+
+class Edition:
+    def __init__(self, data: bytes) -> None:
+        packed = msgspec.msgpack.decode(data, type=Pack)
+        self.name = packed.name
+        self.size = packed.size
+        self._headings = zlib.decompress(packed.headings).decode().split("\n")
+        self._terms = SortedLines(zlib.decompress(packed.terms))
+        self._tree = SortedLines(zlib.decompress(packed.tree))
+        blocks = packed.blocks
+        self._block = lru_cache(16)(lambda index: _decode_block(zlib.decompress(blocks[index])))
+        self._entry = lru_cache(1024)(self._build)
+        self._steps = lru_cache(1024)(self._steps_to)
+
+    def find(self, term: str) -> Entry | None:
+        """Of the terms with the same key, the one nearest in spelling, and a heading before a synonym."""
+        key = term_key(term)
+        alike = [self._entry_at(line) for line in self._terms.starting(f"{key}\t")] if key else []
+        return min(
+            alike,
+            key=lambda entry: (entry.term != term, entry.term.lower() != term.lower(), not entry.is_heading),
+            default=None,
+        )
+
+    def search(self, text: str, match: TermMatch, offset: int, count: int) -> EntryPage:
+        if not (key := term_key(text)):
+            lines = []
+        elif match is TermMatch.BEGINS_WITH:
+            lines = self._terms.starting(key)
+        else:
+            longest, *others = sorted(set(key.split()), key=len, reverse=True)
+            lines = self._terms.with_word(longest)
+            for word in map(str.encode, others):
+                lines = [line for line in lines if line.startswith(word) or b" " + word in line]
+        entries = [self._entry_at(line) for line in lines[offset : offset + count]]
+        return EntryPage(entries, len(lines), len(entries))
+
+    def children(self, position: str) -> list[Label]:
+        """Those of "" are the top of the tree."""
+        return [
+            _label(self._heading_at(line), Relation.NARROWER, position) for line in self._tree.starting(f"{position}\t")
+        ]
+
+    def _entry_at(self, line: bytes) -> Entry:
+        _, number, place = line.split(b"\t")
+        return self._entry(int(number), int(place))
+
+    def _heading_at(self, line: bytes) -> str:
+        return self._headings[int(line.rpartition(b"\t")[2])]
+
+    def _steps_to(self, position: str) -> tuple[Label | None, ...]:
+        """The headings from the top down to `position`. A partial edition leaves gaps."""
+        if not position:
+            return ()
+        parent, _, last = position.rpartition(".")
+        found = self._tree.starting(f"{parent}\t{last}\t")
+        return (*self._steps(parent), _label(self._heading_at(found[0]), Relation.PATH) if found else None)
+
+    def _build(self, number: int, place: int) -> Entry:
+        record: Descriptor = self._block(number // BLOCK)[number % BLOCK]
+        term = record.synonyms[place - 1] if place else record.heading
+        head = _label(term, Relation.HEAD)
+        if place:
+            return Entry(
+                LIBRARY, MESH, term, source_id=record.ui, head=head, use=(_label(record.heading, Relation.USE),)
+            )
+        ways = {position: self._steps(position.rpartition(".")[0]) for position in record.tree_numbers}
+        parents = {parent.term for steps in ways.values() if steps and (parent := steps[-1])}
+        concepts = record.concepts or (0,) * len(record.synonyms)
+        return Entry(
+            LIBRARY,
+            MESH,
+            term,
+            source_id=record.ui,
+            head=head,
+            paths=tuple(TreePath(position, tuple(filter(None, steps))) for position, steps in ways.items()),
+            broader=tuple(_label(parent, Relation.BROADER) for parent in sorted(parents, key=str.lower)),
+            narrower=tuple(
+                sorted((child for at in ways for child in self.children(at)), key=lambda child: child.term.lower())
+            ),
+            related=tuple(_label(other, Relation.RELATED) for other in record.related),
+            use_for=tuple(
+                Label(LIBRARY, MESH, synonym, relation=Relation.USE_FOR, concept=str(concept) if concept else None)
+                for synonym, concept in zip(record.synonyms, concepts, strict=True)
+            ),
+            allowable_qualifiers=tuple(
+                Label(LIBRARY, _QUALIFIERS, name, relation=Relation.QUALIFIER, alternative=abbreviation or None)
+                for abbreviation, _, name in (qualifier.partition(" ") for qualifier in record.qualifiers)
+            ),
+            scope_notes=record.scope_notes,
+            historical_notes=record.historical_notes,
+            classification_codes=record.classification_codes,
+            notes=record.notes,
+            creation_year=record.creation_year,
+        )
+
+
+def _label(term: str, relation: Relation, tree_number: str | None = None) -> Label:
+    return Label(LIBRARY, MESH, term, relation=relation, tree_number=tree_number or None)
+
+
+@cache
+def built_in() -> Edition:
+    """Read when it is first needed, and once for all the libraries of a process."""
+    return Edition((files("florilegium.library.mesh") / BUILT_IN_FILE).read_bytes())

@@ -1,0 +1,116 @@
+"""The edition in use, as a thesaurus source."""
+
+import hashlib
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+import msgspec
+from sqlalchemy import Column, Connection, Integer, LargeBinary, MetaData, Table, Text, delete, insert, select
+
+from florilegium.library.database import Database
+from florilegium.library.mesh.edition import Edition, built_in
+from florilegium.library.mesh.pack import Pack
+from florilegium.model.errors import BadInput, NotFound
+from florilegium.model.sources import LIBRARY
+from florilegium.model.thesaurus import MESH, Entry, EntryPage, Label, TermMatch, Thesaurus
+
+T = TypeVar("T")
+
+CREDIT = "Courtesy of the U.S. National Library of Medicine, which does not endorse this product."
+
+editions = Table(
+    "mesh_editions",
+    MetaData(),
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("digest", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("size", Integer, nullable=False),
+    Column("pack", LargeBinary, nullable=False),
+)
+_NEWEST = select(editions.c.id, editions.c.digest, editions.c.name, editions.c.size).order_by(editions.c.id.desc())
+
+
+class Summary(NamedTuple):
+    name: str
+    size: int
+
+
+class MeshThesaurus:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._loaded: tuple[str, Edition] | None = None  # with its digest
+        self._loading = threading.Lock()
+
+    async def prepare(self) -> None:
+        """Nothing is read until it is needed."""
+
+    async def thesauri(self, databases: Sequence[str] | None) -> Sequence[Thesaurus]:
+        if databases and LIBRARY not in databases:
+            return ()
+        return [Thesaurus(MESH, LIBRARY, (await self._db.read(_in_use)).name, CREDIT)]
+
+    async def default_name(self) -> str:
+        return MESH
+
+    async def entries(self, thesaurus: str, terms: Sequence[str]) -> Mapping[str, Entry]:
+        return await self._read(thesaurus, lambda edition: {term: e for term in terms if (e := edition.find(term))})
+
+    async def matching(self, thesaurus: str, phrases: Sequence[str]) -> Mapping[str, Entry]:
+        return await self.entries(thesaurus, phrases)
+
+    async def search(self, thesaurus: str, text: str, match: TermMatch, offset: int, count: int) -> EntryPage:
+        return await self._read(thesaurus, lambda edition: edition.search(text, match, offset, count))
+
+    async def roots(self, thesaurus: str) -> Sequence[Label]:
+        return await self._read(thesaurus, lambda edition: edition.children(""))
+
+    async def replace(self, edition: Pack) -> Summary | None:
+        """Put `edition` in use, and keep the one that it replaces. Returns that one, or None if they are the same."""
+
+        def store(connection: Connection) -> Summary | None:
+            data = msgspec.msgpack.encode(edition)
+            digest = hashlib.sha256(data).hexdigest()
+            newest, replaced = connection.execute(_NEWEST).first(), _in_use(connection)
+            if newest and newest.digest == digest:
+                return None
+            last = newest.id if newest else 0
+            connection.execute(delete(editions).where(editions.c.id < last))
+            row = {"id": last + 1, "digest": digest, "name": edition.name, "size": edition.size, "pack": data}
+            connection.execute(insert(editions), row)
+            return replaced
+
+        return await self._db.write(store)
+
+    async def undo(self) -> Summary:
+        """Drop the edition in use. Returns the one that takes its place."""
+
+        def drop(connection: Connection) -> Summary:
+            if (newest := connection.execute(_NEWEST).first()) is None:
+                raise NotFound("There is nothing to undo: the built-in MeSH is in use.")
+            connection.execute(delete(editions).where(editions.c.id == newest.id))
+            return _in_use(connection)
+
+        return await self._db.write(drop)
+
+    async def _read(self, thesaurus: str, work: Callable[[Edition], T]) -> T:
+        if thesaurus != MESH:
+            raise BadInput(f"There is no thesaurus {thesaurus[:60]!r}. The library's is {MESH!r}.")
+        return await self._db.read(lambda connection: work(self._edition(connection)))
+
+    def _edition(self, connection: Connection) -> Edition:
+        """Asking each time lets a running server see at once what another process has loaded."""
+        newest = connection.execute(_NEWEST).first()
+        with self._loading:
+            if newest is None:
+                self._loaded = None
+                return built_in()
+            if self._loaded is None or self._loaded[0] != newest.digest:
+                data = connection.execute(select(editions.c.pack).where(editions.c.id == newest.id)).scalar_one()
+                self._loaded = (newest.digest, Edition(data))
+            return self._loaded[1]
+
+
+def _in_use(connection: Connection) -> Summary:
+    edition = connection.execute(_NEWEST).first() or built_in()
+    return Summary(edition.name, edition.size)
