@@ -1,0 +1,170 @@
+"""A chant query as a tree. Fields have the records' attribute names; None stands for the default text fields."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
+
+from msgspec import Struct, structs
+
+from florilegium.model.chants.fields import FIELDS, KINDS
+from florilegium.model.chants.melody import notes_of
+from florilegium.model.chants.records import Kind
+from florilegium.model.errors import BadInput
+
+
+class Words(Struct, frozen=True):
+    """Words side by side; or, with `slop`, in any order with at most that many others among them."""
+
+    field: str | None
+    text: str
+    slop: int = 0
+
+
+class Equals(Struct, frozen=True):
+    """The field's whole value."""
+
+    field: str
+    value: str
+
+
+class Pattern(Struct, frozen=True):
+    """`*` and `?` are wildcards. Like `Fuzzy` and `Range`, it matches one folded word or else the whole value."""
+
+    field: str | None
+    text: str
+
+
+class Fuzzy(Struct, frozen=True):
+    field: str | None
+    text: str
+    edits: int
+
+
+class Range(Struct, frozen=True):
+    """None leaves an end open. `sequence` compares as a number and all else as text."""
+
+    field: str | None
+    low: str | None
+    high: str | None
+    with_low: bool = True
+    with_high: bool = True
+
+
+class Present(Struct, frozen=True):
+    field: str
+
+
+class Linked(Struct, frozen=True):
+    """A reference to any of these ids. The field `id` is the resource itself."""
+
+    field: str
+    ids: tuple[str, ...]
+
+
+class Named(Struct, frozen=True):
+    """A reference to whatever has this name. `names.with_ids` turns it into `Linked`."""
+
+    field: str
+    name: "Clause"
+
+
+class Melody(Struct, frozen=True):
+    notes: str
+    transposed: bool = False
+    at_start: bool = False
+    field: str = "volpiano"
+
+
+class Boost(Struct, frozen=True):
+    child: "Clause"
+    factor: float
+
+
+class Not(Struct, frozen=True):
+    child: "Clause"
+
+
+class And(Struct, frozen=True):
+    children: "tuple[Clause, ...]"
+
+
+class Or(Struct, frozen=True):
+    children: "tuple[Clause, ...]"
+
+
+Leaf: TypeAlias = Words | Equals | Pattern | Fuzzy | Range | Present | Linked | Named | Melody
+Clause: TypeAlias = Leaf | Boost | Not | And | Or
+
+EVERYTHING = And(())
+NOTHING = Or(())
+
+
+def all_of(clauses: Iterable[Clause]) -> Clause:
+    flat = tuple(dict.fromkeys(part for clause in clauses for part in conjuncts(clause)))
+    return NOTHING if NOTHING in flat else flat[0] if len(flat) == 1 else And(flat)
+
+
+def any_of(clauses: Iterable[Clause]) -> Clause:
+    flat = tuple(dict.fromkeys(part for c in clauses for part in (c.children if isinstance(c, Or) else (c,))))
+    return EVERYTHING if EVERYTHING in flat else flat[0] if len(flat) == 1 else Or(flat)
+
+
+def negated(clause: Clause) -> Clause:
+    if clause in (EVERYTHING, NOTHING):
+        return NOTHING if clause == EVERYTHING else EVERYTHING
+    return clause.child if isinstance(clause, Not) else Not(clause)
+
+
+def conjuncts(clause: Clause) -> tuple[Clause, ...]:
+    return clause.children if isinstance(clause, And) else (clause,)
+
+
+def leaves(clause: Clause) -> Iterator[Leaf]:
+    if isinstance(clause, And | Or):
+        for child in clause.children:
+            yield from leaves(child)
+    elif isinstance(clause, Not | Boost):
+        yield from leaves(clause.child)
+    else:
+        yield clause
+
+
+def rewritten(clause: Clause, change: Callable[[Leaf], Clause], *, boosts: bool = True) -> Clause:
+    """The tree with each leaf changed, simplified, and without its boosts unless `boosts`."""
+    if isinstance(clause, And | Or):
+        join = all_of if isinstance(clause, And) else any_of
+        return join(rewritten(child, change, boosts=boosts) for child in clause.children)
+    if isinstance(clause, Not | Boost):
+        child = rewritten(clause.child, change, boosts=boosts)
+        if isinstance(clause, Not):
+            return negated(child)
+        return structs.replace(clause, child=child) if boosts and child not in (EVERYTHING, NOTHING) else child
+    return change(clause)
+
+
+def without_boosts(clause: Clause, warnings: list[str]) -> Clause:
+    plain = rewritten(clause, lambda leaf: leaf, boosts=False)
+    if plain != clause:
+        warnings.append("This source cannot boost with ^. The matches are the same, but their order ignores it.")
+    return plain
+
+
+def applies(field: str | None, kind: Kind) -> bool:
+    return field in (None, "id", "type") or field in FIELDS[kind]
+
+
+def for_kind(clause: Clause, kind: Kind) -> Clause:
+    """The query as it stands for one type, in which a field of other types matches nothing."""
+
+    def change(leaf: Leaf) -> Clause:
+        if isinstance(leaf, Equals) and leaf.field == "type":
+            return EVERYTHING if leaf.value == KINDS[kind] else NOTHING
+        return leaf if applies(leaf.field, kind) else NOTHING
+
+    return rewritten(clause, change)
+
+
+def melody(volpiano: str, *, transposed: bool = False, at_start: bool = False) -> Melody:
+    notes = notes_of(volpiano)
+    if len(notes) < 2:
+        raise BadInput(f"The melody {volpiano[:60]!r} needs at least two notes in Volpiano, such as g-h-k.")
+    return Melody(notes, transposed, at_start)

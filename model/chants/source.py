@@ -1,0 +1,66 @@
+"""What the gateway asks of a source of chants."""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from msgspec import Struct
+
+from florilegium.model.chants.clauses import EVERYTHING, Clause
+from florilegium.model.chants.fields import KINDS
+from florilegium.model.chants.records import Folio, Kind, Resource
+
+
+class Order(Struct, frozen=True):
+    field: str
+    descending: bool = False
+
+
+BOOK_ORDER = (Order("manuscript"), Order("folio"), Order("sequence"))
+
+
+class Search(Struct, frozen=True, kw_only=True):
+    kind: Kind | None  # None: every type at once
+    clause: Clause = EVERYTHING
+    order: tuple[Order, ...] = ()  # empty: the best match first, or else any order that is the same for every page
+    offset: int = 0
+    size: int = 20
+    fields: frozenset[str] | None = None  # the attributes that will be read; None: all
+    count: bool = False  # whether the total will be read
+
+
+class Found(Struct, frozen=True):
+    records: Sequence[Resource] = ()
+    more: bool = False
+    total: int | None = 0
+    sent_query: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+class Abilities(Struct, frozen=True, kw_only=True):
+    """The part of the protocol that a source offers. The gateway refuses the rest without asking it."""
+
+    kinds: frozenset[Kind] = frozenset(KINDS)  # the types that `search` takes
+    across_types: bool = True
+    folios: bool = True
+    melodies: bool = True
+    limitations: tuple[str, ...] = ()  # sentences for clients, on which queries it refuses or answers in part
+
+
+class ChantSource(Protocol):
+    """Any method may raise `Unsupported`, with the reason, for what `abilities` is too coarse to rule out.
+
+    A source that can only fetch candidates applies the rest of a query to them with `checking.matches`.
+    """
+
+    @property
+    def abilities(self) -> Abilities: ...
+
+    async def search(self, search: Search) -> Found: ...
+
+    async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
+        """The whole records that exist, each under the id by which it was asked for: its key or its number."""
+        ...
+
+    async def folios(self, manuscript: str) -> Sequence[Folio]:
+        """The sides of a manuscript that have chants, in order."""
+        ...

@@ -1,0 +1,1 @@
+"""Chants, manuscripts and the other Cantus types."""

@@ -1,0 +1,148 @@
+"""Lists of chants and of the other types, and single look-ups."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from florilegium.model.chants import clauses as c
+from florilegium.model.chants.fields import FIELDS, label_field
+from florilegium.model.chants.grammar import parse
+from florilegium.model.chants.records import Chant, Kind, Resource, Siglum
+from florilegium.model.chants.source import BOOK_ORDER, Abilities, Order, Search
+from florilegium.model.errors import BadInput, Unsupported
+from florilegium.model.limits import exceeded
+from florilegium.model.pages import OffsetPage, offset_after
+from florilegium.resolvers.chants.filters import filtered, located
+from florilegium.resolvers.chants.loaders import Loaders, attributes
+from florilegium.resolvers.context import Context
+from florilegium.resolvers.selection import Selection
+
+_DEFAULT_SIZE = 20
+
+
+@dataclass(slots=True)
+class ResourcePage(OffsetPage[Resource]):
+    source: str = ""
+    sent_query: str | None = None
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """What one source of chants can do."""
+
+    name: str
+    types: list[str]
+    across_types: bool
+    folios: bool
+    melodies: bool
+    limitations: Sequence[str]
+
+
+def offers(context: Context) -> list[Offer]:
+    found = [(source.name, source.roles.chants.abilities) for source in context.sources if source.roles.chants]
+    return [
+        Offer(
+            name,
+            sorted(kind.__name__ for kind in can.kinds),
+            can.across_types,
+            can.folios,
+            can.melodies,
+            can.limitations,
+        )
+        for name, can in found
+    ]
+
+
+async def look_up(
+    context: Context, selection: Selection, kind: Kind, given: str, source: str | None = None
+) -> Resource | None:
+    loaders = context.once(Loaders)
+    source, key = located(given, kind, source)
+    return await loaders.get(loaders.source_name(source), kind, key, selection)
+
+
+async def listed(
+    context: Context,
+    selection: Selection,
+    kind: Kind | None,
+    *,
+    source: str | None,
+    first: int | None,
+    after: str | None,
+    query: str | None = None,
+    values: Mapping[str, object] | None = None,
+    order: Sequence[Order] = (),
+    within: c.Clause | None = None,
+) -> ResourcePage:
+    """`values` are a filter's, and `within` ties the list to the resource that it stands under."""
+    loaders, limits, values = context.once(Loaders), context.limits, values or {}
+    if len(query or "") > limits.query_length:
+        raise exceeded("query_length", limits.query_length, f"The query has {len(query or '')} characters")
+    typed, warnings = parse(query, kind) if query else (c.EVERYTHING, ())
+    source, narrowed = filtered(values, source)
+    source = loaders.source_name(source)
+    clause = c.all_of((c.EVERYTHING if within is None else within, narrowed, typed))
+    if first is None:
+        first = limits.page_size if values.get("folio") else min(_DEFAULT_SIZE, limits.page_size)
+    order = _checked_order(kind, order) or _default_order(kind, clause)
+    _check_abilities(source, loaders.source(source).abilities, kind, clause)
+
+    cursors = "chants:" + hashlib.blake2s(repr((source, kind, clause, order)).encode(), digest_size=6).hexdigest()
+    offset, size = offset_after(after, cursors), limits.checked_page_size(first)
+    if clause == c.NOTHING:
+        return ResourcePage(cursors, offset, (), False, 0, source, None, warnings)
+    wanted = _merged(selection.get("nodes", {}), selection.get("edges", {}).get("node", {}))
+    search = Search(
+        kind=kind,
+        clause=clause,
+        order=order,
+        offset=offset,
+        size=size,
+        fields=attributes(wanted),
+        count="totalCount" in selection,
+    )
+    found = await loaders.search(source, search, shared=within is not None)
+    nodes = await loaders.completed(found.records, wanted)
+    return ResourcePage(
+        cursors, offset, nodes, found.more, found.total, source, found.sent_query, warnings + found.warnings
+    )
+
+
+def referring_to(parent: Resource, fields: Sequence[str]) -> c.Clause:
+    """What has `parent` in any of these references. A manuscript holds its library's siglum as text."""
+    if isinstance(parent, Siglum):
+        return c.Equals("rism", parent.name) if parent.name else c.NOTHING
+    return c.any_of(c.Linked(field, (parent.key,)) for field in fields)
+
+
+def same_text_as(chant: Chant) -> c.Clause:
+    return c.Equals("cantus_id", chant.cantus_id) if chant.cantus_id else c.NOTHING
+
+
+def _checked_order(kind: Kind | None, order: Sequence[Order]) -> tuple[Order, ...]:
+    for key in order:
+        if key.field != "key" and (kind is None or key.field not in FIELDS[kind]):
+            raise BadInput(f"{kind.__name__ if kind else 'A list of all types'} cannot be sorted by `{key.field}`.")
+    return tuple(dict.fromkeys(order))
+
+
+def _default_order(kind: Kind | None, clause: c.Clause) -> tuple[Order, ...]:
+    """The best match first where words are sought; else chants of a book in its order, and other types by name."""
+    if kind is None or any(isinstance(leaf, c.Words | c.Fuzzy) for leaf in c.leaves(clause)):
+        return ()
+    if kind is not Chant:
+        return (Order(label_field(kind)),)
+    fields = {leaf.field for leaf in c.leaves(clause)}
+    return BOOK_ORDER if fields & {"manuscript", "folio", "siglum"} else ()
+
+
+def _check_abilities(source: str, can: Abilities, kind: Kind | None, clause: c.Clause) -> None:
+    if not (kind in can.kinds if kind else can.across_types):
+        raise Unsupported(f"The source {source!r} cannot search {kind.__name__ if kind else 'all types at once'}.")
+    if not can.melodies and any(isinstance(leaf, c.Melody) for leaf in c.leaves(clause)):
+        raise Unsupported(f"The source {source!r} cannot search by melody.")
+
+
+def _merged(one: Selection, other: Selection) -> Selection:
+    return {name: _merged(one.get(name, {}), other.get(name, {})) for name in one | other} if other else one

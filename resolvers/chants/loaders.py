@@ -1,0 +1,130 @@
+"""One request's way to the chant sources: batched look-ups, and references filled in for a whole page at once."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Hashable, Iterable, Sequence
+from functools import cache, partial
+from typing import Any, TypeVar
+
+from msgspec import structs
+from strawberry.dataloader import DataLoader
+from strawberry.utils.str_converters import to_snake_case
+
+from florilegium.model.chants import ChantSource
+from florilegium.model.chants.fields import MANY, REFERENCES
+from florilegium.model.chants.records import Folio, Kind, Manuscript, Resource
+from florilegium.model.chants.source import Found, Search
+from florilegium.model.errors import BadInput, SourceError, SourceTimeout, Unsupported
+from florilegium.resolvers.context import Context
+from florilegium.resolvers.selection import Selection
+
+T = TypeVar("T")
+
+# The attribute that a computed field reads. The lists of what refers to a resource need only its id.
+_READS = {"concordances": "cantus_id", "chants": "id", "manuscripts": "id", "folios": "id", "__typename": "id"}
+
+
+@cache
+def attribute(field: str) -> str:
+    return _READS.get(field) or to_snake_case(field)
+
+
+def attributes(selection: Selection) -> frozenset[str]:
+    return frozenset(map(attribute, selection))
+
+
+class Loaders:
+    def __init__(self, context: Context) -> None:
+        self._sources = context.sources
+        self._by_id: dict[tuple[str, Kind], DataLoader[str, Resource | None]] = {}
+        self._asked: dict[Hashable, asyncio.Future[Any]] = {}
+
+    def source_name(self, name: str | None) -> str:
+        """By default the first configured source of chants, and the library, which comes last, if there is none."""
+        offering = [source.name for source in self._sources if source.roles.chants]
+        if name is not None and self._sources.named(name).roles.chants is None:
+            raise BadInput(f"The source {name!r} has no chants. These have: {', '.join(offering)}.")
+        return name or offering[0]
+
+    async def search(self, name: str, search: Search, *, shared: bool) -> Found:
+        """`shared` is for lists under other results, many of which may ask the same."""
+        if not shared:
+            return await self._ask(name, lambda source: source.search(search))
+        return await self._once((name, search), name, lambda source: source.search(search))
+
+    async def folios(self, manuscript: Manuscript) -> Sequence[Folio]:
+        name, key = manuscript.source, manuscript.key
+        if not self.source(name).abilities.folios:
+            raise Unsupported(f"The source {name!r} cannot list folios.")
+        return await self._once((name, key), name, lambda source: source.folios(key))
+
+    async def get(self, name: str, kind: Kind, key: str, selection: Selection) -> Resource | None:
+        found = await self._loader(name, kind).load(key)
+        return found and (await self.completed([found], selection))[0]
+
+    async def completed(self, records: Sequence[Resource], selection: Selection) -> Sequence[Resource]:
+        """The records, with each selected reference holding all that is selected of it.
+
+        A reference that cannot be fetched becomes the error itself, which GraphQL reports at that field alone.
+        """
+        wanted = {attribute(name): below for name, below in selection.items() if attribute(name) in REFERENCES}
+        jobs = {}
+        for field, below in wanted.items():
+            held = {reference.key: reference for reference in _references(records, field)}
+            needs = attributes(below)
+            lacking = [key for key, each in held.items() if each.held is not None and not needs <= each.held]
+            if lacking or (held and not needs.isdisjoint(REFERENCES)):
+                jobs[field] = self._fill(records[0].source, REFERENCES[field], held, lacking, below)
+        if not jobs:
+            return records
+        filled = dict(zip(jobs, await asyncio.gather(*jobs.values()), strict=True))
+        return [_with(record, filled) for record in records]
+
+    def source(self, name: str) -> ChantSource:
+        source = self._sources.named(name).roles.chants
+        assert source is not None
+        return source
+
+    async def _fill(
+        self, name: str, kind: Kind, held: dict[str, Resource], lacking: list[str], selection: Selection
+    ) -> dict[str, object]:
+        try:
+            loaded = await self._loader(name, kind).load_many(lacking)
+        except SourceError as error:
+            return {**held, **dict.fromkeys(lacking, error)}
+        held |= {key: found for key, found in zip(lacking, loaded, strict=True) if found}
+        return dict(zip(held, await self.completed(list(held.values()), selection), strict=True))
+
+    def _loader(self, name: str, kind: Kind) -> DataLoader[str, Resource | None]:
+        if (name, kind) not in self._by_id:
+            self._by_id[name, kind] = DataLoader(partial(self._batch, name, kind))
+        return self._by_id[name, kind]
+
+    async def _batch(self, name: str, kind: Kind, keys: list[str]) -> list[Resource | None]:
+        found = await self._ask(name, lambda source: source.get(kind, keys))
+        return [found.get(key) for key in keys]
+
+    async def _once(self, key: Hashable, name: str, ask: Callable[[ChantSource], Awaitable[T]]) -> T:
+        if key not in self._asked:
+            self._asked[key] = asyncio.ensure_future(self._ask(name, ask))
+        found: T = await self._asked[key]
+        return found
+
+    async def _ask(self, name: str, ask: Callable[[ChantSource], Awaitable[T]]) -> T:
+        try:
+            async with asyncio.timeout(self._sources.named(name).timeout):
+                return await ask(self.source(name))
+        except TimeoutError:
+            raise SourceTimeout(f"The source {name!r} did not answer in time.") from None
+
+
+def _references(records: Iterable[Resource], field: str) -> list[Resource]:
+    values = [value for record in records if (value := getattr(record, field, None))]
+    return [one for value in values for one in value] if field in MANY else values
+
+
+def _with(record: Resource, filled: dict[str, dict[str, object]]) -> Resource:
+    changes: dict[str, object] = {}
+    for field, by_key in filled.items():
+        if value := getattr(record, field, None):
+            changes[field] = tuple(by_key[one.key] for one in value) if field in MANY else by_key[value.key]
+    return structs.replace(record, **changes)
