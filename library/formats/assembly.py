@@ -1,0 +1,270 @@
+"""From a reader's entry to a record. Every format's values get their one spelling here."""
+
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+import msgspec
+from msgspec.structs import replace
+
+from florilegium.library.formats.dates import parse_date
+from florilegium.library.formats.entries import Entry
+from florilegium.library.formats.headings import parse_heading
+from florilegium.library.formats.identity import content_id
+from florilegium.library.formats.names import affiliate, identify, is_somebody, split_people
+from florilegium.library.formats.values import (
+    one_line,
+    paragraphs,
+    split_list,
+    split_terms,
+    without_emails,
+    without_markup,
+)
+from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
+from florilegium.model.identifiers import normalise_doi, normalise_pmid
+from florilegium.model.records import Keyword, Person, Record, WorkType
+
+T = TypeVar("T")
+
+SOURCE = "library"
+_PLACEHOLDERS = frozenset(("NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "-", "[No abstract available]"))
+_ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?![\dX-])", re.IGNORECASE)
+_ISSN = re.compile(r"(?<![\dX-])(\d{4})-?(\d{3}[\dX])(?![\dX-])", re.IGNORECASE)
+_PMCID = re.compile(r"(?:PMCID:? ?)?(?:PMC)?(\d+)", re.IGNORECASE)
+_DASH = re.compile(r" ?[-‐‑–—−]+ ?")
+_URL = re.compile(r"(?:[a-z][a-z0-9+.-]*://|www\.)\S+", re.IGNORECASE)
+_DOI_URL = re.compile(r"https?://(?:dx\.|www\.)?doi\.org/", re.IGNORECASE)
+_PUBMED_URL = re.compile(r"https?://(?:pubmed\.ncbi\.nlm\.nih\.gov|www\.ncbi\.nlm\.nih\.gov/pubmed)/(\d+)")
+_NOTED_PMID = re.compile(r"\bPMID:? ?(\d+)")
+_NOTED_DOI = re.compile(r"^doi: ?(10\.\S+)", re.IGNORECASE | re.MULTILINE)
+_NEXT_ADDRESS = re.compile(r"\n|; (?=\[)")
+_OWN_KINDS = {name for names in (*NAMES.values(), UNTYPED) for name in names[:4]}
+_EXTRAS = msgspec.json.Decoder(list[tuple[str, str]])
+
+
+class _Fields:
+    """An entry's fields by slot. What is not taken from them stays as an extra."""
+
+    def __init__(self, entry: Entry) -> None:
+        self.hints = entry.hints
+        self.spare: list[tuple[str, str]] = []
+        self._slots: dict[str, list[tuple[int, str, str]]] = {}
+        slot_of = entry.vocabulary.slot
+        for name, raw in entry.fields:
+            if not (value := paragraphs(raw)):
+                continue
+            if (slot := slot_of(name)) is None:
+                self.spare.append((name, value))
+            elif value not in _PLACEHOLDERS or slot[0] in ("title", "id"):
+                self._slots.setdefault(slot[0], []).append((slot[1], name, value))
+
+    def ranked(self, slot: str) -> list[tuple[int, str, str]]:
+        found = self._slots.get(slot, [])
+        if len(found) > 1:
+            found.sort(key=lambda candidate: candidate[0])
+        return found
+
+    def values(self, slot: str) -> list[str]:
+        return [value for _, _, value in self.ranked(slot)] if slot in self._slots else []
+
+    def best(self, slot: str, parse: Callable[[str], T | None]) -> T | None:
+        """The first value that makes sense. Those that say something else are kept as extras."""
+        chosen = None
+        for _, name, value in self.ranked(slot):
+            parsed = parse(value)
+            if parsed and not chosen:
+                chosen = parsed
+            elif not parsed or parsed != chosen:
+                self.spare.append((name, value))
+        return parse(self.hints[slot]) or None if not chosen and slot in self.hints else chosen
+
+    def keep(self, slot: str) -> list[str]:
+        """The values of a slot that only informs others, and so stays among the extras."""
+        self.spare += [(name, value) for _, name, value in self.ranked(slot)]
+        return self.values(slot)
+
+
+def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
+    """`warn` takes the kind of a doubt, and its message."""
+    fields = _Fields(entry)
+    notes = tuple(filter(None, map(_public, (line for note in fields.values("note") for line in note.split("\n")))))
+    _note_identifiers(fields, notes)
+    year, date = _year_and_date(fields, entry.line, warn)
+    issn, isbn = _standard_numbers(fields)
+    accessions = fields.keep("accession")
+    record = Record(
+        source=SOURCE,
+        source_id=fields.best("id", _line) or (_line(accessions[0]) if accessions else ""),
+        title=fields.best("title", _prose),
+        abstract=_abstract(fields),
+        authors=_authors(entry, fields),
+        year=year,
+        date=date,
+        journal=fields.best("journal", _prose),
+        doi=fields.best("doi", normalise_doi),
+        pmid=fields.best("pmid", _pmid),
+        type=_type(fields),
+        volume=fields.best("volume", _line),
+        issue=fields.best("issue", _line),
+        pages=_pages(fields),
+        pmcid=fields.best("pmcid", _pmcid),
+        issn=issn,
+        isbn=isbn,
+        url=fields.best("url", _url),
+        language=fields.best("language", _line),
+        publisher=fields.best("publisher", _public),
+        editors=tuple(filter(is_somebody, entry.editors or _people(fields, "editors"))),
+        keywords=_keywords(entry, fields),
+        notes=notes,
+        extras=_extras(fields, entry.vocabulary.prefix),  # last, since the others add to them
+    )
+    return record if record.source_id else replace(record, source_id=content_id(record))
+
+
+def _line(text: str) -> str:
+    return text.replace("\n", " ")
+
+
+def _prose(text: str) -> str:
+    return one_line(without_markup(text))
+
+
+def _public(text: str) -> str:
+    return one_line(without_emails(text))
+
+
+def _pmid(text: str) -> str | None:
+    return normalise_pmid(text.upper().removeprefix("PUBMED").removesuffix(".0").lower())
+
+
+def _pmcid(text: str) -> str | None:
+    found = _PMCID.fullmatch(text)
+    return f"PMC{found[1]}" if found else None
+
+
+def _url(text: str) -> str | None:
+    found = _URL.match(text)
+    return found[0].rstrip(";") if found else None
+
+
+def _note_identifiers(fields: _Fields, notes: tuple[str, ...]) -> None:
+    for link in (*fields.values("url"), *fields.keep("link")):
+        if _DOI_URL.match(link):
+            fields.hints.setdefault("doi", link)
+        elif found := _PUBMED_URL.match(link):
+            fields.hints.setdefault("pmid", found[1])
+    for note in notes:
+        # Further into a note, an identifier is that of a comment or an erratum.
+        if found := _NOTED_PMID.match(note):
+            fields.hints.setdefault("pmid", found[1])
+        elif found := _NOTED_DOI.match(note):
+            fields.hints.setdefault("doi", found[1])
+
+
+def _abstract(fields: _Fields) -> str | None:
+    """A repeated field is a further paragraph; another field is another abstract."""
+    found = fields.ranked("abstract")
+    if not found:
+        return None
+    parts = list(dict.fromkeys(value for rank, _, value in found if rank == found[0][0]))
+    fields.spare += [(name, value) for _, name, value in found if value not in parts]
+    text = "\n".join(parts)
+    return (paragraphs(without_markup(text)) or None) if "<" in text or "&" in text else text
+
+
+def _year_and_date(
+    fields: _Fields, line: int | None, warn: Callable[[str, str], None]
+) -> tuple[int | None, str | None]:
+    dated = [(name, value, parse_date(value)) for _, name, value in (*fields.ranked("year"), *fields.ranked("date"))]
+    if not dated and "date" in fields.hints:
+        dated = [("date", fields.hints["date"], parse_date(fields.hints["date"]))]
+    year = next((date.year for _, _, date in dated if date.year), None)
+    day = fields.values("day")
+    chosen = None
+    for name, value, date in dated:
+        if day and date.month and not date.day and day[0].isdecimal():
+            date = date._replace(day=int(day[0][:2]))
+        iso = date.iso(year) if year and date.year in (None, year) else None
+        if iso and iso.startswith(chosen or ""):
+            chosen = iso
+        elif not (chosen or "").startswith(iso or "?") and value.strip("/") != str(year):
+            fields.spare.append((name, value))
+        if date.ambiguous:
+            warn("date", f"Line {line}: “{value}” may have the day or the month first, so only the year of such "
+                 "dates was read. Write them as YYYY-MM-DD.")  # fmt: skip
+    return year, chosen
+
+
+def _pages(fields: _Fields) -> str | None:
+    pages, first, last = (fields.best(slot, _line) for slot in ("pages", "first_page", "last_page"))
+    if not pages:
+        pages = f"{first}-{last}" if first and last and last != first and not _DASH.search(first) else first or last
+    if pages:
+        fields.keep("article_number")
+    else:
+        pages = fields.best("article_number", _line)
+    return _DASH.sub("-", pages) if pages else None
+
+
+def _standard_numbers(fields: _Fields) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """RIS has one field for ISSNs and ISBNs, and other files mix them up, so their shapes decide."""
+    issn: dict[str, None] = {}
+    isbn: dict[str, None] = {}
+    for _, name, value in fields.ranked("number"):
+        serials = {f"{left}-{right}".upper(): None for left, right in _ISSN.findall(value)}
+        books = dict.fromkeys(_ISBN.findall(_ISSN.sub(";", value).upper()))
+        issn |= serials
+        isbn |= books
+        if not (serials or books):
+            fields.spare.append((name, value))
+    return tuple(issn), tuple(isbn)
+
+
+def _type(fields: _Fields) -> WorkType | None:
+    kinds, labels = fields.ranked("kind"), fields.ranked("label")
+    kind = kinds[0][2] if kinds else fields.hints.get("kind")
+    found = work_type(kind, (value for _, _, value in labels))
+    implied = NAMES[found].label if found and found != work_type(kind) else None
+    fields.spare += [(name, value) for _, name, value in kinds if value not in _OWN_KINDS]
+    fields.spare += [(name, value) for _, name, value in labels if value != implied]
+    return found
+
+
+def _people(fields: _Fields, slot: str) -> list[Person]:
+    """Further columns hold the same persons, with shorter names."""
+    found = fields.values(slot)
+    return split_people(found[0]) if found else []
+
+
+def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:
+    authors = entry.authors or _people(fields, "authors")
+    authors += [Person(name) for value in fields.values("group") for name in split_list(_public(value))]
+    for _, name, value in fields.ranked("affiliation"):
+        fields.spare += [(name, line) for line in _NEXT_ADDRESS.split(value) if not affiliate(authors, line)]
+    for _, name, value in fields.ranked("orcid"):
+        fields.spare += [(name, item) for item in split_list(_line(value)) if not identify(authors, item)]
+    return tuple(filter(is_somebody, authors))
+
+
+def _keywords(entry: Entry, fields: _Fields) -> tuple[Keyword, ...]:
+    """Headings come first, and a free keyword that repeats one is left out."""
+    keywords = [
+        *(parse_heading(term) for value in fields.values("heading") for term in split_list(_line(value))),
+        *entry.keywords,
+        *(Keyword(_line(term)) for value in fields.values("keywords") for term in split_terms(value)),
+    ]
+    headings = dict.fromkeys(keyword for keyword in keywords if keyword.assigned and keyword.value)
+    taken = {"", *(heading.value for heading in headings)}
+    return (*headings, *{keyword.value: keyword for keyword in keywords if keyword.value not in taken}.values())
+
+
+def _extras(fields: _Fields, prefix: str) -> tuple[tuple[str, str], ...]:
+    carried: list[tuple[str, str]] = []
+    for _, name, value in fields.ranked("extras"):  # those of another format, in a file of ours
+        try:
+            carried += _EXTRAS.decode(value)
+        except msgspec.DecodeError:
+            fields.spare.append((name, value))
+    named = [(f"{prefix}:{name}", value) for name, value in fields.spare] + carried
+    named.sort(key=lambda extra: extra[0])
+    return tuple((name, public) for name, value in named if (public := without_emails(value)))

@@ -1,0 +1,141 @@
+"""One JSON record: a CSL item, or a flat object with keys like the columns of a table."""
+
+import json
+from typing import Any
+
+from msgspec.structs import replace
+
+from florilegium.library.formats.entries import Entry, Fault, Slot, Vocabulary, slots
+from florilegium.library.formats.names import parse_person, person, with_affiliation
+from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
+from florilegium.library.formats.values import join_list, join_terms, one_line, without_emails
+from florilegium.model.identifiers import normalise_orcid
+from florilegium.model.records import Keyword, Person
+
+JSON_MARK = "[json]"  # ends the name of an extra whose value is not text, and so is kept as JSON
+
+_CSL_SLOTS = slots(
+    id="custom.sourceId id",
+    kind="type",
+    label="genre",
+    title="title",
+    abstract="abstract",
+    authors="author",
+    editors="editor",
+    journal="container-title container-title-short journalAbbreviation",
+    date="issued",
+    volume="volume",
+    issue="issue",
+    pages="page",
+    first_page="page-first",
+    doi="DOI",
+    pmid="PMID",
+    pmcid="PMCID",
+    number="ISSN ISBN",
+    url="URL",
+    language="language",
+    publisher="publisher",
+    note="note",
+    keywords="keyword",
+    heading="custom.mesh",
+    affiliation="custom.affiliations",
+    orcid="custom.orcids",
+    extras="custom.extras",
+)
+_CSL_ONLY = frozenset(("issued", "container-title", "custom"))
+
+
+def _csl_slot(name: str) -> Slot | None:
+    """Items written by hand mix in flat keys, such as `year`. CSL's own `number` is not an issue."""
+    return _CSL_SLOTS.get(name) or (None if name == "number" else column_slot(name))
+
+
+_CSL = Vocabulary("csl", _csl_slot)
+_FLAT = Vocabulary("json", column_slot)
+
+
+def read_item(item: object, line: int, csl: bool) -> Entry | Fault:
+    if not isinstance(item, dict):
+        return Fault(line, f"A record must be a JSON object, not {json.dumps(item)[:30]}.")
+    csl = csl or not _CSL_ONLY.isdisjoint(item)
+    entry = Entry(line, _CSL if csl else _FLAT)
+    if isinstance(item.get("custom"), dict):
+        item |= {f"custom.{name}": value for name, value in item.pop("custom").items()}
+    for name, value in item.items():
+        if value is None or value in ("", [], {}):
+            continue
+        slot = entry.vocabulary.slot(name)
+        if name in ("mesh_major", "mesh_minor") and isinstance(value, list):
+            entry.keywords += [_coded_heading(str(text), name == "mesh_major") for text in value]
+        elif slot and slot[0] in ("authors", "editors") and not isinstance(value, str):
+            people = entry.authors if slot[0] == "authors" else entry.editors
+            people += map(_person, value if isinstance(value, list) else [value])
+        elif not csl and isinstance(value, str) and is_citation_column(name):
+            read_citation(entry, name, value)
+        elif (text := _text(value, slot[0]) if slot else value if isinstance(value, str) else None) is not None:
+            entry.fields.append((name, text))
+        else:
+            entry.fields.append((name + JSON_MARK, json.dumps(_public(value), ensure_ascii=False)))
+    return entry
+
+
+def _scalar(value: object) -> str | None:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value) if isinstance(value, str | int | float) and not isinstance(value, bool) else None
+
+
+def _text(value: Any, slot: str) -> str | None:
+    """The value as a table's cell would hold it; None if it has no such form."""
+    if slot == "extras":
+        return json.dumps(value)
+    if isinstance(value, dict):
+        if slot != "date":
+            return _scalar(value.get("name") or value.get("title"))
+        parts = value.get("date-parts")
+        while isinstance(parts, list) and parts and isinstance(parts[0], list):
+            parts = parts[0]
+        numbers = "-".join(filter(None, map(_scalar, parts))) if isinstance(parts, list) else ""
+        return numbers or _scalar(value.get("raw") or value.get("literal"))
+    if not isinstance(value, list):
+        return _scalar(value)
+    texts = [text for item in value if (text := _text(item, slot))]
+    if len(texts) < len(value):
+        return None
+    if slot in ("abstract", "note", "affiliation"):
+        return "\n".join(texts)
+    if slot == "keywords":
+        return join_terms(texts)
+    return join_list(texts) if slot in ("heading", "number", "label", "orcid", "kind") else texts[0]
+
+
+def _person(name: object) -> Person:
+    if not isinstance(name, dict):
+        return parse_person(_scalar(name) or "")
+
+    def part(*keys: str) -> str:
+        return " ".join(filter(None, (_scalar(name.get(key)) for key in keys)))
+
+    family = part("dropping-particle", "non-dropping-particle", "family", "last", "lastName", "last_name", "surname")
+    who = person(family, part("given", "first", "firstName", "first_name"), part("suffix"))
+    if not who.name:
+        who = Person(one_line(part("literal"))) if "literal" in name else parse_person(part("name"))
+    for place in (_text(name.get("affiliation") or name.get("affiliations"), "affiliation") or "").splitlines():
+        who = with_affiliation(who, place)
+    orcid = normalise_orcid(part("ORCID", "orcid"))
+    return replace(who, orcid=orcid) if orcid else who
+
+
+def _coded_heading(text: str, major: bool) -> Keyword:
+    """Old MEDLINE puts the codes of qualifiers after a colon: "LUNG: ra, pa"."""
+    value, _, codes = one_line(text).partition(":")
+    return Keyword(value.strip(), assigned=True, major=major, qualifiers=tuple(codes.replace(",", " ").split()))
+
+
+def _public(value: Any) -> Any:
+    """Addresses go before the value is encoded, since taking them out afterwards could break an escape."""
+    if isinstance(value, dict):
+        return {without_emails(key): _public(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_public(item) for item in value]
+    return without_emails(value) if isinstance(value, str) else value

@@ -1,0 +1,146 @@
+"""PubMed's XML, from efetch or the yearly baseline.
+
+Each article is cut out and parsed alone. So a broken one spoils no other, and since the parser never sees a document
+type, no entity can be declared, expanded or fetched.
+"""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError, fromstring
+from xml.parsers.expat import ErrorString
+
+from msgspec.structs import replace
+
+from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.library.formats.names import person, with_affiliation
+from florilegium.library.formats.text import InputFile
+from florilegium.library.formats.values import one_line
+from florilegium.model.identifiers import normalise_orcid
+from florilegium.model.records import Keyword, Person
+
+_SLOTS = slots(
+    pmid="PMID",
+    label="PublicationType",
+    title="ArticleTitle VernacularTitle",
+    abstract="Abstract OtherAbstract",
+    journal="Title BookTitle ISOAbbreviation MedlineTA",
+    date="PubDate",
+    volume="Volume",
+    issue="Issue",
+    pages="MedlinePgn",
+    first_page="StartPage",
+    last_page="EndPage",
+    doi="doi",
+    pmcid="pmc",
+    number="ISSN ISSNLinking Isbn",
+    language="Language",
+    publisher="PublisherName",
+    note="GeneralNote",
+)
+_PUBMED = Vocabulary("pubmed", _SLOTS.get)
+_PLAIN = {*_SLOTS, "CoiStatement", "CopyrightInformation", "NlmUniqueID", "Country", "PublicationStatus"}
+_GROUPS = {
+    *("MedlineCitation", "Article", "Journal", "JournalIssue", "Pagination", "PublicationTypeList", "PubmedData"),
+    *("MedlineJournalInfo", "ArticleIdList", "BookDocument", "Book", "Publisher", "PubmedBookData"),
+}
+_LISTS = {"ChemicalList": "NameOfSubstance", "GrantList": "GrantID", "DataBankList": "AccessionNumber"}
+_OPENING = re.compile(r"<(Pubmed(?:Book)?Article)[\s>]")
+_ROOT = '<r xmlns:mml="http://www.w3.org/1998/Math/MathML" xmlns:xlink="http://www.w3.org/1999/xlink">'
+
+
+def read_pubmed_xml(file: InputFile) -> Iterator[Entry | Fault]:
+    buffer, line, in_set = "", 1, "<PubmedArticleSet" in file.head
+    while True:
+        more = file.text.read(max(4096, min(len(buffer), 1 << 20)))
+        buffer += more
+        starts = [found.start() for found in _OPENING.finditer(buffer)]
+        if not more:
+            starts.append(len(buffer))
+        done = 0
+        for start, end in zip(starts, starts[1:], strict=False):
+            line += buffer.count("\n", done, start)
+            done = start
+            yield (item := _article(buffer[start:end], line, last=not more))
+        if not more:
+            whole = len(starts) == 1 or not isinstance(item, Fault)
+            if in_set and whole and "</PubmedArticleSet>" not in buffer:
+                yield Fault(line + buffer.count("\n", done), "The file is cut short: </PubmedArticleSet> is missing.")
+            return
+        keep = starts[-1] if starts else 0
+        line += buffer.count("\n", done, keep)
+        buffer = buffer[keep:]
+
+
+def _article(text: str, line: int, last: bool) -> Entry | Fault:
+    closing = "</PubmedBookArticle>" if text.startswith("<PubmedBook") else "</PubmedArticle>"
+    body, closed, _ = text.rpartition(closing)
+    if not closed:
+        return Fault(line, CUT_SHORT if last else f"The record has no {closing}.")
+    # The references are most of the XML, and none of the record.
+    before, listed, rest = body.partition("<ReferenceList>")
+    body = before + rest.rpartition("</ReferenceList>")[2] if listed else body
+    try:
+        root = fromstring(f"{_ROOT}{body}{closing}</r>")[0]
+    except ParseError as error:
+        return Fault(line, f"The XML is broken on line {line + error.position[0] - 1}: {ErrorString(error.code)}.")
+    entry = Entry(line, _PUBMED, hints={"kind": "article", "id": root.findtext("*/PMID", "").strip()})
+    _gather(root, entry)
+    if root.tag == "PubmedBookArticle":
+        entry.hints["kind"] = "book" if root.find("*/ArticleTitle") is None else "chapter"
+        if entry.hints["kind"] == "book":
+            entry.fields = [("ArticleTitle" if name == "BookTitle" else name, value) for name, value in entry.fields]
+    return entry
+
+
+def _text(element: Element | None) -> str:
+    if element is None:
+        return ""
+    return one_line("".join(element.itertext()) if len(element) else element.text or "")
+
+
+def _gather(parent: Element, entry: Entry) -> None:
+    for element in parent:
+        tag = element.tag
+        if tag in _GROUPS:
+            _gather(element, entry)
+        elif tag in ("Abstract", "OtherAbstract"):
+            entry.fields.append((tag, " ".join(map(_section, element.iter("AbstractText")))))
+            entry.fields.append(("CopyrightInformation", element.findtext("CopyrightInformation", "")))
+        elif tag == "PubDate":
+            entry.fields.append((tag, " ".join(map(_text, element))))
+        elif tag in _PLAIN:
+            entry.fields.append((tag, _text(element)))
+        elif tag in ("ArticleId", "ELocationID"):
+            if (name := element.get("IdType") or element.get("EIdType", "pubmed")) != "pubmed":
+                entry.fields.append((name, _text(element)))
+        elif tag == "AuthorList":
+            people = entry.editors if element.get("Type") == "editors" else entry.authors
+            people += [_person(author) for author in element if author.get("ValidYN") != "N"]
+        elif tag == "MeshHeadingList":
+            entry.keywords += [_heading(heading) for heading in element if len(heading)]
+        elif tag == "KeywordList":
+            entry.keywords += [Keyword(_text(keyword)) for keyword in element]
+        elif tag in _LISTS:
+            entry.fields += [(item.tag, _text(item)) for item in element.iter(_LISTS[tag])]
+
+
+def _section(element: Element) -> str:
+    label = element.get("Label")
+    return f"{label}: {_text(element)}" if label and label != "UNLABELLED" else _text(element)
+
+
+def _person(author: Element) -> Person:
+    family = author.findtext("LastName") or _text(author.find("CollectiveName"))
+    who = person(family, author.findtext("ForeName") or author.findtext("Initials", ""), author.findtext("Suffix", ""))
+    for affiliation in author.iter("Affiliation"):
+        who = with_affiliation(who, _text(affiliation))
+    for identifier in author.findall("Identifier"):
+        if identifier.get("Source") == "ORCID":
+            who = replace(who, orcid=normalise_orcid(identifier.text))
+    return who
+
+
+def _heading(heading: Element) -> Keyword:
+    descriptor, *qualifiers = map(_text, heading)
+    major = any(part.get("MajorTopicYN") == "Y" for part in heading)
+    return Keyword(descriptor, assigned=True, major=major, qualifiers=tuple(qualifiers))

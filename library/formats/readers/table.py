@@ -1,0 +1,46 @@
+"""CSV, TSV and XLSX, with a record in each row."""
+
+from collections.abc import Iterator
+
+from florilegium.library.formats.entries import Entry, Fault, Vocabulary
+from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
+from florilegium.library.formats.readers.wos import WOS
+from florilegium.library.formats.tables import Row, read_table
+from florilegium.library.formats.text import InputFile
+from florilegium.library.formats.values import unguard_cell
+from florilegium.model.errors import BadInput
+
+_COLUMNS = Vocabulary("csv", column_slot)
+
+
+def is_column(name: str) -> bool:
+    return bool(column_slot(name) or WOS.slot(name))
+
+
+def read_rows(file: InputFile) -> Iterator[Entry | Fault]:
+    table = read_table(file, is_column)
+    if table is None:
+        raise BadInput(
+            "The file is not RIS, BibTeX, PubMed nbib or XML, Web of Science text, CSL-JSON or JSON Lines, "
+            "nor a table with a column named Title, DOI or PMID."
+        )
+    header = table.header
+    vocabulary = WOS if "TI" in header else _COLUMNS
+    if header[0] == "TITLE" and '\n"AUTHOR NAMES"' in (file.head if not file.is_zip else ""):
+        raise BadInput("The table has a field in each row. Export it from Embase again with “Fields by: Column”.")
+    if not any(slot[0] in ("title", "doi", "pmid") for slot in map(vocabulary.slot, header) if slot):
+        raise BadInput(f"The table has no column named Title, DOI or PMID. Its columns are: {', '.join(header[:20])}.")
+    names = [name or f"column {number}" for number, name in enumerate(header, 1)]
+    return (Fault(row.line, row.problem) if row.problem else _entry(row, names, vocabulary) for row in table.rows)
+
+
+def _entry(row: Row, names: list[str], vocabulary: Vocabulary) -> Entry:
+    entry = Entry(row.line, vocabulary)
+    for name, cell in zip(names, row.cells, strict=True):
+        if not cell:
+            continue
+        if is_citation_column(name):
+            read_citation(entry, name, cell)
+        else:
+            entry.fields.append((name, unguard_cell(cell)))
+    return entry

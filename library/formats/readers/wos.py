@@ -1,0 +1,57 @@
+"""Web of Science's plain text export. Its tab-delimited export has the same tags as columns."""
+
+import re
+from collections.abc import Iterator
+
+from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.library.formats.text import InputFile
+
+WOS = Vocabulary(
+    "wos",
+    slots(
+        id="UT",
+        kind="PT",
+        label="DT",
+        title="TI",
+        abstract="AB",
+        authors="AF AU",
+        group="CA GP",
+        editors="BE",
+        affiliation="C1",
+        orcid="OI",
+        journal="SO JI J9",
+        year="PY",
+        date="PD",
+        volume="VL",
+        issue="IS",
+        first_page="BP",
+        last_page="EP",
+        article_number="AR",
+        doi="DI",
+        pmid="PM",
+        number="SN EI BN",
+        language="LA",
+        publisher="PU",
+        keywords="DE ID",
+    ).get,
+)
+_TAG = re.compile(r"\ufeff?([A-Z][A-Z0-9])(?: |$)(.*)")
+_JOINERS = dict.fromkeys(("AU", "AF", "BE", "CA", "GP"), "; ") | dict.fromkeys(("AB", "C1", "CR"), "\n")
+
+
+def read_wos(file: InputFile) -> Iterator[Entry | Fault]:
+    entry = None
+    for number, line in enumerate(file.text, 1):
+        found = _TAG.match(line)
+        if found is None:
+            if entry and line.strip():
+                tag, value = entry.fields[-1]
+                entry.fields[-1] = (tag, value + _JOINERS.get(tag, " ") + line.strip())
+        elif found[1] in ("PT", "ER"):
+            if entry:
+                yield entry
+            entry = Entry(number, WOS, [("PT", found[2])]) if found[1] == "PT" else None
+        elif entry:
+            entry.fields.append((found[1], found[2]))
+    if entry:
+        yield Fault(entry.line, CUT_SHORT)

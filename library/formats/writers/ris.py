@@ -1,0 +1,57 @@
+"""RIS."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from florilegium.library.formats.names import affiliation_lines, inverted
+from florilegium.library.formats.readers.ris import HEADING_MARK
+from florilegium.library.formats.values import join_list, one_line, paragraphs
+from florilegium.library.formats.writers.parts import headings, kind_and_label, own_extras, terms
+from florilegium.model.records import Person, Record
+
+_SPARE_TAG = re.compile(r"(?!TY|ER)[A-Z][A-Z0-9]")
+_RANGE = re.compile(r"(\w+)-(?!\1$)(\w+)")
+
+
+def write_ris(records: Iterable[Record]) -> Iterator[str]:
+    for record in records:
+        # Further paragraphs are indented, so that none can pass for a tag.
+        lines = (f"{tag}  - " + paragraphs(value).replace("\n", "\r\n\t") for tag, value in _fields(record) if value)
+        yield "\r\n".join(lines) + "\r\nER  - \r\n\r\n"
+
+
+def _name(who: Person) -> str:
+    name = inverted(who)
+    return f"{name}," if "; " in name and not name.endswith(",") else name
+
+
+def _fields(record: Record) -> Iterator[tuple[str, str | None]]:
+    kind, label = kind_and_label(record, "ris", "TY", "M3")
+    pages = _RANGE.fullmatch(record.pages or "")
+    keywords = terms(record)
+    yield "TY", kind
+    yield "ID", record.source_id
+    yield "TI", one_line(record.title or "")
+    yield from (("AU", _name(who)) for who in record.authors)
+    yield from (("A2", inverted(who)) for who in record.editors)
+    yield "T2", record.journal
+    yield "PY", str(record.year or "")
+    yield "DA", record.date and "/".join([*record.date.split("-"), "", ""][:4])
+    yield "VL", record.volume
+    yield "IS", record.issue
+    yield "SP", pages[1] if pages else record.pages
+    yield "EP", pages[2] if pages else None
+    yield "DO", record.doi
+    yield "AN", record.pmid and f"PMID:{record.pmid}"
+    yield "C2", record.pmcid
+    yield from (("SN", number) for number in (*record.issn, *record.isbn))
+    yield "UR", record.url
+    yield "LA", record.language
+    yield "PB", record.publisher
+    yield "M3", label
+    yield "AB", record.abstract
+    yield from (("AD", line) for line in affiliation_lines(record.authors))
+    yield from (("KW", term) for term in (keywords if len(keywords) > 1 else [join_list(keywords)]))
+    yield from (("U5", HEADING_MARK + join_list([heading])) for heading in headings(record))
+    yield from (("N1", note) for note in record.notes)
+    yield from ((tag, value) for tag, value in own_extras(record, "ris") if _SPARE_TAG.fullmatch(tag))

@@ -1,0 +1,10 @@
+"""The formats in which records are written."""
+
+from enum import Enum
+
+
+class CitationFormat(Enum):
+    RIS = "RIS"
+    BIBTEX = "BIBTEX"
+    CSL_JSON = "CSL_JSON"
+    CSV = "CSV"
