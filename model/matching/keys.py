@@ -21,7 +21,7 @@ def own_keys(record: Record) -> list[str]:
     generic = is_generic(letters)
     if (volume := number(record.volume)) is not None and (pages := parse_pages(record.pages)):
         # Every volume of every journal has a first page, and many have an editorial on it.
-        crowded = generic or pages.first == 1
+        crowded = (generic and letters) or pages.first == 1
         journal = stem(record.journal or "")[:1] if crowded else ""
         keys.append(f"place:{record.year or ''}:{volume}:{pages.first}{journal}")
     if generic:

@@ -141,7 +141,9 @@ def _precedes(online: Profile, printed: Profile) -> bool:
 def _disagree(a: Profile, b: Profile, seen: _Evidence) -> bool:
     if False in (seen.authors, seen.journal, seen.volume, seen.pages) or _forms_differ(a.record, b.record):
         return True
-    if not (a.record.pages or b.record.pages) and _issues_differ(a.record, b.record):
+    # Meetings' abstracts often have no pages, and then only the issue tells one from the paper in the same volume.
+    unpaged = [each for each in (a, b) if not each.record.pages]
+    if unpaged and all(each in unpaged or _is_paper(each) for each in (a, b)) and _issues_differ(a.record, b.record):
         return True
     if a.record.isbn and b.record.isbn and seen.year is False:
         return True
@@ -175,12 +177,16 @@ def compare(a: Profile, b: Profile) -> Verdict:
     if _in_one_place(a, b, seen):
         if (x.type is WorkType.ERRATUM) != (y.type is WorkType.ERRATUM) and a.title.notice is None:
             return _UNLIKELY
-        strength = Strength.PLACE if _by_place(a, b, alike, seen) else Strength.UNLIKELY
+        if not _by_place(a, b, alike, seen):
+            # Neighbours on a page, which a record without authors or with half a title would match alike.
+            return _NEVER if seen.authors is False or alike is Likeness.CONTRASTED else _UNLIKELY
+        strength = Strength.PLACE
     elif _disagree(a, b, seen):
         return _UNLIKELY
     elif _by_description(a, b, alike, seen):
         strength = Strength.DESCRIPTION
     else:
-        return _UNLIKELY if seen.year is False or (alike is not None and alike < Likeness.CONTAINED) else _OPEN
+        retitled = alike is not None and alike < Likeness.CONTAINED and not (a.title.translated or b.title.translated)
+        return _UNLIKELY if seen.year is False or retitled else _OPEN
     agreed = tuple(field for field, agrees in zip(seen._fields, seen, strict=True) if agrees)
     return Verdict(strength, agreed if alike is None or alike is Likeness.UNLIKE else ("title", *agreed))

@@ -50,7 +50,7 @@ def test_a_verdict_is_symmetrical(a, b):
     assert compare(Profile(a), Profile(b)) == compare(Profile(b), Profile(a))
 
 
-@given(st.lists(st.text(), min_size=5, max_size=5))
+@given(st.lists(st.text(list("aeJK S019²٣.,-–:=?'[]()<>&#;\\\n\0βİß漢\u0301…")), min_size=5, max_size=5))
 def test_any_text_can_be_matched(texts):
     title, name, journal, volume, pages = texts
     odd = paper(title, [name], journal=journal, volume=volume, pages=pages, doi="10.5555/1")

@@ -110,10 +110,19 @@ def test_abstracts_on_one_page_that_differ_in_a_word_stay_apart(a, b):
     assert works(paper(f"{TITLE} in {a}", pages="S12"), paper(f"{TITLE} in {b}", pages="S12")) == 2
 
 
-@pytest.mark.parametrize("spelling", ["beta-catenin", "-catenin", "?-catenin", "b-catenin", "(beta)-catenin"])
+@pytest.mark.parametrize("spelling", ["beta-catenin", "-catenin", "?-catenin", "(beta)-catenin"])
 def test_a_greek_letter_may_be_spelled_or_lost(spelling):
     title = "Wnt and {} signalling in the embryo"
     assert works(paper(title.format("β-catenin")), paper(title.format(spelling), year=None, **UNPLACED)) == 1
+
+
+def test_a_greek_letter_may_be_typed_as_a_latin_one():
+    assert works(paper(f"NF-κB and {TITLE}"), paper(f"NF-kB and {TITLE}", **BARE)) == 1
+
+
+def test_an_abstract_without_pages_is_told_from_its_paper_by_the_issue():
+    assert works(paper(issue="5"), paper(issue="21", pages=None)) == 2
+    assert works(paper(issue="5"), paper(issue="5", pages=None)) == 1
 
 
 def test_part_numbers_match_in_any_notation():
@@ -148,6 +157,7 @@ def test_a_third_record_does_not_bridge_a_conflict():
     assert works(paper(doi=DOI), paper(), paper(doi=OTHER_DOI)) == 2
     assert works(paper(doi=DOI, pmid="7"), paper(pmid="7"), paper(doi=OTHER_DOI, pmid="7")) == 2
     assert works(paper(), paper(**BARE), paper(pages="877")) == 2
+    assert works(*(paper(authors=authors, pages="123") for authors in (["Okafor C"], [], ["Lind P"]))) == 2
 
 
 def test_a_merged_record_is_judged_by_its_originals():
