@@ -8,12 +8,16 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from florilegium.model.identifiers import find_year, normalise_doi
 from florilegium.model.matching import blocking_keys, cluster, merge
+from florilegium.model.matching.journals import same_journal
+from florilegium.model.matching.names import parse_name
+from florilegium.model.matching.titles import parse_title, stem
 from florilegium.model.records import Person, Record
 
 RECORDS, LABELS = "records_pre_merged.csv", "merged_record_ids.csv"
@@ -64,10 +68,16 @@ def score(groups: Sequence[Sequence[int]], works: Sequence[str]) -> Score:
     return Score(len(works) - len(set(works)), len(works) - sum(mixed), sum(mixed) - len(groups))
 
 
-def _seconds(run: Callable[[], object]) -> float:
-    start = time.process_time()
-    run()
-    return time.process_time() - start
+def _seconds(run: Callable[[], object], *, cold: bool = True) -> float:
+    """The least processor time of five runs. A cold one has seen none of its titles and names before."""
+    times = []
+    for _ in range(5):
+        for cached in (stem, parse_title, parse_name, same_journal) if cold else ():
+            cached.cache_clear()
+        start = time.process_time()
+        run()
+        times.append(time.process_time() - start)
+    return min(times)
 
 
 def _import(records: Sequence[Record]) -> None:
@@ -78,7 +88,7 @@ def _import(records: Sequence[Record]) -> None:
 
 
 def _searches(records: Sequence[Record], without_doi: int) -> list[list[Record]]:
-    """Answers of 100 records: 70 works, 30 of them from two sources. No title recurs until all have been used."""
+    """Answers of 100 records: 70 works, 30 of them from two sources."""
     works = [replace(records[group[0]], doi=f"10.5555/{at}") for at, group in enumerate(cluster(records))]
     random.Random(0).shuffle(works)
     return [
@@ -101,8 +111,11 @@ def _report_speed(records: Sequence[Record]) -> None:
         print(f"  keys, groups and works of {name}: {len(batch) / _seconds(partial(_import, batch)):,.0f} records/s")
     for without_doi in (0, 5):
         if searches := _searches(records, without_doi):
-            each = sum(_seconds(partial(cluster, found)) for found in searches) / len(searches)
-            print(f"  groups of 100 search results, {without_doi} without a DOI: {each * 1000:.2f} ms")
+            new, repeated = (
+                1000 * fmean(_seconds(partial(cluster, found), cold=cold) for found in searches)
+                for cold in (True, False)
+            )
+            print(f"  groups of 100 search results, {without_doi} without a DOI: {new:.2f} ms, {repeated:.2f} ms again")
 
 
 def main() -> None:

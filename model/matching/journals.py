@@ -7,7 +7,7 @@ from functools import lru_cache
 from florilegium.model.text import words
 
 _Words = tuple[str, ...]
-_ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]?|\. conference\b.*", re.IGNORECASE)
+_ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]?|\. ?conference\b.*", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"[=:/]|(?<=[A-Z]{3})[.,-] ?(?=[A-Z][a-z])")
 _SMALL = frozenset({"the", "of", "and", "for", "in", "on", "de", "d", "la", "et", "y", "e", "di", "fur", "und", "der"})
 

@@ -14,7 +14,10 @@ from florilegium.model.text import words
 _NOBODY = re.compile(r"\W*(?:anon(?:ymous)?|et\.? al|others|unknown|null|n/?a|no authors?.*)?\W*", re.IGNORECASE)
 _SUFFIX = re.compile(r",? (?:Jr|Sr|2nd|3rd|III|et al)\b\.?")
 _LAST_INITIALS = re.compile(r"(.*?[^\W\d_]{2}.*?)[ -]((?:[^\W\d_a-z][. -]{0,2}){1,4})")
+# Some exports lose what parts one author from the next: "Kaplan J.M.Lind P.". The first is enough.
+_RUN_TOGETHER = re.compile(r"([^.]*[a-z]) ?((?:[A-Z]\.-?)+)(?:[A-Za-z][^.]{2}.*\.)?")
 _PARTICLES = frozenset({"van", "von", "der", "den", "del", "della", "dos", "de", "la", "le", "da", "di", "el", "al"})
+_LEADING = 3
 _COMPARED = 30
 
 
@@ -30,14 +33,14 @@ def _split(name: str) -> tuple[str, str]:
     if "," in name:
         family, _, given = name.partition(",")
         return family, given
-    if found := _LAST_INITIALS.fullmatch(name):
+    if found := _RUN_TOGETHER.fullmatch(name) or _LAST_INITIALS.fullmatch(name):
         return found[1], " ".join(found[2])
     given, _, family = name.replace(".", ". ").strip().rpartition(" ")
     return family, given
 
 
 @lru_cache(maxsize=4096)
-def _parse(name: str, family: str | None, given: str | None) -> Name | None:
+def parse_name(name: str, family: str | None, given: str | None) -> Name | None:
     if _NOBODY.fullmatch(family or name):
         return None
     family, given = (_SUFFIX.sub("", family), given or "") if family and given else _split(name[:200])
@@ -58,7 +61,9 @@ def _parse(name: str, family: str | None, given: str | None) -> Name | None:
 
 def names(people: Sequence[Person], limit: int = _COMPARED) -> list[Name]:
     """The first names that name somebody."""
-    return list(islice(filter(None, (_parse(person.name, person.family, person.given) for person in people)), limit))
+    return list(
+        islice(filter(None, (parse_name(person.name, person.family, person.given) for person in people)), limit)
+    )
 
 
 def _same_person(a: Name, b: Name) -> bool:
@@ -78,8 +83,12 @@ def _mostly_among(few: Sequence[Name], many: Sequence[Name]) -> bool:
     return 2 * sum(any(_same_person(name, other) for other in many) for name in few) > len(few)
 
 
-def same_authors(a: Sequence[Name], b: Sequence[Name]) -> bool | None:
-    """Whether most of the shorter list is in the longer, in any order. None if a list is empty."""
+def same_authors(ours: Sequence[Person], theirs: Sequence[Person]) -> bool | None:
+    """Whether the lists start alike, or most of the shorter is in the longer. None if one names nobody."""
+    a, b = names(ours, _LEADING), names(theirs, _LEADING)
     if not a or not b:
         return None
-    return a == b or (len(a) <= len(b) and _mostly_among(a, b)) or (len(b) <= len(a) and _mostly_among(b, a))
+    if all(map(_same_person, a, b)):
+        return True
+    a, b = names(ours), names(theirs)
+    return (len(a) <= len(b) and _mostly_among(a, b)) or (len(b) <= len(a) and _mostly_among(b, a))

@@ -1,6 +1,7 @@
 """Where in a journal a work stands."""
 
 import re
+from functools import lru_cache
 
 from msgspec import Struct
 
@@ -21,6 +22,7 @@ class Pages(Struct, frozen=True, gc=False):
         return self.last - self.first >= 2
 
 
+@lru_cache(maxsize=1024)
 def number(text: str | None) -> int | None:
     """The number of a volume or issue: 35 for "35 (Pt 1)"."""
     found = _NUMBER.search(text) if text else None

@@ -3,7 +3,6 @@
 import re
 from functools import cached_property
 
-from florilegium.model.matching.names import Name, names
 from florilegium.model.matching.places import Pages, number, parse_pages
 from florilegium.model.matching.titles import Title, parse_title
 from florilegium.model.records import Record, WorkType
@@ -20,10 +19,6 @@ class Profile:
     @cached_property
     def title(self) -> Title:
         return parse_title(self.record.title or "")
-
-    @cached_property
-    def authors(self) -> list[Name]:
-        return names(self.record.authors)
 
     @cached_property
     def volume(self) -> int | None:

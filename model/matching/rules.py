@@ -13,6 +13,7 @@ from florilegium.model.records import Record, WorkType
 
 _SHORT_TITLE = 25  # letters
 _LONG_TITLE = 45
+_FRONT_PAGES = 10  # where a regular column stands in volume after volume
 _LETTERED = {"cd", "e"}  # how article numbers start
 _RECURRING = re.compile("annual|yearly|report|update|statistics|surveillance|yearin|guideline")
 # Sources disagree on whether a paper is an article, a review or a letter, but not on these.
@@ -68,11 +69,15 @@ def _forms_differ(a: Record, b: Record) -> bool:
 
 def _by_identifier(a: Profile, b: Profile, alike: Likeness | None) -> bool:
     """Identifiers are mistyped, and publishers give one DOI to a whole supplement, so the titles must bear them out."""
-    if alike is None or alike >= Likeness.CONTAINED:
+    if alike is None or alike >= Likeness.CLOSE:
         return True
     if a.title.notice and (a.title.generic or b.title.generic):
         return True  # "Erratum" and "Correction to: ..."
-    authors = same_authors(a.authors, b.authors)
+    authors = same_authors(a.record.authors, b.record.authors)
+    if a.from_meeting and b.from_meeting:
+        return alike is Likeness.CONTAINED and authors is True
+    if alike is Likeness.CONTAINED:
+        return True
     if alike is Likeness.UNLIKE:
         return authors is True and (a.title.translated or b.title.translated)
     return authors is not False and same_pages(a.pages, b.pages) is not False
@@ -83,8 +88,9 @@ def _in_one_place(a: Profile, b: Profile, seen: _Evidence) -> bool:
         return False
     if seen.volume:
         return True
-    # Cochrane reviews and some others have their year or issue in the place of a volume.
-    return bool(seen.journal and seen.year) and (seen.volume is None or a.pages.first == b.pages.first >= 1000)
+    # Some databases put a year, an issue or a supplement's number in the place of the volume.
+    telling = a.pages.first == b.pages.first > _FRONT_PAGES and not (a.title.generic or b.title.generic)
+    return bool(seen.journal and seen.year) and (seen.volume is None or telling)
 
 
 def _by_place(a: Profile, b: Profile, alike: Likeness | None, seen: _Evidence) -> bool:
@@ -157,7 +163,7 @@ def compare(a: Profile, b: Profile) -> Verdict:
     if doi is False or x.sample != y.sample:
         return _NEVER
     # Letters printed together share a DOI and a title.
-    if False in (pmid, pmcid) and not (doi and same_authors(a.authors, b.authors)):
+    if False in (pmid, pmcid) and not (doi and same_authors(a.record.authors, b.record.authors)):
         return _NEVER
     alike = likeness(a.title, b.title) if a.title.letters and b.title.letters else None
     if alike is Likeness.DISTINCT:
@@ -168,7 +174,7 @@ def compare(a: Profile, b: Profile) -> Verdict:
     if x.year and y.year and abs(x.year - y.year) > 1:
         return _UNLIKELY
     seen = _Evidence(
-        same_authors(a.authors, b.authors),
+        same_authors(a.record.authors, b.record.authors),
         _equal(x.year, y.year),
         _journals_agree(x, y),
         _equal(a.volume, b.volume),
@@ -186,7 +192,7 @@ def compare(a: Profile, b: Profile) -> Verdict:
     elif _by_description(a, b, alike, seen):
         strength = Strength.DESCRIPTION
     else:
-        retitled = alike is not None and alike < Likeness.CONTAINED and not (a.title.translated or b.title.translated)
+        retitled = alike in (Likeness.REWORDED, Likeness.CONTRASTED) and not (a.title.translated or b.title.translated)
         return _UNLIKELY if seen.year is False or retitled else _OPEN
     agreed = tuple(field for field, agrees in zip(seen._fields, seen, strict=True) if agrees)
     return Verdict(strength, agreed if alike is None or alike is Likeness.UNLIKE else ("title", *agreed))

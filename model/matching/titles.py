@@ -14,14 +14,13 @@ _LANGUAGE = (
     "icelandic|italian|japanese|korean|lithuanian|norwegian|persian|polish|portuguese|romanian|russian|serbian|slovak|"
     "slovene|spanish|swedish|turkish|ukrainian"
 )
-_MAY_HAVE_NOTES = re.compile(r"[\[(<&\\]")
 _MARKUP = re.compile(
     r"</?(?:[a-z]+:[a-z]+|i|b|u|em|strong|su[bp]|inf|scp?|italic|bold|span|p|br|title)(?:\s[^<>]{0,200})?/?>"
     r"|\\(?:text[a-z]{2}|emph|math[a-z]{2})\b",
     re.IGNORECASE,
 )
 _LANGUAGE_NOTE = re.compile(
-    rf"[\[(](?:(?:article )?in )?(?:{_LANGUAGE})(?:, ?(?:{_LANGUAGE}))*[\])]|(?<=\]) LA: \w+|<original>.*"
+    rf"[\[(](?:(?:article )?in )?(?:{_LANGUAGE})(?:, ?(?:{_LANGUAGE}))*[\])]|\] LA: \w+|<original>.*"
     r"|\(author'?s'? transl\)",
     re.IGNORECASE,
 )
@@ -35,6 +34,12 @@ _NOTE = re.compile(
 _STATUS = re.compile(r"(?:retracted(?: article)?|withdrawn)\s*:", re.IGNORECASE)
 # How Web of Science titles an erratum.
 _CORRECTED_PLACE = re.compile(r"\(vol\.? \w+, pg\.? .*", re.IGNORECASE)
+_ANY_NOTE = re.compile(
+    r"(?=[\[\](<])(?:"
+    + "|".join(note.pattern for note in (_LANGUAGE_NOTE, _MEETING_NOTE, _NOTE, _CORRECTED_PLACE))
+    + ")",
+    re.IGNORECASE,
+)
 _GREEK_LETTER = re.compile("[Α-Ωα-ωµ]")
 GREEK_NAME = re.compile("alpha|beta|gamma|delta|epsilon|kappa|lambda|sigma|theta|omega|zeta")
 _NOT_ALPHANUMERIC = (string.punctuation + string.whitespace).encode()
@@ -80,11 +85,10 @@ class Title(Struct, frozen=True, gc=False):
 def _without_notes(text: str) -> str:
     if status := _STATUS.match(text):
         text = text[status.end() :]
-    if not _MAY_HAVE_NOTES.search(text):
-        return text
-    text = _MARKUP.sub("", html.unescape(text))
-    for note in (_LANGUAGE_NOTE, _MEETING_NOTE, _NOTE, _CORRECTED_PLACE):
-        text = note.sub(" ", text)
+    if "<" in text or "&" in text or "\\" in text:
+        text = _MARKUP.sub("", html.unescape(text))
+    if "(" in text or "[" in text or "<" in text:
+        return _ANY_NOTE.sub(" ", text)
     return text
 
 
@@ -108,7 +112,7 @@ def is_generic(letters: str) -> bool:
 
 
 def _notice(text: str, spaced: str) -> str | None:
-    if _CORRECTED_PLACE.search(text):
+    if "(" in text and _CORRECTED_PLACE.search(text):
         return "erratum"
     if text.lstrip('["').lower().startswith(("re:", "re.")):
         return "comment"

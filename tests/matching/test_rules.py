@@ -33,7 +33,9 @@ OTHER_TITLE = "Soil moisture predicts flowering time across alpine meadows"
         {"authors": ("Kaplan-J-M",), **BARE},
         {"authors": ("Joshua M. Kaplan Jr.",), **BARE},
         {"authors": (Person("Joshua Kaplan", "Kaplan", "Joshua"),), **BARE},
+        {"authors": ("Kaplan J.M.Muller A.van der Berg T.",), **BARE},
         {"authors": ("Anonymous",)},
+        {"volume": "1", "journal": "Journal of Invented Biology.Conference: 3rd Worm Meeting"},
         {"authors": ("Worm Study Group",)},
         {"journal": "J Invent Biol", **UNPLACED},
         {"journal": "Journal of invented biology : JIB (Online)", **UNPLACED},
@@ -107,7 +109,8 @@ def test_numbered_titles_stay_apart(a, b, fields):
 
 @pytest.mark.parametrize(("a", "b"), [("men", "women"), ("hypertension", "hypotension"), ("microglia", "macroglia")])
 def test_abstracts_on_one_page_that_differ_in_a_word_stay_apart(a, b):
-    assert works(paper(f"{TITLE} in {a}", pages="S12"), paper(f"{TITLE} in {b}", pages="S12")) == 2
+    for doi in (None, DOI):
+        assert works(*(paper(f"{TITLE} in {word}", pages="S12", doi=doi) for word in (a, b))) == 2
 
 
 @pytest.mark.parametrize("spelling", ["beta-catenin", "-catenin", "?-catenin", "(beta)-catenin"])
@@ -162,7 +165,7 @@ def test_a_third_record_does_not_bridge_a_conflict():
 
 def test_a_merged_record_is_judged_by_its_originals():
     work = merge([paper(doi=DOI, pmid="7"), paper(f"[{OTHER_TITLE}]", pmid="7", **BARE)])
-    assert works(work, paper(TITLE), paper(OTHER_TITLE, **BARE)) == 1
+    assert works(work, paper(TITLE)) == works(work, paper(OTHER_TITLE, **BARE)) == 1
     assert works(work, paper(OTHER_TITLE, doi=OTHER_DOI, **BARE)) == 2
 
 
