@@ -1,10 +1,12 @@
 """Abbot's addresses, methods and statuses."""
 
 import re
+from functools import cache
 from hashlib import sha1
 from pathlib import Path
 from typing import Any
 
+import msgspec
 import orjson
 from starlette.applications import Starlette
 from starlette.requests import Request
@@ -15,7 +17,7 @@ from florilegium.sandbox.cantus.catalogue import Catalogue
 from florilegium.sandbox.cantus.envelope import BROWSE_PATHS, Addresses, envelope
 from florilegium.sandbox.cantus.options import BROWSE_OPTIONS, VIEW_OPTIONS, checked_options, given_options
 from florilegium.sandbox.cantus.records import TYPES, read_records
-from florilegium.sandbox.cantus.refusals import Refusal, crash, no_results, wrong_method
+from florilegium.sandbox.cantus.refusals import Refusal, crash, no_results, solr_failure, wrong_method
 
 _SAMPLE = Path(__file__).with_name("sample")
 _METHODS = ("GET", "HEAD", "OPTIONS", "SEARCH", "POST", "PUT", "PATCH", "DELETE")
@@ -26,14 +28,30 @@ _DOCUMENTED_UNSEARCHABLE = ("portfolio", "segment", "source_status")
 _ID = re.compile(r"(?![-_])[-\w]+(?<![-_])", re.ASCII)
 
 
+class Switches(msgspec.Struct, forbid_unknown_fields=True):
+    hashed_ids: bool = False
+
+
 def build_app(data: Path | None, dialect: str = "current", *, hashed_ids: bool = False) -> Starlette:
     """Serve the tables in `data/cantus`, or the invented sample.
 
     Ids are the tables' own numbers; `hashed_ids` replaces them with digests, as Abbot's importer does.
     """
     documented = dialect == "documented"
-    server = _Server(Catalogue(read_records(data or _SAMPLE, hashed_ids), documented), documented)
-    return Starlette(routes=[Route("/{path:path}", server.serve, methods=_METHODS)])
+
+    @cache
+    def catalogue(hashed: bool) -> Catalogue:
+        return Catalogue(read_records(data or _SAMPLE, hashed), documented)
+
+    async def serve(request: Request) -> Response:
+        return await _Server(catalogue(app.state.options.hashed_ids), documented).serve(request)
+
+    catalogue(hashed_ids)
+    app = Starlette(routes=[Route("/{path:path}", serve, methods=_METHODS)])
+    app.state.options = Switches(hashed_ids)
+    app.state.busy, app.state.broken = _error(solr_failure()), _error(crash())
+    app.state.spoil = _with_first_record_spoilt
+    return app
 
 
 class _Server:
@@ -44,8 +62,7 @@ class _Server:
         try:
             response = self._route(request, await request.body())
         except (Refusal, RecursionError) as error:
-            refusal = error if isinstance(error, Refusal) else crash()
-            response = HTMLResponse(f"{refusal.status}: {refusal.reason}", refusal.status, refusal.headers)
+            response = _error(error if isinstance(error, Refusal) else crash())
         if request.method in ("GET", "HEAD") and response.status_code == 200:
             tag = response.headers["ETag"] = f'"{sha1(response.body, usedforsecurity=False).hexdigest()}"'
             if tag in request.headers.get("If-None-Match", ""):
@@ -135,6 +152,17 @@ def _members(body: bytes) -> dict[str, Any]:
     except orjson.JSONDecodeError:
         raise Refusal(400, "Request body was malformed or missing") from None
     return members if isinstance(members, dict) else {}
+
+
+def _with_first_record_spoilt(body: bytes) -> bytes:
+    content = orjson.loads(body) if body else {}
+    if not content.get("sort_order"):
+        return body
+    return orjson.dumps(content | {content["sort_order"][0]: "not a record"})
+
+
+def _error(refusal: Refusal) -> Response:
+    return HTMLResponse(f"{refusal.status}: {refusal.reason}", refusal.status, _VERSIONS | (refusal.headers or {}))
 
 
 def _json(content: dict[str, Any], headers: dict[str, str] | None = None) -> Response:

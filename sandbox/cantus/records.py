@@ -1,9 +1,13 @@
 """The thirteen resource types, and their records as read from a folder of CSV files."""
 
 import csv
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from hashlib import sha256
+from io import StringIO
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from florilegium.sandbox.errors import SandboxError
 
 Record = dict[str, Any]
 """A reference `feast` is held as `feast_id`. A many-valued field is a list, and `sequence` an integer."""
@@ -67,30 +71,38 @@ def read_records(data: Path, hashed_ids: bool) -> list[Record]:
     """Every file but `chants.csv` may be absent."""
     folder = data / "cantus"
     if not (folder / "chants.csv").is_file():
-        raise ValueError(f"{folder} holds no chants: put chants.csv there.")
+        raise SandboxError(f"{folder} holds no chants: put chants.csv there.")
     paths = {name: folder / f"{kind.plural}.csv" for name, kind in TYPES.items()}
     records = [record for name, path in paths.items() if path.is_file() for record in _read_table(path, name)]
     return [_hashed(record) for record in records] if hashed_ids else records
 
 
 def _read_table(path: Path, type_name: str) -> list[Record]:
+    content = path.read_bytes()
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            rows = csv.reader(file, strict=True)
-            columns = [column.strip().lower() for column in next(rows, [])]
-            if "id" not in columns:
-                raise ValueError("the first row names no column id")
-            cells = (dict(zip(columns, map(str.strip, row), strict=False)) for row in rows)
-            return [_record(type_name, row) for row in cells if any(row.values())]
-    except (ValueError, csv.Error) as error:
-        raise ValueError(f"{path} must be comma-separated UTF-8 under a header row: {error}") from error
+        text = content.decode("utf-16" if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise SandboxError(f"{path}, line {line}: this is not UTF-8. Save the file as UTF-8.") from None
+    header = text.partition("\n")[0]
+    rows = csv.reader(StringIO(text, newline=""), delimiter=max(",;\t", key=header.count), strict=True)
+    try:
+        columns = ["_".join(column.lower().split()) for column in next(rows, [])]
+        if "id" not in columns:
+            raise SandboxError("the first row must name the columns, one of them id")
+        cells = (dict(zip(columns, map(str.strip, row), strict=False)) for row in rows)
+        return [_record(type_name, row) for row in cells if any(row.values())]
+    except (SandboxError, csv.Error) as error:
+        raise SandboxError(f"{path}, line {rows.line_num}: {error}.") from None
 
 
 def _record(type_name: str, row: dict[str, str]) -> Record:
     record: Record = {column: value for column, value in row.items() if value} | {"type": type_name}
     if "id" not in record:
-        raise ValueError("a row has no id")
+        raise SandboxError("each row needs an id")
     if "sequence" in record:
+        if not record["sequence"].isdecimal():
+            raise SandboxError(f"sequence must be a whole number or empty, not {record['sequence']!r}")
         record["sequence"] = int(record["sequence"])
     if "mass_or_office" in record:
         record["mass_or_office"] = record["mass_or_office"].split(", ")

@@ -1,5 +1,5 @@
 """A stand-in for the thesaurus routes of the ProQuest Dialog API."""
 
-from florilegium.sandbox.thesaurus.app import TOKEN, build_app
+from florilegium.sandbox.thesaurus.app import build_app
 
-__all__ = ["TOKEN", "build_app"]
+__all__ = ["build_app"]

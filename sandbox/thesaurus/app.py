@@ -1,5 +1,6 @@
 """The routes, the token check and the error replies."""
 
+import re
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -8,10 +9,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from florilegium.sandbox.registry import TOKEN
 from florilegium.sandbox.thesaurus.entries import PRODUCT, container, element, entry
 from florilegium.sandbox.thesaurus.vocabulary import Vocabulary, read_headings
 
-TOKEN = "sandbox-token"
 _SAMPLE = Path(__file__).with_name("sample")
 _THESAURI = {"medline": [PRODUCT], "medlineprof": [PRODUCT], "embase": []}
 _MOST_ENTRIES = 200
@@ -44,7 +45,13 @@ def build_app(data: Path | None, dialect: str = "current") -> Starlette:
             status, xml = refusal.status, refusal.xml
         return Response(f'<?xml version="1.0" encoding="UTF-8"?>\n{xml}', status, media_type="application/xml")
 
-    return Starlette(routes=[Route(f"{prefix}/thesaurus/{{rest:path}}", serve) for prefix in ("", "/v1")])
+    app = Starlette(routes=[Route(f"{prefix}/thesaurus/{{rest:path}}", serve) for prefix in ("", "/v1")])
+    app.state.spoil = _without_first_head
+    return app
+
+
+def _without_first_head(body: bytes) -> bytes:
+    return re.sub(rb"<head\b.*?</head>", b"", body, count=1)
 
 
 def _check_token(request: Request, documented: bool) -> None:

@@ -1,6 +1,5 @@
 """MeSH arranged as Dialog has it: categories, headings and synonyms in one numbered, alphabetical list."""
 
-import gzip
 import re
 from bisect import bisect_left
 from collections import defaultdict
@@ -9,6 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 import msgspec
+
+from florilegium.sandbox.errors import SandboxError
+from florilegium.sandbox.lines import read_lines
 
 _CATEGORIES = {
     "A": "Anatomy",
@@ -54,12 +56,8 @@ class Heading(msgspec.Struct, gc=False):
 def read_headings(data: Path) -> list[Heading]:
     path = max((data / "mesh").glob("*.jsonl*"), default=None)
     if path is None:
-        raise ValueError(f"{data / 'mesh'} holds no thesaurus: put a .jsonl or .jsonl.gz file of headings there.")
-    try:
-        content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-        return msgspec.json.Decoder(Heading).decode_lines(content.removeprefix(b"\xef\xbb\xbf"))
-    except (msgspec.DecodeError, UnicodeError, gzip.BadGzipFile, EOFError) as error:
-        raise ValueError(f"{path} must be UTF-8 with one JSON heading a line: {error}") from error
+        raise SandboxError(f"{data / 'mesh'} holds no thesaurus: put a .jsonl or .jsonl.gz file of headings there.")
+    return read_lines(path, Heading)
 
 
 def parent(position: str) -> str:

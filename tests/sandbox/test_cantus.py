@@ -1,3 +1,4 @@
+import json
 from hashlib import sha256
 
 import httpx
@@ -238,13 +239,24 @@ async def test_any_query_is_answered_or_refused(abbot, documented, query):
         assert (await search(client, query)).status_code in (200, 400, 404, 502)
 
 
+async def test_the_malformed_fault_spoils_one_record(abbot):
+    body = json.loads(build_app(None).state.spoil((await search(abbot, "salve")).content))
+    assert [isinstance(body[each], dict) for each in body["sort_order"]] == [False, True, True]
+
+
 def test_a_bad_table_is_named(tmp_path):
     with pytest.raises(ValueError, match="holds no chants"):
         build_app(tmp_path)
     (tmp_path / "cantus").mkdir()
-    (tmp_path / "cantus/chants.csv").write_text("id;incipit\n1;Ave\n")
-    with pytest.raises(ValueError, match=r"chants\.csv must be comma-separated"):
+    (tmp_path / "cantus/chants.csv").write_text("id,sequence\n1,first\n")
+    with pytest.raises(ValueError, match=r"chants\.csv, line 2: sequence must be a whole number"):
         build_app(tmp_path)
+
+
+async def test_a_table_saved_by_a_spreadsheet(tmp_path):
+    (tmp_path / "cantus").mkdir()
+    (tmp_path / "cantus/chants.csv").write_text("ID;Full Text\r\n1;Ave, María\r\n;\r\n", encoding="utf-16")
+    assert column(await client_of(tmp_path).get("/chants/"), "full_text") == ["Ave, María"]
 
 
 async def test_the_three_real_manuscripts(shared):

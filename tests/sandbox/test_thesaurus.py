@@ -4,7 +4,8 @@ from xml.etree.ElementTree import fromstring
 import httpx
 import pytest
 
-from florilegium.sandbox.thesaurus import TOKEN, build_app
+from florilegium.sandbox.registry import TOKEN
+from florilegium.sandbox.thesaurus import build_app
 
 
 def client_of(data=None, dialect="current"):
@@ -102,6 +103,11 @@ async def test_the_count_is_capped_but_not_in_the_documented_dialect(tmp_path):
         client = client_of(tmp_path, dialect)
         pages = [await ask(client, "beginswith", "t"), await ask(client, "beginswith", "t", count=250)]
         assert [len(page.find("resultSet")) for page in pages] == sizes
+
+
+async def test_the_malformed_fault_spoils_one_entry(client):
+    spoilt = fromstring(build_app(None).state.spoil((await client.get("/medline2018_en/beginswith/eyebrow")).content))
+    assert [entry.findtext("head") for entry in spoilt.find("resultSet")] == [None, "Eyebrows"]
 
 
 def test_a_folder_without_headings_is_named(tmp_path):
