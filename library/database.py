@@ -1,12 +1,11 @@
 """The library's database, SQLite or PostgreSQL, behind two calls that never block the event loop."""
 
 import asyncio
-import logging
 import sqlite3
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,7 +14,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from florilegium.library.engines import READERS, postgres_engine, sqlite_engine
-from florilegium.model.errors import SourceUnavailable
+from florilegium.model.errors import ConfigError, SourceUnavailable
 
 T = TypeVar("T")
 
@@ -33,8 +32,6 @@ _SQLITE_FAULTS = {
     sqlite3.SQLITE_CORRUPT: "The library's file is damaged. Restore it from a backup, or move it away to start anew.",
     sqlite3.SQLITE_NOTADB: "The library's file is not a database. Restore it, or move it away to start anew.",
 }
-
-log = logging.getLogger(__name__)
 
 
 def is_postgres(connection: Connection) -> bool:
@@ -96,6 +93,24 @@ class Database:
         """
         return await asyncio.get_running_loop().run_in_executor(self._writer, self._run, _BEGIN_WRITE, work, _Job())
 
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """For the operator: turns a failure into a `ConfigError` with the place and the database's own reason."""
+        try:
+            yield
+        except (SourceUnavailable, DBAPIError) as error:
+            cause = error if isinstance(error, DBAPIError) else error.__cause__
+            if not isinstance(cause, DBAPIError):
+                raise
+            reason = " ".join(str(cause.orig).partition("\n")[0].split())
+            if self.postgres:
+                mend = "Check the URL, that the server runs, and that the user may create tables in its own database."
+            elif isinstance(error, SourceUnavailable):
+                mend = error.message
+            else:
+                mend = "Name another folder with --data or library.data."
+            raise ConfigError(f"The library at {self.place} cannot be used: {reason}. {mend}") from None
+
     async def close(self) -> None:
         await asyncio.to_thread(self._close)
 
@@ -137,5 +152,4 @@ class Database:
             return _SQLITE_FAULTS.get(getattr(error.orig, "sqlite_errorcode", 0) & 0xFF)
         if not isinstance(error, OperationalError | InterfaceError):
             return None
-        log.debug("PostgreSQL failed: %s", error.orig)
         return "The library's database cannot be reached, or gave up on the request."

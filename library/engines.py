@@ -74,8 +74,8 @@ def postgres_engine(address: str) -> tuple[Engine, str]:
         url = make_url(address)
     except (ArgumentError, ValueError):
         url = None
-    # An @ in a password would put the rest of the password in the host's name, and so in messages.
-    if url is None or url.get_backend_name() not in ("postgres", "postgresql") or "@" in (url.host or ""):
+    # An @ in a password would put the rest of it in the name of the host or the database, and so in messages.
+    if url is None or url.get_backend_name() not in ("postgres", "postgresql") or address.count("@") > 1:
         raise ConfigError(
             "The library's URL must look like postgresql://user:password@host:5432/database. "
             "In a password, write @ as %40 and / as %2F."

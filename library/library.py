@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from sqlalchemy import Connection, column, select, table
+
 from florilegium.library.chants import ChantStore
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
@@ -9,6 +11,13 @@ from florilegium.library.imports import Imports
 from florilegium.library.mesh import MeshThesaurus
 from florilegium.library.migrations import migrate
 from florilegium.model.sources import Roles, Sources
+
+_flags = table("library_flags", column("name"))
+_SAMPLES_REMOVED = "samples_removed"
+
+
+def samples_removed(connection: Connection) -> bool:
+    return connection.scalar(select(_flags.c.name).where(_flags.c.name == _SAMPLES_REMOVED)) is not None
 
 
 class Library:
@@ -23,11 +32,11 @@ class Library:
     async def open(cls, data: Path, *, url: str | None = None, samples: bool = False) -> "Library":
         library = cls(Database.at(data, url))
         try:
-            await migrate(library.db)
-            await library.mesh.prepare()
-            await library.chants.prepare()
-            await library.imports.prepare()
-            await library.chants.set_samples(samples)
+            with library.db.explained():
+                await migrate(library.db)
+                await library.chants.prepare()
+                await library.imports.prepare()
+                await library._set_samples(samples and not await library.db.read(samples_removed))
         except BaseException:
             await library.close()
             raise
@@ -35,10 +44,25 @@ class Library:
 
     @property
     def roles(self) -> Roles:
-        return Roles(check=self._check, thesaurus=self.mesh, chants=self.chants)
+        return Roles(check=self._check, documents=self.documents, thesaurus=self.mesh, chants=self.chants)
 
     async def _check(self) -> str:
-        return "empty"
+        works = await self.db.read(self.documents.count_works)
+        return f"{works:,} {'work' if works == 1 else 'works'} in {'PostgreSQL' if self.db.postgres else 'SQLite'}"
+
+    async def _set_samples(self, on: bool) -> None:
+        await self.documents.set_samples(on)
+        await self.chants.set_samples(on)
+
+    async def remove_samples(self) -> None:
+        """For good: the setting `samples` no longer brings them back."""
+
+        def remember(connection: Connection) -> None:
+            if not samples_removed(connection):
+                connection.execute(_flags.insert().values(name=_SAMPLES_REMOVED))
+
+        await self.db.write(remember)
+        await self._set_samples(False)
 
     async def start(self, sources: Sources) -> None:
         """Begin background work, in a process that serves."""

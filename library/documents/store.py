@@ -1,43 +1,126 @@
 """The library as a source of documents."""
 
-from collections.abc import Sequence
-from enum import Enum
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Select
+from msgspec.structs import replace
+from sqlalchemy import Connection, Select, distinct, func, select
+from sqlalchemy.exc import OperationalError
 
 from florilegium.library.database import Database
-from florilegium.model.documents import Wants
+from florilegium.library.documents import writing
+from florilegium.library.documents.expressions import translate
+from florilegium.library.documents.index import Index
+from florilegium.library.documents.names import SAMPLES
+from florilegium.library.documents.paging import Search, count_of, page_of
+from florilegium.library.documents.postgres_index import PostgresIndex
+from florilegium.library.documents.ranking import ideas_of
+from florilegium.library.documents.reading import load_works, stored_works, work_named
+from florilegium.library.documents.samples import sample_papers
+from florilegium.library.documents.sqlite_index import SqliteIndex
+from florilegium.library.documents.tables import records, works
+from florilegium.library.documents.tokens import tokens_of
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.errors import SourceRejected
+from florilegium.model.query.rendering import render
+from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 
+T = TypeVar("T")
 
-class Change(Enum):
-    ADDED = "ADDED"
-    CHANGED = "CHANGED"
-    UNCHANGED = "UNCHANGED"
-
-
-class Stored(NamedTuple):
-    key: int  # `records.id`, which stays the same for one (source, source_id)
-    change: Change
+_BATCH = 1_000
 
 
 class DocumentStore:
+    """It keeps nothing in memory, so every process sees an import at once."""
+
+    capabilities = Capabilities(max_page=_BATCH, max_terms=500, offsets=False, merged=True)
+
     def __init__(self, db: Database) -> None:
         self._db = db
+        self._index: Index = PostgresIndex() if db.postgres else SqliteIndex()
 
-    def store(self, connection: Connection, records: Sequence[Record]) -> list[Stored]:
+    def plan(self, request: SearchRequest) -> Plan[Search]:
+        query = request.query
+        return Plan(Search(translate(query), ideas_of(query), request.sort, request.wants), render(query))
+
+    async def fetch(self, plan: Plan[Search], position: str | None, limit: int) -> Hits:
+        def work(connection: Connection) -> Hits:
+            page = page_of(connection, self._index, plan.payload, position, min(max(limit, 1), _BATCH))
+            found = load_works(connection, list(page.scores), plan.payload.wants)
+            scored = [replace(each, score=score) for each, score in zip(found, page.scores.values(), strict=True)]
+            return Hits(scored, page.next, len(scored) if position is None and page.next is None else None)
+
+        return await self._search(work)
+
+    async def count(self, plan: Plan[Search]) -> int:
+        return await self._search(lambda connection: count_of(connection, self._index, plan.payload))
+
+    async def _search(self, work: Callable[[Connection], T]) -> T:
+        try:
+            return await self._db.read(work)
+        except OperationalError as error:
+            if not any(sign in str(error.orig) for sign in ("stack overflow", "too large")):
+                raise
+            raise SourceRejected("The query is nested too deeply for the library. Use fewer brackets.") from None
+
+    async def get(self, source_id: str, wants: Wants) -> Record | None:
+        def work(connection: Connection) -> Record | None:
+            key = work_named(connection, source_id)
+            return None if key is None else load_works(connection, [key], wants)[0]
+
+        return await self._db.read(work)
+
+    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+        hits = await self.fetch(self.plan(SearchRequest(identifier, Sort.RELEVANCE, wants)), None, _BATCH)
+        return hits.records
+
+    def store(self, connection: Connection, records: Sequence[Record]) -> list[writing.Stored]:
         """Store and merge records inside the caller's `db.write`, and tell what became of each, in their order.
 
         A record replaces the one with its `source` and `source_id`. About 1,000 at a time is fastest.
         """
-        raise NotImplementedError
+        return writing.store(connection, self._index, records, None)
 
     def works_of(
         self, connection: Connection, keys: Select[Any], *, after: int = 0, limit: int, wants: Wants
     ) -> list[tuple[int, Record]]:
         """The works that hold the records whose keys `keys` selects, each with the `after` that continues past it."""
-        raise NotImplementedError
+        work = records.c.work_id
+        query = select(work).distinct().where(records.c.id.in_(keys), work > after).order_by(work).limit(limit)
+        ids = connection.scalars(query).all()
+        return list(zip(ids, load_works(connection, ids, wants), strict=True))
 
     def count_works_of(self, connection: Connection, keys: Select[Any]) -> int:
-        raise NotImplementedError
+        return connection.scalar(select(func.count(distinct(records.c.work_id))).where(records.c.id.in_(keys))) or 0
+
+    def count_works(self, connection: Connection) -> int:
+        return self._index.size(connection)
+
+    def count_records(self, connection: Connection) -> dict[str, int]:
+        """By the source that they came from."""
+        query = select(records.c.source, func.count()).group_by(records.c.source).order_by(records.c.source)
+        return dict(connection.execute(query).all())
+
+    async def set_samples(self, on: bool) -> None:
+        def present(connection: Connection) -> bool:
+            return connection.scalar(select(records.c.id).where(records.c.source == SAMPLES).limit(1)) is not None
+
+        def change(connection: Connection) -> None:
+            if on:
+                writing.store(connection, self._index, sample_papers(), SAMPLES)
+            else:
+                writing.remove_unmerged(connection, self._index, SAMPLES)
+
+        if await self._db.read(present) != on:
+            await self._db.write(change)
+
+    def reindex(self, connection: Connection) -> None:
+        """Index every work anew, inside the caller's `db.write`."""
+        after = 0
+        while ids := connection.scalars(
+            select(works.c.id).where(works.c.id > after).order_by(works.c.id).limit(_BATCH)
+        ).all():
+            self._index.remove(connection, ids)
+            self._index.add(connection, [(key, tokens_of(work)) for key, work in stored_works(connection, ids).items()])
+            after = ids[-1]

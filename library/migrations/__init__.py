@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, inspect, text
 
-from florilegium.library.database import Database
+from florilegium.library.database import Database, is_postgres
 from florilegium.model.errors import ConfigError
 
 # The revisions in order, so that a start on a current library need not import Alembic. A test holds them equal.
@@ -32,6 +32,8 @@ def upgrade(connection: Connection) -> None:
     """Run the missing revisions inside the caller's write transaction, so all of them hold or none."""
     if revision(connection) == REVISIONS[-1]:
         return  # another worker was first
+    if is_postgres(connection) and (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
+        raise ConfigError(f"The library's database has the encoding {encoding}. Create one with ENCODING 'UTF8'.")
     from alembic.config import Config
     from alembic.runtime.environment import EnvironmentContext
     from alembic.script import ScriptDirectory

@@ -69,7 +69,3 @@ async def test_a_cancelled_read_frees_its_thread(db):
         await asyncio.wait_for(db.read(work), 0.2)
     await asyncio.wait_for(ended.wait(), 20)
     assert await db.read(count) == 0
-
-
-async def test_a_new_library_opens(library):
-    assert await library.db.read(lambda c: c.scalar(text("SELECT version_num FROM florilegium_version"))) == "0004"

@@ -3,6 +3,9 @@
 import pytest
 
 from florilegium.library.library import Library
+from florilegium.model.documents import SearchRequest
+from florilegium.model.query.tree import Everything
+from florilegium.model.records import Keyword, Person, Record
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -19,3 +22,29 @@ async def library(library_settings):
     opened = await Library.open(**library_settings)
     yield opened
     await opened.close()
+
+
+def paper(source_id, title=None, /, *, source="library", authors=(), keywords=(), **fields):
+    """A record in few words: authors and keywords are strings."""
+    people, words = tuple(map(Person, authors)), tuple(map(Keyword, keywords))
+    return Record(source, str(source_id), title, authors=people, keywords=words, **fields)
+
+
+async def store(library, *records):
+    return await library.db.write(lambda connection: library.documents.store(connection, records))
+
+
+async def search(library, query=None, *, page=1000, **request):
+    """Every work that a query tree matches, in order, read `page` at a time."""
+    plan = library.documents.plan(SearchRequest(query or Everything(), **request))
+    hits = await library.documents.fetch(plan, None, page)
+    works = list(hits.records)
+    while hits.next is not None:
+        hits = await library.documents.fetch(plan, hits.next, page)
+        works += hits.records
+    return works
+
+
+async def found(library, query=None, **request):
+    """The id of the first record of each work that `search` gives."""
+    return [work.records[0].source_id for work in await search(library, query, **request)]

@@ -1,0 +1,49 @@
+"""Stored works as the Records that callers get."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from msgspec.structs import replace
+from sqlalchemy import Connection, func, select
+
+from florilegium.library.bulk import among
+from florilegium.library.documents.bodies import EMAIL, decode, whole_rows, without
+from florilegium.library.documents.names import records_named, work_name
+from florilegium.library.documents.tables import merged_works, records
+from florilegium.model.documents import Wants
+from florilegium.model.matching import merge
+from florilegium.model.records import Record
+from florilegium.model.sources import LIBRARY
+
+_BODIES = select(records.c.id, func.coalesce(merged_works.c.body, records.c.body)).select_from(
+    records.outerjoin(merged_works, merged_works.c.id == records.c.id)
+)
+
+
+def stored_works(connection: Connection, ids: Collection[int]) -> dict[int, Record]:
+    found = connection.execute(_BODIES.where(among(connection, records.c.id, ids)))
+    return {key: decode(body) for key, body in found.all()}
+
+
+def _works_with_files(connection: Connection, ids: Collection[int]) -> dict[int, Record]:
+    groups = defaultdict(list)
+    for _, work, _, record in whole_rows(connection, among(connection, records.c.work_id, ids)):
+        groups[work].append(record)
+    return {key: merge(group) for key, group in groups.items()}
+
+
+def load_works(connection: Connection, ids: Sequence[int], wants: Wants) -> list[Record]:
+    """In the order of `ids`."""
+    if not ids:
+        return []
+    found = (_works_with_files if wants.files else stored_works)(connection, ids)
+    works = [found[key] if wants.emails else without(found[key], EMAIL) for key in ids]
+    return [replace(work, source=LIBRARY, source_id=work_name(work), originals=work.records) for work in works]
+
+
+def work_named(connection: Connection, name: str) -> int | None:
+    for source, source_id in records_named(name):
+        query = select(records.c.work_id).where(records.c.source == source, records.c.source_id == source_id)
+        if (work := connection.scalar(query)) is not None:
+            return int(work)
+    return None

@@ -1,0 +1,36 @@
+"""Where a library is and what it holds, for its operator."""
+
+from sqlalchemy import Connection, func, select, table
+
+from florilegium.library.database import is_postgres
+from florilegium.library.documents.names import SAMPLES
+from florilegium.library.library import Library, samples_removed
+from florilegium.library.migrations import revision
+from florilegium.model.sources import LIBRARY
+
+_BYTES = {
+    True: "SELECT pg_database_size(current_database())",
+    False: "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size",
+}
+
+
+async def summarise(library: Library) -> dict[str, str]:
+    def rows(connection: Connection, name: str) -> str:
+        return f"{connection.scalar(select(func.count()).select_from(table(name))):,}"
+
+    def read(connection: Connection) -> dict[str, str]:
+        size = connection.exec_driver_sql(_BYTES[is_postgres(connection)]).scalar_one()
+        records = library.documents.count_records(connection)
+        total, samples = sum(records.values()), records.pop(SAMPLES, 0)
+        parts = [f"{count:,} from {'files' if source == LIBRARY else source}" for source, count in records.items()]
+        none = "removed for good" if samples_removed(connection) else "off"
+        return {
+            "Place": library.db.place,
+            "Size": f"{size / 1e6:,.1f} MB",
+            "Format": str(revision(connection)),
+            "Works": f"{library.documents.count_works(connection):,}",
+            "Records": f"{total:,} ({', '.join(parts)})" if parts else f"{total:,}",
+            "Samples": f"{samples} invented papers, counted above" if samples else none,
+        }
+
+    return await library.db.read(read)
