@@ -1,13 +1,118 @@
 """Searching for documents."""
 
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from typing import Annotated
+
 import strawberry
+
+from florilegium.model import documents as model
+from florilegium.model.query.tree import Operator
+from florilegium.model.records import WorkType
+from florilegium.model.thesaurus import Expansion
+from florilegium.resolvers import search as resolvers
+from florilegium.resolvers.selection import selected
+from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
+from florilegium.schema.document import DocumentQueries
+from florilegium.schema.document_connection import DocumentConnection
+
+described_enum(
+    Operator,
+    "What joins words that are written side by side.",
+    AND="A document must have them all.",
+    OR="A document must have at least one.",
+)
+described_enum(
+    model.Sort,
+    "The order of documents.",
+    name="DocumentSort",
+    RELEVANCE="Best match first.",
+    NEWEST="Latest year first, undated works last.",
+    OLDEST="Earliest year first, undated works last.",
+)
+
+
+@strawberry.input(description="Conditions that every result must meet. Empty ones are ignored.")
+class DocumentFilter:
+    year_from: int | None = field("The first year. Undated works are left out.", default=None)
+    year_to: int | None = field("The last year. Undated works are left out.", default=None)
+    author: str | None = field("One author's name, or part of it, with its words in any order.", default=None)
+    journal: str | None = field("Words in a row from the journal's name.", default=None)
+    keyword: str | None = field("One whole keyword, in any case.", default=None)
+    types: list[WorkType] | None = field("The kinds of work to keep.", default=None)
+
+    def to_model(self) -> resolvers.DocumentFilter:
+        types = tuple(kind for kind in WorkType if kind in self.types) if self.types else ()
+        return resolvers.DocumentFilter(self.year_from, self.year_to, self.author, self.journal, self.keyword, types)
+
+
+@strawberry.type(description="A step in a search: one source has answered, or all have.")
+class SearchUpdate:
+    source: str | None = field("The source that has just answered or failed; null in the last update.")
+    pending: list[str] = field("The sources that are still awaited.")
+    done: bool = field("Whether this is the last update.")
+    results: DocumentConnection = field("That source's own results and report; in the last update, the merged page.")
+    merged: DocumentConnection = field("The merged page so far. In the last update it is what `search` gives.")
+
+
+QueryText = Annotated[
+    str,
+    arg(
+        'Words, "phrases", AND, OR, NOT, (groups), prefix*, title:, author:, journal:, year:2010..2015, DOIs and '
+        "pmid:. `*` lists everything, in sources that can."
+    ),
+]
+SourceNames = Annotated[list[str] | None, arg("The names of the sources to ask; by default all that have documents.")]
+Joining = Annotated[Operator, arg("What joins words that are written side by side.")]
+Expanding = Annotated[Expansion, arg("Which thesaurus terms to add to the query's words.")]
+ThesaurusName = Annotated[str | None, arg("The thesaurus for `expand`, if not the default one.")]
+Filter = Annotated[DocumentFilter | None, arg("Conditions that every result must meet.")]
+Order = Annotated[model.Sort, arg("The order of the results.")]
+First = Annotated[int, arg("How many documents to give at most.")]
 
 
 @strawberry.type
-class SearchQueries:
-    pass
+class SearchQueries(DocumentQueries):
+    @resolver("Ask the sources at once, and merge their results. A source that fails is named in `reports`.")
+    async def search(
+        self,
+        info: Info,
+        query: QueryText,
+        sources: SourceNames = None,
+        operator: Joining = Operator.AND,
+        expand: Expanding = Expansion.NONE,
+        thesaurus: ThesaurusName = None,
+        filter: Filter = None,
+        sort: Order = model.Sort.RELEVANCE,
+        first: First = 20,
+        after: Annotated[str | None, arg("A cursor from a search with the same arguments; `first` may differ.")] = None,
+    ) -> DocumentConnection:
+        narrowing, own = _models(filter)
+        arguments = resolvers.Arguments(query, sources, operator, expand, thesaurus, narrowing, sort, own, first, after)
+        return served(await resolvers.search(info.context, selected(info), arguments))
 
 
 @strawberry.type
 class SearchSubscriptions:
-    pass
+    @strawberry.subscription(description="The first page of a search, source by source, ending with the merged page.")
+    async def search_updates(
+        self,
+        info: Info,
+        query: QueryText,
+        sources: SourceNames = None,
+        operator: Joining = Operator.AND,
+        expand: Expanding = Expansion.NONE,
+        thesaurus: ThesaurusName = None,
+        filter: Filter = None,
+        sort: Order = model.Sort.RELEVANCE,
+        first: First = 20,
+    ) -> AsyncGenerator[SearchUpdate, None]:
+        narrowing, own = _models(filter)
+        arguments = resolvers.Arguments(query, sources, operator, expand, thesaurus, narrowing, sort, own, first)
+        async with aclosing(await resolvers.search_updates(info.context, selected(info), arguments)) as updates:
+            async for update in updates:
+                yield served(update)
+
+
+def _models(filter: DocumentFilter | None) -> tuple[resolvers.DocumentFilter, model.SourceOptions]:
+    return filter.to_model() if filter else resolvers.DocumentFilter(), model.SourceOptions()

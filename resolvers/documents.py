@@ -1,0 +1,83 @@
+"""Single documents, and what every list of documents shares."""
+
+from collections.abc import Sequence
+
+from florilegium.model.documents import Wants
+from florilegium.model.errors import BadInput
+from florilegium.model.identifiers import normalise_doi, normalise_pmid
+from florilegium.model.ids import decode_id, encode_cursor
+from florilegium.model.pages import OffsetPage
+from florilegium.model.query.tree import Identifier
+from florilegium.model.records import Record
+from florilegium.resolvers.context import Context
+from florilegium.resolvers.selection import Selection
+from florilegium.search.lookup import work_by_id, work_by_identifiers
+from florilegium.search.page import DocumentPage
+
+__all__ = ["DocumentPage", "document", "listed", "page_wants", "wants_of"]
+
+_LONGEST_IDENTIFIER = 500
+
+
+def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool = False) -> Wants:
+    """The costly parts named in selections on `Document`. Raises `Forbidden` for those that the caller may not see."""
+    records = [document["records"] for document in documents if "records" in document]
+    textpresso = {name for record in records for name in record.get("textpresso", ())}
+    importer = {name for record in records for name in _names(record.get("importer", {}))}
+    if "email" in importer:
+        context.require_write("Reading e-mail addresses")
+    if "data" in importer:
+        context.require_write("Reading inline files")
+    return Wants(
+        abstract=abstract or any("abstract" in fields or "citation" in fields for fields in (*documents, *records)),
+        full_text="fullText" in textpresso,
+        matched_sentences="matchedSentences" in textpresso,
+        all_sentences="allSentences" in textpresso,
+        emails="email" in importer,
+        files="data" in importer,
+    )
+
+
+def page_wants(context: Context, *connections: Selection) -> Wants:
+    """The same for selections on `DocumentConnection`."""
+    edges = [connection["edges"] for connection in connections if "edges" in connection]
+    documents = [connection.get("nodes", {}) for connection in connections] + [edge.get("node", {}) for edge in edges]
+    return wants_of(context, documents, abstract=any("abstractSegments" in edge for edge in edges))
+
+
+def listed(page: OffsetPage[Record]) -> DocumentPage:
+    """A list that is paged by offset, as a `DocumentConnection`."""
+    return DocumentPage(
+        page.nodes,
+        lambda count: encode_cursor(page.kind, page.offset + count),
+        page.more,
+        page.offset > 0,
+        page.total_count,
+    )
+
+
+async def document(
+    context: Context, selection: Selection, node_id: str | None, doi: str | None = None, pmid: str | None = None
+) -> Record | None:
+    if (node_id is None) == (doi is None and pmid is None):
+        raise BadInput("Give either `id`, or `doi` or `pmid`.")
+    wants = wants_of(context, [selection])
+    if node_id is not None:
+        _, source, key = decode_id(node_id, "Document")
+        if not key or "\0" in key:
+            raise BadInput("This is not the id of a document. Use the `id` field of a result.")
+        return await work_by_id(context.sources, context.sources.named(source), key, wants)
+    given = []
+    if doi is not None:
+        if len(doi) > _LONGEST_IDENTIFIER or not (bare := normalise_doi(doi)) or not bare.isprintable():
+            raise BadInput(f"{doi[:60]!r} is not a DOI. One looks like 10.5555/12345678.")
+        given.append(Identifier("doi", bare))
+    if pmid is not None:
+        if len(pmid) > _LONGEST_IDENTIFIER or not (number := normalise_pmid(pmid)):
+            raise BadInput(f"{pmid[:60]!r} is not a PMID. One is a number of up to nine digits.")
+        given.append(Identifier("pmid", number))
+    return await work_by_identifiers(context.sources, given, wants)
+
+
+def _names(selection: Selection) -> set[str]:
+    return set(selection).union(*map(_names, selection.values()))

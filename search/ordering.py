@@ -1,0 +1,112 @@
+"""Which works come next. The order does not depend on the size of the pages that it is cut into."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from florilegium.model.documents import Sort
+from florilegium.model.matching import merge
+from florilegium.search.cursors import Progress
+from florilegium.search.scoring import Scorer
+from florilegium.search.streams import Stream
+from florilegium.search.windows import year_key
+from florilegium.search.works import Work, Works, bits_of
+
+BLOCK = 10  # after so many works, each source's candidates are topped up to as many
+_PATIENCE = 200  # records of its source that may overtake a record; a cursor has to span them all
+
+
+class Pick(NamedTuple):
+    work: Work
+    score: float | None = None
+    depths: tuple[int, ...] | None = None  # each stream's `Place.depth` after this work
+
+
+def records_needed(stream: Stream, sort: Sort, shown: int, first: int, *, alone: bool) -> int:
+    """How many records a stream should hold so that one round of calls makes the page."""
+    least = stream.taken.bit_count() + first
+    if alone:
+        return least
+    if sort is not Sort.RELEVANCE:
+        return least + (first if shown else 0)  # some may be duplicates of works that were shown
+    top_ups = len(range(-(-shown // BLOCK) * BLOCK, shown + first, BLOCK))
+    return max(least, stream.place.depth + BLOCK * top_ups)
+
+
+def in_source_order(works: Works) -> Iterator[Pick]:
+    return (Pick(work, works.records[work[0]].score) for work in works.open)
+
+
+def by_year(works: Works, sort: Sort, *, last_round: bool) -> Iterator[Pick]:
+    """Stops where a record that has not been read yet could come first."""
+
+    def key(work: Work) -> tuple[int, int, int]:
+        members = works.members(work)
+        year = members[0].year if len({member.year for member in members}) == 1 else merge(members).year
+        return year_key(year, sort), *min((works.rank(at), works.owners[at]) for at in work)
+
+    ends = [end - 1 for stream, end in zip(works.streams, works.bases[1:], strict=True) if stream.readable]
+    horizon = None if last_round else min((key([end]) for end in ends), default=None)
+    for in_turn, place, work in sorted((not _overdue(works, work, works.taken), key(work), work) for work in works.open):
+        if in_turn and horizon is not None and place > horizon:
+            return
+        yield Pick(work)
+
+
+def by_relevance(works: Works, scorer: Scorer, progress: Progress) -> Iterator[Pick]:
+    streams = works.streams
+    depths = tuple(stream.place.depth for stream in streams)
+    taken, shown, ceiling = works.taken, progress.shown, progress.score
+    pool = _pool(works, scorer, taken, depths) if shown % BLOCK else []
+    while True:
+        if shown % BLOCK == 0 or not pool:
+            depths = _topped_up(works, taken, depths)
+            pool = _pool(works, scorer, taken, depths)
+            while not pool and (deeper := _topped_up(works, taken, depths)) != depths:
+                depths = deeper
+                pool = _pool(works, scorer, taken, depths)
+            if not pool:
+                return
+        score, work = pool.pop(_fair_choice(works, pool, taken, shown) if shown < BLOCK else 0)
+        taken |= bits_of(work)
+        shown += 1
+        ceiling = score if ceiling is None else min(score, ceiling)
+        yield Pick(work, ceiling, depths)
+
+
+def _topped_up(works: Works, taken: int, depths: Sequence[int]) -> tuple[int, ...]:
+    return tuple(
+        max(depth, min((works.part(taken, at) & ((1 << depth) - 1)).bit_count() + BLOCK, len(stream.records)))
+        for at, (stream, depth) in enumerate(zip(works.streams, depths, strict=True))
+    )
+
+
+def _pool(works: Works, scorer: Scorer, taken: int, depths: Sequence[int]) -> list[tuple[float, Work]]:
+    """The unshown works that have a record within its source's depth, best first."""
+    within = {
+        at
+        for stream, base, depth in zip(works.streams, works.bases, depths, strict=False)
+        for at in range(base, base + min(depth, len(stream.records)))
+        if not taken >> at & 1
+    }
+    scorer.calibrate([works.records[at] for at in sorted(within)])
+    ranked = []
+    for work in works.open:
+        if not within.isdisjoint(work):
+            seen = [at for at in work if at in within]
+            found = [(works.records[at], works.rank(at), works.streams[works.owners[at]].source.weight) for at in seen]
+            ranked.append((not _overdue(works, seen, taken), -scorer.score(found), seen[0], work))
+    return [(-score, work) for _, score, _, work in sorted(ranked)]
+
+
+def _fair_choice(works: Works, pool: Sequence[tuple[float, Work]], taken: int, shown: int) -> int:
+    """The best work, but the last places of the first block go to sources that have had none."""
+    unheard = {at for at, stream in enumerate(works.streams) if stream.records and not works.part(taken, at)}
+    if len(unheard) < BLOCK - shown:
+        return 0
+    return next((n for n, (_, work) in enumerate(pool) if any(works.owners[at] in unheard for at in work)), 0)
+
+
+def _overdue(works: Works, work: Work, taken: int) -> bool:
+    return taken.bit_count() > _PATIENCE and any(
+        (works.part(taken, works.owners[at]) >> works.index(at)).bit_count() > _PATIENCE for at in work
+    )

@@ -1,0 +1,47 @@
+"""What became of one source in one search."""
+
+import logging
+from dataclasses import dataclass, field
+
+from florilegium.model.errors import FlorilegiumError, SourceError, SourceStatus, SourceTimeout
+from florilegium.model.sources import Source
+
+log = logging.getLogger(__name__)
+
+# The HTTP layer has the same deadline. It must see it pass first, to count the failure and offer a stale answer.
+GRACE = 0.05
+
+
+@dataclass(slots=True)
+class SourceReport:
+    source: str
+    status: SourceStatus = SourceStatus.OK
+    code: str | None = None
+    message: str | None = None
+    total_count: int | None = None
+    total_is_exact: bool = False
+    sent_query: str | None = None
+    applied_query: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    milliseconds: float = 0.0
+    stale: bool = False
+
+    def warn(self, *warnings: str) -> None:
+        self.warnings.extend(warning for warning in warnings if warning not in self.warnings)
+
+    def fail(self, error: FlorilegiumError) -> None:
+        if isinstance(error, SourceError):
+            self.status = error.status
+        else:
+            self.status = SourceStatus.UNAVAILABLE if type(error) is FlorilegiumError else SourceStatus.REJECTED
+        self.code, self.message = error.code, error.message
+
+
+def failure(source: Source, error: Exception) -> FlorilegiumError:
+    """Whatever asking a source raised, as an error that a client may see."""
+    if isinstance(error, FlorilegiumError):
+        return error
+    if isinstance(error, TimeoutError):
+        return SourceTimeout(f"{source.name} did not answer within {source.timeout:g} s.")
+    log.error("The adapter of %s failed", source.name, exc_info=error)
+    return FlorilegiumError(f"The gateway failed while asking {source.name}. Its log has the cause.")

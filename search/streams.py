@@ -1,0 +1,205 @@
+"""One source's part in one page of a search: its plan, its deadline, its records and its report."""
+
+import asyncio
+from copy import copy
+from time import monotonic
+from typing import Any
+
+from msgspec.structs import replace
+
+from florilegium.model.documents import DocumentSource, Plan, SearchRequest, Sort
+from florilegium.model.errors import SourceStatus, Unsupported
+from florilegium.model.query.evaluation import evaluate, reads_any_text
+from florilegium.model.query.rendering import render
+from florilegium.model.records import Record
+from florilegium.model.sources import Source
+from florilegium.model.trace import CacheState, traced
+from florilegium.search.cursors import Place, offset_of
+from florilegium.search.filters import DocumentFilter
+from florilegium.search.reports import GRACE, SourceReport, failure
+from florilegium.search.windows import SCAN_LIMIT, Window, year_key
+
+LOOK_BACK = 100  # shown records that are fetched again, so that the matcher itself finds their late duplicates
+
+
+class Stream:
+    """Nothing that a source does makes this raise: it all ends in `report`."""
+
+    def __init__(self, source: Source, place: Place, request: SearchRequest, narrowing: DocumentFilter) -> None:
+        self.source = source
+        self.place = place
+        self.taken = int.from_bytes(place.taken, "little")
+        self.report = SourceReport(source.name)
+        self.records: list[Record] = []
+        self.merged = False
+        self.max_terms = 0
+        self.ended = False  # no record follows `records`
+        self.readable = False  # another `read` can bring more
+        self._sort = request.sort
+        self._narrowing = narrowing if narrowing.checks_records else None
+        self._window: Window | None = None
+        self._spent = 0.0
+        self._undecided = False
+        try:
+            self._prepare(request)
+        except Exception as error:
+            self.report.fail(failure(source, error))
+
+    @property
+    def failed(self) -> bool:
+        return self.report.status not in (SourceStatus.OK, SourceStatus.SKIPPED)
+
+    @property
+    def asked(self) -> bool:
+        return self.report.status is not SourceStatus.SKIPPED
+
+    def unread(self) -> "Stream":
+        """A view of it as it was before its answer came."""
+        view = copy(self)
+        if self._window is not None:
+            view.records, view.ended, view.readable, view._window = [], False, False, None
+            view.report = SourceReport(self.source.name)
+        return view
+
+    def _prepare(self, request: SearchRequest) -> None:
+        documents = self.source.roles.documents
+        if documents is None:
+            raise Unsupported(f"{self.source.name} has no documents to search.")
+        self._documents: DocumentSource[Any] = documents
+        self._capabilities = capabilities = documents.capabilities
+        plan = documents.plan(request)
+        if capabilities.whole_text and plan.residual is not None and reads_any_text(plan.residual):
+            plan = documents.plan(replace(request, wants=replace(request.wants, abstract=True)))
+        self._plan: Plan[Any] = plan
+        self._filtered = plan.residual is not None or self._narrowing is not None
+        self._sorts_here = not plan.ordered and request.sort is not Sort.RELEVANCE
+        self.merged, self.max_terms = capabilities.merged, capabilities.max_terms
+        self.report.sent_query = plan.sent_query
+        self.report.warn(*plan.warnings)
+        if plan.residual is not None:
+            self.report.applied_query = render(plan.residual)
+        place = self.place
+        if capabilities.empty or (place.more is False and not place.rank and not self.taken):
+            self.ended = self.report.total_is_exact = True
+            self.report.total_count = 0
+            return
+        if capabilities.offsets:
+            offset_of(place.position)
+        self._window = Window(documents, plan, place.position, self._keeps if self._filtered else None)
+        self.readable = True
+
+    def _keeps(self, record: Record) -> bool:
+        if self._narrowing is not None and not self._narrowing.admits(record):
+            return False
+        if self._plan.residual is None:
+            return True
+        verdict = evaluate(self._plan.residual, record, whole_text=self._capabilities.whole_text)
+        self._undecided |= verdict is None
+        return verdict is not False
+
+    async def read(self, wanted: int, *, count: bool = False) -> None:
+        """Hold `wanted` records if the source has them. All reads together get the source's timeout."""
+        window = self._window
+        assert window is not None
+        started = monotonic()
+        left = self.source.timeout - self._spent
+        count = count and not self._filtered
+        with traced() as calls:
+            early = count and self._capabilities.counts_apart
+            counting = asyncio.create_task(self._count(window, left)) if early else None
+            try:
+                async with asyncio.timeout(left + GRACE):
+                    if self._sorts_here:
+                        await self._sort_batch(window, started + left / 2)
+                    else:
+                        self.records = window.records
+                        behind = _first_open(self.taken) - LOOK_BACK
+                        if behind >= LOOK_BACK and not self._capabilities.offsets:
+                            # Only the end of a call yields a position, and the next cursor needs a later one.
+                            await window.fill(behind, started + left / 2)
+                        await window.fill(wanted, started + left / 2)
+                self.ended = window.ended
+                if count and window.total is None and not window.ended:
+                    await (counting or self._count(window, left - (monotonic() - started)))
+            except Exception as error:
+                self.report.fail(failure(self.source, error))
+            finally:
+                if counting is not None:
+                    counting.cancel()
+        self._spent += monotonic() - started
+        self.readable = not (self.ended or self.failed or self._sorts_here) and len(self.records) >= wanted
+        self.report.milliseconds = round(self._spent * 1000, 2)
+        self.report.stale |= any(call.cache is CacheState.STALE for call in calls)
+        self._account(window)
+
+    async def _sort_batch(self, window: Window, until: float) -> None:
+        batch = self.place.batch
+        await window.scan(batch or SCAN_LIMIT, None if batch else until)
+        self.records = sorted(window.records, key=lambda record: year_key(record.year, self._sort))
+
+    async def _count(self, window: Window, seconds: float) -> None:
+        try:
+            async with asyncio.timeout(seconds + GRACE):
+                total = await self._documents.count(self._plan)
+        except Exception as error:
+            self.report.warn(f"Its matches could not be counted: {failure(self.source, error).message}")
+        else:
+            window.total = total if window.total is None else window.total
+
+    def _account(self, window: Window) -> None:
+        report = self.report
+        report.warn(*window.warnings)
+        if self._undecided:
+            report.warn(
+                f"It cannot apply `{report.applied_query}`, and its records hold too little text for the gateway to "
+                "tell. Records that may not match were kept."
+            )
+        if self.failed:
+            return
+        if self._sorts_here and (self.place.position is not None or not self.ended):
+            report.warn(
+                f"It cannot sort this way, so the gateway sorts {window.scanned} of its records at a time, and the "
+                "order holds only within each such run. Narrow the query for an exact order."
+            )
+        elif not self.ended and not self.readable:
+            report.warn(
+                f"The gateway stopped after reading {window.scanned} of its records, of which {len(self.records)} "
+                "match. The next page reads on, so these may come later than their order says."
+            )
+        held = self.place.rank + len(self.records)
+        if self.ended and (self._filtered or window.total is None or not window.total_exact):
+            report.total_count, report.total_is_exact = held, not self._undecided
+        elif window.total is not None and self._filtered:
+            estimate = round(window.total * len(self.records) / max(window.scanned, 1))
+            report.total_count = max(held, estimate)
+        elif window.total is not None:
+            report.total_count, report.total_is_exact = window.total, window.total_exact
+
+    def has_more(self, taken: int) -> bool:
+        """Whether it is known to have a record that `taken` does not mark."""
+        if ~taken & ((1 << len(self.records)) - 1):
+            return True
+        if self.report.status is not SourceStatus.OK:
+            return bool(self.place.more or (self.place.more is None and self.records))
+        return not self.ended
+
+    def place_after(self, taken: int, depth: int, *, look_back: bool) -> Place:
+        window = self._window
+        if window is None or (self.failed and not self.records):
+            return Place(False) if self.ended else self.place
+        first_open = min(_first_open(taken), len(self.records))
+        batch = 0
+        if not self._sorts_here:
+            back = LOOK_BACK if look_back and not self._filtered else 0
+            position, index = window.anchor(max(first_open - back, 0))
+        elif first_open == len(self.records) and not self.ended:
+            position, index = window.next, first_open
+        else:
+            position, index, batch = self.place.position, 0, window.scanned
+        bits = taken >> index
+        packed = bits.to_bytes((bits.bit_length() + 7) // 8, "little")
+        return Place(self.has_more(taken), position, self.place.rank + index, packed, max(depth - index, 0), batch)
+
+
+def _first_open(taken: int) -> int:
+    return (~taken & (taken + 1)).bit_length() - 1
