@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
+from threading import Lock
 
 from anyascii import anyascii
+from Stemmer import Stemmer
 
 # Papers write both "β-catenin" and "beta-catenin"; a transliteration would give "v-catenin".
 _GREEK_NAMES = (
@@ -19,6 +20,8 @@ _POSSESSIVE = re.compile(r"(?<=[^\W_])'s\b")
 _WORD = re.compile(r"[^\W_]+")
 _LATIN_END = "\u0250"
 _ASCII_WORDS = bytes(byte if bytes([byte]).isalnum() else 32 for byte in bytes(range(256)).lower())
+_STEMMER = Stemmer("english", 0)
+_STEMMING = Lock()
 
 
 def _plain(found: re.Match[str]) -> str:
@@ -40,28 +43,21 @@ def fold(text: str) -> str:
 
 def words(text: str) -> list[str]:
     """The folded words of a text, without possessive endings: "Crohn's DYN-1" gives crohn, dyn and 1."""
+    if text.isascii() and "'" not in text:
+        return text.encode().translate(_ASCII_WORDS).decode().split()
     folded = fold(text)
     return _WORD.findall(_POSSESSIVE.sub("", folded) if "'" in folded else folded)
 
 
-@lru_cache(maxsize=50_000)
-def stem(word: str) -> str:
-    """The English stem of a folded word."""
-    if len(word) < 3 or len(word) > 40 or not word.isalpha():
-        return word
-    # A stemmer keeps state while it works, and the library's threads call this too.
-    return str(_stemmer_class()().stemWord(word))
-
-
-@cache
-def _stemmer_class() -> Any:
-    from snowballstemmer.english_stemmer import EnglishStemmer
-
-    return EnglishStemmer
-
-
 def spaced(text: str) -> str:
     """The `words` of a text with one space around each, for searching with `str.find`."""
-    if text.isascii() and "'" not in text:
-        return f" {' '.join(text.encode().translate(_ASCII_WORDS).decode().split())} "
     return f" {' '.join(words(text))} "
+
+
+@lru_cache(maxsize=50_000)
+def stem(word: str) -> str:
+    """The English stem of a folded word. The library stores these, so a change needs a migration."""
+    if len(word) < 3 or len(word) > 40 or not word.isalpha():
+        return word
+    with _STEMMING:  # a stemmer keeps state while it works, and the library's threads call this too
+        return str(_STEMMER.stemWord(word))

@@ -94,7 +94,9 @@ class SearchQueries(DocumentQueries):
 
 @strawberry.type
 class SearchSubscriptions:
-    @strawberry.subscription(description="The first page of a search, source by source, ending with the merged page.")
+    @strawberry.subscription(  # type: ignore[untyped-decorator]
+        description="The first page of a search, source by source, ending with the merged page."
+    )
     async def search_updates(
         self,
         info: Info,

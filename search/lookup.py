@@ -115,7 +115,9 @@ class _Inquiry:
     async def _search_title(self, title: str, sources: Sequence[Source]) -> None:
         # Plain long words survive every source's way of splitting text.
         plain = (word.strip(".,;:?!()") for word in title.split())
-        chosen = sorted({word.lower() for word in plain if word.isalpha() and word.isascii()}, key=lambda w: (-len(w), w))
+        chosen = sorted(
+            {word.lower() for word in plain if word.isalpha() and word.isascii()}, key=lambda w: (-len(w), w)
+        )
         query = all_of(Term(word, "title") for word in (chosen or words(title))[:_TITLE_WORDS])
 
         async def search(documents: DocumentSource[Any]) -> Sequence[Record]:

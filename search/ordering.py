@@ -46,7 +46,9 @@ def by_year(works: Works, sort: Sort, *, last_round: bool) -> Iterator[Pick]:
 
     ends = [end - 1 for stream, end in zip(works.streams, works.bases[1:], strict=True) if stream.readable]
     horizon = None if last_round else min((key([end]) for end in ends), default=None)
-    for in_turn, place, work in sorted((not _overdue(works, work, works.taken), key(work), work) for work in works.open):
+    for in_turn, place, work in sorted(
+        (not _overdue(works, work, works.taken), key(work), work) for work in works.open
+    ):
         if in_turn and horizon is not None and place > horizon:
             return
         yield Pick(work)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 from florilegium.model.identifiers import normalise_doi
 
@@ -72,8 +72,8 @@ def tokenise(text: str, warnings: list[str]) -> list[Token]:
             tokens.append(Token("NOT", "-", position))
         elif kind == "bracket":
             tokens.append(Token("(" if found[0] == "(" else ")", found[0], position))
-        elif kind == "word" or kind == "pmid" or kind == "range" or kind == "field" or kind == "tag":
-            tokens.append(Token(kind, _tidy(found[kind]), position))
+        elif kind:
+            tokens.append(Token(cast(Kind, kind), _tidy(found[kind]), position))
     return tokens
 
 

@@ -1,0 +1,198 @@
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from florilegium.model.errors import BadInput, SourceUnavailable
+from florilegium.model.ids import encode_cursor
+from florilegium.search.cursors import Place, Progress, read_cursor, write_cursor
+from support.gateway import refusal
+from support.searching import PAGE, numbers, operation, search, walk
+from support.shelves import Shelf, paper
+
+DOWN = SourceUnavailable("It is down.")
+
+
+def shuffled(seed, among):
+    return random.Random(seed).sample(list(among), len(among))
+
+
+def three(size=40):
+    return {
+        "a": Shelf(map(paper, shuffled(1, range(size)))),
+        "b": Shelf(map(paper, shuffled(2, range(size // 2, size * 3 // 2))), offsets=False, merged=True),
+        "c": Shelf((paper(n, doi=None) for n in shuffled(3, range(0, size * 2, 3))), offsets=False, page=7),
+    }
+
+
+def all_in(shelves):
+    return sorted({int(record.source_id) for shelf in shelves.values() for record in shelf.records})
+
+
+@pytest.mark.parametrize("seed", range(30))
+async def test_any_walk_gives_each_work_once(over, seed):
+    dice = random.Random(seed)
+    size = dice.choice([12, 40, 70])
+    shelves = {
+        name: Shelf(
+            (paper(n, doi=None) if dice.random() < 0.3 else paper(n) for n in dice.sample(range(size), held)),
+            can=dice.choice([lambda node: True, lambda node: type(node).__name__ != "Years"]),
+            sorts=dice.random() < 0.7,
+            totals=dice.random() < 0.5,
+            max_page=dice.choice([9, 100]),
+            **dice.choice([{}, {"offsets": False}, {"offsets": False, "page": 6}]),
+        )
+        for name in "abc"[: dice.randint(1, 3)]
+        for held in [dice.choice([0, 3, size // 2, size])]
+    }
+    first_year, sort = dice.choice([None, 2005]), dice.choice(["RELEVANCE", "RELEVANCE", "NEWEST", "OLDEST"])
+    flaky = dice.random() < 0.5
+
+    def fail_some(number):
+        for shelf in shelves.values():
+            shelf.fault = DOWN if flaky and number % 3 == 1 and dice.random() < 0.5 else None
+
+    sizes = dice.choices([2, 5, 10, 13, 30], k=3)
+    nodes = await walk(over(**shelves), sizes, fail_some, sort=sort, filter={"yearFrom": first_year})
+    assert sorted(numbers(nodes)) == [n for n in all_in(shelves) if paper(n).year >= (first_year or 0)]
+    if sort != "RELEVANCE" and not flaky:
+        years = [node["year"] for node in nodes]
+        assert years == sorted(years, reverse=sort == "NEWEST")
+
+
+@pytest.mark.parametrize("sort", ["RELEVANCE", "NEWEST"])
+async def test_the_order_does_not_depend_on_the_page_size(over, sort):
+    gateway = over(**three())
+    whole = numbers(await walk(gateway, [200], sort=sort, query="worm OR axon OR gonad"))
+    assert numbers(await walk(gateway, [7, 20, 3], sort=sort, query="worm OR axon OR gonad")) == whole
+
+
+async def test_duplicates_far_apart_are_shown_once(over):
+    shelves = {
+        "a": Shelf(map(paper, range(500))),
+        "b": Shelf((paper(n, doi=None) for n in reversed(range(520))), offsets=False, max_page=1000),
+    }
+    assert sorted(numbers(await walk(over(**shelves), [90]))) == list(range(520))
+    assert max(limit for _, _, limit in shelves["b"].calls) < 450
+
+
+async def test_a_misspelt_duplicate_on_a_later_page_is_recognised(over):
+    late = paper(0, doi=None, title=paper(0).title.replace("growth", "grwth"))
+    gateway = over(a=Shelf(map(paper, range(30))), b=Shelf([*map(paper, range(30, 60)), late]))
+    assert sorted(numbers(await walk(gateway, [10]))) == list(range(60))
+
+
+async def test_works_that_only_look_alike_all_appear(over):
+    alike = [paper(n, title="Editorial", doi=None, authors=(), year=2001, volume=str(n)) for n in range(3)]
+    alike += [paper(n, title="A long title that two different worm papers share") for n in (3, 4)]
+    alike += [paper(5, doi="10.5555/x"), paper(6, doi="10.5555/x", title="Something else wholly")]
+    assert numbers(await walk(over(a=Shelf(alike)), [1], query="*")) == list(range(7))
+
+
+async def test_a_lone_source_shows_its_own_duplicates_once(over):
+    records = [*map(paper, range(9)), paper(20, doi="10.5555/w1", title=paper(1).title, authors=paper(1).authors)]
+    gateway = over(a=Shelf(records))
+    assert numbers(await walk(gateway, [4])) == numbers(await walk(gateway, [20])) == list(range(9))
+
+
+@pytest.mark.parametrize("names", ["a", "b", "abc"])
+async def test_every_edge_has_a_cursor_that_goes_on_from_it(over, names):
+    gateway = over(**three(16))
+    whole = numbers(await walk(gateway, [100], sources=list(names)))
+    page = await search(gateway, "edges { cursor } pageInfo { startCursor endCursor }", first=12, sources=list(names))
+    cursors = [edge["cursor"] for edge in page["edges"]]
+    assert page["pageInfo"] == {"startCursor": cursors[0], "endCursor": cursors[-1]}
+    for at, cursor in enumerate(cursors, 1):
+        assert numbers(await walk(gateway, [100], after=cursor, sources=list(names))) == whole[at:]
+
+
+async def test_a_source_that_is_down_at_first_joins_later(over):
+    shelves = three()
+
+    def recover(number):
+        shelves["b"].fault = DOWN if number < 2 else None
+
+    assert sorted(numbers(await walk(over(**shelves), [7], recover))) == all_in(shelves)
+
+
+async def test_a_source_that_stays_down_does_not_keep_a_client_paging(over):
+    shelf = Shelf(map(paper, range(30)))
+    gateway = over(a=shelf)
+    after = (await search(gateway, first=10))["pageInfo"]["endCursor"]
+    shelf.fault, more = DOWN, []
+    for _ in range(4):
+        info = (await search(gateway, after=after))["pageInfo"]
+        after = info["endCursor"]
+        more.append(info["hasNextPage"])
+    shelf.fault = None
+    assert more == [True, True, True, False]
+    assert numbers(await walk(gateway, after=after)) == list(range(10, 30))
+
+
+async def test_unreadable_records_shift_nothing(over):
+    shelf = Shelf((paper(n, doi=None, title=f"Worm {n}") for n in range(40)), max_page=6)
+    shelf.unreadable = {"2", "3", "11", "38"}
+    gateway = over(a=shelf, b=Shelf([paper(50)]))
+    assert sorted(numbers(await walk(gateway, [5, 14]))) == [n for n in [*range(40), 50] if n not in (2, 3, 11, 38)]
+
+
+async def test_a_lone_merged_source_pages_to_its_end_with_small_cursors(over):
+    gateway = over(a=Shelf(map(paper, range(2600)), merged=True, offsets=False, max_page=1000), b=Shelf([]))
+    after, seen = None, []
+    for _ in range(6):
+        page = await search(gateway, PAGE, query="*", first=500, after=after)
+        after = page["pageInfo"]["endCursor"]
+        seen += numbers(page["nodes"])
+        assert len(after) < 150
+    assert seen == list(range(2600))
+    assert not page["pageInfo"]["hasNextPage"]
+
+
+async def test_a_cursor_stops_growing_and_says_what_that_costs(over):
+    gateway, after, sizes = over(a=Shelf(map(paper, range(3100)), max_page=500)), None, []
+    for _ in range(6):
+        page = await search(gateway, "pageInfo { endCursor } warnings", query="*", first=500, after=after)
+        sizes.append(len(after := page["pageInfo"]["endCursor"]))
+    assert sizes[-1] == sizes[-2] < 44_000
+    assert "last 2000 works" in page["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [{"query": "axon"}, {"sort": "NEWEST"}, {"sources": ["a"]}, {"filter": {"types": ["BOOK"]}}, {"operator": "OR"}],
+)
+async def test_a_cursor_is_refused_with_other_arguments(over, other):
+    gateway = over(**three())
+    after = (await search(gateway, query="worm growth", first=3))["pageInfo"]["endCursor"]
+    error = await refusal(gateway, operation(PAGE), **{"query": "worm growth", "after": after} | other)
+    assert error["extensions"]["code"] == "BAD_USER_INPUT"
+    assert "other arguments" in error["message"]
+
+
+places = st.builds(
+    Place, st.none() | st.booleans(), st.none() | st.text(), st.integers(0, 10**6), st.binary(), st.integers(0, 500)
+)
+progresses = st.builds(Progress, st.tuples(places, places), st.integers(0, 10**6), st.binary(), st.binary())
+
+
+@given(progresses, st.data())
+def test_a_cursor_comes_back_whole_or_is_refused(progress, data):
+    cursor = write_cursor("list", progress)
+    assert read_cursor(cursor, "list", 2) == progress
+    at = data.draw(st.integers(0, len(cursor) - 2))
+    for damaged in (cursor[:at], cursor[:at] + ("A" if cursor[at] != "A" else "B") + cursor[at + 1 :]):
+        with pytest.raises(BadInput):
+            read_cursor(damaged, "list", 2)
+
+
+@given(st.text() | st.binary().map(lambda state: encode_cursor("list", state)))
+def test_arbitrary_text_is_no_cursor(text):
+    with pytest.raises(BadInput):
+        read_cursor(text, "list", 1)
+
+
+@pytest.mark.parametrize("place", [Place(depth=10**6), Place(rank=-1), Place(taken=b"\xff" * 5000)])
+def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(place):
+    with pytest.raises(BadInput):
+        read_cursor(write_cursor("list", Progress((place,))), "list", 1)
