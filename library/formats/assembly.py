@@ -1,7 +1,8 @@
 """From a reader's entry to a record. Every format's values get their one spelling here."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import TypeVar
 
 import msgspec
@@ -51,26 +52,26 @@ class _Fields:
         self._slots: dict[str, list[tuple[int, str, str]]] = {}
         slot_of = entry.vocabulary.slot
         for name, raw in entry.fields:
-            if not (value := paragraphs(raw)):
+            if not (value := paragraphs(raw) if "\n" in raw else one_line(raw)):
                 continue
             if (slot := slot_of(name)) is None:
                 self.spare.append((name, value))
             elif value not in _PLACEHOLDERS or slot[0] in ("title", "id"):
-                self._slots.setdefault(slot[0], []).append((slot[1], name, value))
+                found = self._slots.setdefault(slot[0], [])
+                found.append((slot[1], name, value))
+                if len(found) > 1 and found[-2][0] > slot[1]:
+                    found.sort(key=itemgetter(0))
 
-    def ranked(self, slot: str) -> list[tuple[int, str, str]]:
-        found = self._slots.get(slot, [])
-        if len(found) > 1:
-            found.sort(key=lambda candidate: candidate[0])
-        return found
+    def ranked(self, slot: str) -> Sequence[tuple[int, str, str]]:
+        return self._slots.get(slot, ())
 
     def values(self, slot: str) -> list[str]:
-        return [value for _, _, value in self.ranked(slot)] if slot in self._slots else []
+        return [value for _, _, value in self._slots[slot]] if slot in self._slots else []
 
     def best(self, slot: str, parse: Callable[[str], T | None]) -> T | None:
         """The first value that makes sense. Those that say something else are kept as extras."""
         chosen = None
-        for _, name, value in self.ranked(slot):
+        for _, name, value in self._slots.get(slot, ()):
             parsed = parse(value)
             if parsed and not chosen:
                 chosen = parsed
@@ -80,7 +81,8 @@ class _Fields:
 
     def keep(self, slot: str) -> list[str]:
         """The values of a slot that only informs others, and so stays among the extras."""
-        self.spare += [(name, value) for _, name, value in self.ranked(slot)]
+        for _, name, value in self._slots.get(slot, ()):
+            self.spare.append((name, value))
         return self.values(slot)
 
 
@@ -212,7 +214,7 @@ def _standard_numbers(fields: _Fields) -> tuple[tuple[str, ...], tuple[str, ...]
     isbn: dict[str, None] = {}
     for _, name, value in fields.ranked("number"):
         serials = {f"{left}-{right}".upper(): None for left, right in _ISSN.findall(value)}
-        books = dict.fromkeys(_ISBN.findall(_ISSN.sub(";", value).upper()))
+        books = dict.fromkeys(_ISBN.findall(_ISSN.sub(";", value).upper()) if len(value) > 9 else ())
         issn |= serials
         isbn |= books
         if not (serials or books):
@@ -248,14 +250,14 @@ def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:
 
 def _keywords(entry: Entry, fields: _Fields) -> tuple[Keyword, ...]:
     """Headings come first, and a free keyword that repeats one is left out."""
-    keywords = [
-        *(parse_heading(term) for value in fields.values("heading") for term in split_list(_line(value))),
-        *entry.keywords,
-        *(Keyword(_line(term)) for value in fields.values("keywords") for term in split_terms(value)),
-    ]
-    headings = dict.fromkeys(keyword for keyword in keywords if keyword.assigned and keyword.value)
-    taken = {"", *(heading.value for heading in headings)}
-    return (*headings, *{keyword.value: keyword for keyword in keywords if keyword.value not in taken}.values())
+    headings = [parse_heading(term) for value in fields.values("heading") for term in split_list(_line(value))]
+    headings = [heading for heading in dict.fromkeys(headings + entry.headings) if heading.value]
+    terms = dict.fromkeys(entry.terms)
+    for value in fields.values("keywords"):
+        terms |= dict.fromkeys(map(_line, split_terms(value)))
+    for taken in ("", *[heading.value for heading in headings]):
+        terms.pop(taken, None)
+    return (*headings, *map(Keyword, terms))
 
 
 def _extras(fields: _Fields, prefix: str) -> tuple[tuple[str, str], ...]:
@@ -266,5 +268,5 @@ def _extras(fields: _Fields, prefix: str) -> tuple[tuple[str, str], ...]:
         except msgspec.DecodeError:
             fields.spare.append((name, value))
     named = [(f"{prefix}:{name}", value) for name, value in fields.spare] + carried
-    named.sort(key=lambda extra: extra[0])
-    return tuple((name, public) for name, value in named if (public := without_emails(value)))
+    named.sort(key=itemgetter(0))
+    return tuple([(name, public) for name, value in named if (public := without_emails(value))])

@@ -43,7 +43,8 @@ class Date(NamedTuple):
 def parse_date(text: str) -> Date:
     text = _TIME.sub("", fold(text))
     if found := _YEAR_FIRST.match(text):
-        return Date(*(int(part) for part in found.groups() if part))
+        parts = [int(part) for part in found.groups() if part]
+        return Date(parts[0], parts[1], parts[2] if len(parts) > 2 else None)
     if found := _YEAR_LAST.match(text):
         return _year_last(*found.groups())
     if _SERIAL.fullmatch(text):  # a spreadsheet's count of days

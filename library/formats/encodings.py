@@ -105,7 +105,7 @@ def _oddness(text: str) -> float:
     places = [found.start() for found in _NOT_ASCII.finditer(text)]
     odd = 0
     for place in places:
-        earlier, before, character, after = text[place - 2 : place + 2]
+        earlier, before, character, after = tuple(text[place - 2 : place + 2])
         odd += (
             character in _RARE
             or "\u2500" <= character <= "\u25ff"

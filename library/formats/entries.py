@@ -30,7 +30,8 @@ class Entry:
     # Formats that give persons and keywords one by one put them here, and not among the fields.
     authors: list[Person] = field(default_factory=list)
     editors: list[Person] = field(default_factory=list)
-    keywords: list[Keyword] = field(default_factory=list)
+    headings: list[Keyword] = field(default_factory=list)
+    terms: list[str] = field(default_factory=list)
     # Values read out of other fields, by slot. They count only where no field fills the slot.
     hints: dict[str, str] = field(default_factory=dict)
 

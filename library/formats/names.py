@@ -18,11 +18,11 @@ _INITIALS = rf"(?:{_CAPITAL}{{1,3}}|{_CAPITAL}\.?(?:-{_CAPITAL}\.?|\s?{_CAPITAL}
 _IS_INITIALS = re.compile(_INITIALS).fullmatch
 _INITIALS_LAST = re.compile(rf"(.*?[^\s.]{{2}}) ({_INITIALS})(?: ({_SUFFIX}))?")
 _HYPHENATED = re.compile(rf"(\S*?[a-z])((?:-[A-Z])+)(?:-({_SUFFIX}))?")  # old MEDLINE: Doe-J-A
-_ORGANISATION = re.compile(
-    r"\b(?:group|consortium|committee|collaborat\w+|investigators|organi[sz]ation|association|society|institutes?|"
-    r"university|department|ministry|council|network|cent(?:er|re)s?|agency|foundation|team|inc|ltd)\b",
-    re.IGNORECASE,
-)
+_ORGANISATION_WORDS = frozenset((
+    "group", "consortium", "committee", "collaboration", "collaborative", "collaborators", "investigators",
+    "organization", "organisation", "association", "society", "institute", "institutes", "university", "department",
+    "ministry", "council", "network", "center", "centers", "centre", "agency", "foundation", "team", "inc.", "ltd.",
+))  # fmt: skip
 _NOBODY = re.compile(r"\[?(?:et al\.?|others|anonymous|no authors? (?:name available|listed))\]?\.?", re.IGNORECASE)
 _SCOPUS_ID = re.compile(r" \(\d{6,}\)")
 _ADDRESSED = re.compile(r"\[([^\]]+)\] (.+)|\(([^)]+)\) (.+)")
@@ -30,12 +30,16 @@ _ADDRESSED = re.compile(r"\[([^\]]+)\] (.+)|\(([^)]+)\) (.+)")
 
 def person(family: str, given: str = "", suffix: str = "") -> Person:
     """A name that a file gives in parts reads the same whatever the file's format. A suffix follows `given`."""
-    family, given, suffix = one_line(family), one_line(given), one_line(suffix)
+    family, given, suffix = one_line(family), one_line(given), suffix and one_line(suffix)
     if not (family and given):
         return Person(" ".join(filter(None, (family, given, suffix))))
     if suffix:
         return Person(f"{given} {family}, {suffix}", family, f"{given}, {suffix}")
     return Person(f"{given} {family}", family, given)
+
+
+def _is_organisation(name: str) -> bool:
+    return not _ORGANISATION_WORDS.isdisjoint(name.lower().split())
 
 
 def given_and_suffix(given: str) -> tuple[str, str]:
@@ -47,17 +51,20 @@ def given_and_suffix(given: str) -> tuple[str, str]:
 def parse_person(text: str) -> Person:
     """Split "Doe, Jane", "Doe JA" and "Doe-J-A". A closing comma marks an organisation, as in EndNote."""
     text = one_line(without_emails(text))
+    family, _, given = text.partition(", ")
+    if given and family.isalpha() and "," not in given and not _is_organisation(given):
+        return Person(f"{given} {family}", family, given)
     if "," not in text:
         if found := _HYPHENATED.fullmatch(text):
             return person(found[1], found[2].replace("-", " "), found[3] or "")
         found = _INITIALS_LAST.fullmatch(text)
-        return person(*found.groups("")) if found and not _ORGANISATION.search(text) else Person(text)
+        return person(*found.groups("")) if found and not _is_organisation(text) else Person(text)
     family, *rest = (part.strip() for part in text.rstrip(", ").split(","))
     if text.endswith(",") and not (len(rest) == 1 and rest[0].endswith(".") and _IS_INITIALS(rest[0])):
         return Person(text[:-1].rstrip())
     if len(rest) == 2 and (_IS_SUFFIX(rest[1]) or _IS_SUFFIX(rest[0])):
         return person(family, *(rest if _IS_SUFFIX(rest[1]) else reversed(rest)))
-    return person(family, rest[0]) if len(rest) == 1 and not _ORGANISATION.search(text) else Person(text)
+    return person(family, rest[0]) if len(rest) == 1 and not _is_organisation(text) else Person(text)
 
 
 def inverted(who: Person) -> str:
@@ -79,7 +86,7 @@ def split_people(text: str) -> list[Person]:
         names = split_list(text)
     elif "|" in text or "\n" in text:
         names = re.split(r"[|\n]", text)
-    elif _ORGANISATION.search(text) and "," not in text:
+    elif _is_organisation(text) and "," not in text:
         names = [text]
     else:
         names = [name for part in re.split(r",? (?:and|&) ", text) for name in _between_commas(part)]

@@ -122,7 +122,7 @@ def _read_workbook(file: InputFile, known: Known) -> Table | None:
         raise BadInput("The file is a ZIP archive, but no whole XLSX workbook. Unpack it, or save it again.") from None
     found = []
     for sheet in sheets:
-        sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some exporters state a size of one cell.
+        sheet.reset_dimensions()  # Some exporters state a size of one cell.
         early = islice(_sheet_rows(sheet.iter_rows(values_only=True)), _HEADER_WITHIN)
         header = max(early, key=lambda row: _score(row.cells, known), default=Row(0, []))
         if score := _score(header.cells, known):

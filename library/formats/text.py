@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import shutil
 import tempfile
 import zlib
@@ -10,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
 from florilegium.library.formats.encodings import STRAY_BYTES, Encoding, detect_encoding, marked_encoding
 from florilegium.model.errors import BadInput
@@ -26,6 +27,12 @@ _FOREIGN = {
     b"BZh9": "a bzip2 archive. Unpack it first",
     _ZIP: "a ZIP archive or an office document, not text. Unpack it, or save it as text",
 }
+
+
+class Section(NamedTuple):
+    line: int
+    text: str
+    last: bool
 
 
 class InputFile:
@@ -75,6 +82,19 @@ class InputFile:
                 raise
         self.text.seek(0)
         return head
+
+    def sections(self, opening: re.Pattern[str]) -> Iterator[Section]:
+        """The text, cut before each match of `opening`."""
+        buffer, line = "", 1
+        while more := self.text.read(max(8192, len(buffer))):
+            buffer += more
+            start = 0
+            for found in opening.finditer(buffer, 1):
+                text, start = buffer[start : found.start()], found.start()
+                yield Section(line, text, last=False)
+                line += text.count("\n")
+            buffer = buffer[start:]
+        yield Section(line, buffer, last=True)
 
     def _encoding(self) -> Encoding:
         for signature, what in _FOREIGN.items():

@@ -11,9 +11,12 @@ _CLOSING_TAG = re.compile(rf"</(?:{_TAGS})>", re.IGNORECASE)
 _BLOCK_TAG = re.compile(r"</(?:(?:jats:)?p|jats:title|div|h[1-6])>|<br ?/?>", re.IGNORECASE)
 _TAG = re.compile(rf"""</?(?:{_TAGS})(?:\s+[\w:-]+=(?:"[^"<]*"|'[^'<]*'))*\s*/?>""", re.IGNORECASE)
 _ENTITY = re.compile(r"&(?:[A-Za-z]{2,8}|#[0-9]{2,6}|#x[0-9A-Fa-f]{2,5});")
-_ADDRESS = r"(?:\{[^{}@]{1,200}\}|[\w.+'’-]{1,64})(?:@|%40| ?[\[(]at[\])] ?)[\w-]+(?:\.[\w-]+)*\.[^\W\d_]{2,}"
-_EMAIL = re.compile(
-    rf"[,;]? ?(?:(?:electronic address|e-?mail(?: address)?(?:es)?):? ?)?[<(]?(?:mailto:)?{_ADDRESS}>?", re.IGNORECASE
+_DOMAIN = r"[\w-]+(?:\.[\w-]+)*\.[^\W\d_]{2,}>?"
+_AT_DOMAIN = re.compile(rf"(?:@|%40|\[at\] ?|\(at\) ?){_DOMAIN}")
+# Matched backwards from the @: the mailbox, or a group of them in braces, and the words that announce it.
+_MAILBOX_BACKWARDS = re.compile(
+    r" ?(?:\}[^{}]+\{|[\w.+'’-]+)(?::otliam)?<?(?: ?:?(?:sserdda cinortcele|(?:(?:se)?sserdda )?liam-?e)\b)? ?[,;]?",
+    re.IGNORECASE,
 )
 _ITEM = re.compile(r"(?:\\[\\;]|[^;])+")
 _ESCAPE = re.compile(r"\\([\\;])")
@@ -21,21 +24,21 @@ _FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 
 
 def one_line(text: str) -> str:
-    if not text.isprintable():
-        text = " ".join(_UNPRINTABLE.sub("", text).split())
-    elif "  " in text:
+    if "  " in text or not text.isprintable():
         text = " ".join(text.split())
+        if not text.isprintable():
+            text = " ".join(_UNPRINTABLE.sub("", text).split())
     return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
 
 
 def paragraphs(text: str) -> str:
     """Like `one_line`, but line breaks stay."""
-    return one_line(text) if text.isprintable() else "\n".join(filter(None, map(one_line, text.splitlines())))
+    return "\n".join(filter(None, map(one_line, text.split("\n")))) if "\n" in text else one_line(text)
 
 
 def without_markup(text: str) -> str:
     """Publishers leave HTML and JATS in titles and abstracts, at times escaped twice. A lone "<b>" is text."""
-    for _ in range(3):
+    for _ in range(3 if "<" in text or "&" in text else 0):
         if "</" in text and _CLOSING_TAG.search(text):
             text = _TAG.sub("", _BLOCK_TAG.sub("\n", text))
         if "&" in text:
@@ -44,10 +47,17 @@ def without_markup(text: str) -> str:
 
 
 def without_emails(text: str) -> str:
-    if ("@" not in text and "%40" not in text and "at]" not in text and "at)" not in text) or not _EMAIL.search(text):
+    if "@" not in text and "%40" not in text and "at]" not in text and "at)" not in text:
         return text
-    # What is left may join up to look like an address again.
-    return without_emails(re.sub(r" ?\.\.|(?<=\.) ?\)", ".", _EMAIL.sub("", text)).strip(" ,;"))
+    kept, done = "", 0
+    for found in _AT_DOMAIN.finditer(text):
+        before = kept[-200:] + text[done : found.start()]
+        mailbox = _MAILBOX_BACKWARDS.match(before[:-201:-1])
+        if mailbox and (before[-1] != " " or found[0][0] in "[("):
+            kept, done = (kept + text[done : found.start()])[: -mailbox.end()], found.end()
+            if kept[-1:] + text[done : done + 1] in ("..", "()"):
+                kept, done = kept.removesuffix("(").rstrip(), done + 1
+    return (kept + text[done:]).strip(" ,;") if done else text
 
 
 def split_list(text: str) -> list[str]:

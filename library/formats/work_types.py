@@ -36,7 +36,9 @@ NAMES = {
         "ieeeconferences c",
     ),
     WorkType.CHAPTER: Names("CHAP", "incollection", "chapter", "Book Chapter", "echap inbook booksection"),
-    WorkType.BOOK: Names("BOOK", "book", "book", "Book", "ebook edbook editedbook monograph collection mvbook booklet b"),
+    WorkType.BOOK: Names(
+        "BOOK", "book", "book", "Book", "ebook edbook editedbook monograph collection mvbook booklet b"
+    ),
     WorkType.THESIS: Names("THES", "phdthesis", "thesis", "Thesis", "mastersthesis dissertation dissertationthesis"),
     WorkType.PROPOSAL: Names("GRANT", "misc", "document", "Proposal", "grnt"),
     WorkType.REPORT: Names("RPRT", "techreport", "report", "Report", "technicalreport govdoc"),
@@ -44,7 +46,9 @@ NAMES = {
     WorkType.DATASET: Names("DATA", "dataset", "dataset", "Dataset", "dbase aggr"),
     WorkType.SOFTWARE: Names("COMP", "software", "software", "Software", "computerprogram"),
     WorkType.NEWSPAPER: Names("NEWS", "article", "article-newspaper", "Newspaper Article"),
-    WorkType.WEBPAGE: Names("ELEC", "online", "webpage", "Web Page", "web www electronic blog blogpost post postweblog"),
+    WorkType.WEBPAGE: Names(
+        "ELEC", "online", "webpage", "Web Page", "web www electronic blog blogpost post postweblog"
+    ),
     WorkType.ARTICLE: Names(
         "JOUR", "article", "article-journal", "Article",
         "ejour jfull mgzn inpr journal journalarticle researcharticle articleinpress magazinearticle articlemagazine "

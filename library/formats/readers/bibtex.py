@@ -1,12 +1,12 @@
 """BibTeX and BibLaTeX."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
 from florilegium.library.formats.latex import from_latex, is_verbatim
 from florilegium.library.formats.names import parse_person, person
-from florilegium.library.formats.text import InputFile
+from florilegium.library.formats.text import InputFile, Section
 from florilegium.library.formats.values import one_line, without_emails
 from florilegium.model.records import Person
 
@@ -43,7 +43,7 @@ _SLOTS = slots(
 _BIBTEX = Vocabulary("bibtex", _SLOTS.get)
 _REPEATABLE = ("note", "keywords", "number", "heading")
 _OPENING = re.compile(r"@[ \t]*([A-Za-z]+)\s*([{(])")
-_OPENS_LINE = re.compile(r"[\s\ufeff]*@[ \t]*[A-Za-z]+[ \t]*(?:[{(]|$)")
+_OPENS_LINE = re.compile(r"\n[ \t\ufeff]*@[ \t]*[A-Za-z]+\s*[{(]")
 _GAP = r"(?:[\s,]|%[^\n]*)*+"
 _KEY = re.compile(r"\s*([^,={}\n]*?)\s*(?:,|(?=\}))")
 _NAME = re.compile(rf"{_GAP}(?:([^\s=,{{}}()\"#@][^=,{{}}\"\n]*?)\s*=\s*|([}})])|\Z)")
@@ -67,7 +67,7 @@ class _Unclosed(_Broken):
 
 def read_bibtex(file: InputFile) -> Iterator[Entry | Fault]:
     strings: dict[str, str] = {}
-    for line, text, last in _blocks(file.text):
+    for line, text, last in _blocks(file):
         at = counted = 0
         while opening := _OPENING.search(text, at):
             line += text.count("\n", counted, opening.start())
@@ -92,28 +92,17 @@ def read_bibtex(file: InputFile) -> Iterator[Entry | Fault]:
             yield Fault(line + text.count("\n", counted), CUT_SHORT)
 
 
-def _blocks(lines: Iterable[str]) -> Iterator[tuple[int, str, bool]]:
+def _blocks(file: InputFile) -> Iterator[Section]:
     """The text from each line that opens an entry up to the next, so that a missing brace spoils only one entry."""
-    held: tuple[int, str] | None = None
-    for start, text in _pieces(lines):
-        if held and _depth(text) < 0 and _depth(held[1]) == -_depth(text):  # That line stood inside a value.
-            held = (held[0], held[1] + text)
-            continue
-        if held:
-            yield (*held, False)
-        held = (start, text)
+    held = None
+    for section in file.sections(_OPENS_LINE):
+        if held and (depth := _depth(section.text)) < 0 and _depth(held.text) == -depth:  # It stood inside a value.
+            section = section._replace(line=held.line, text=held.text + section.text)
+        elif held:
+            yield held
+        held = section
     if held:
-        yield (*held, True)
-
-
-def _pieces(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    start, piece = 1, list[str]()
-    for number, line in enumerate(lines, 1):
-        if "@" in line and piece and _OPENS_LINE.match(line):
-            yield start, "".join(piece)
-            start, piece = number, []
-        piece.append(line)
-    yield start, "".join(piece)
+        yield held
 
 
 def _depth(text: str) -> int:
@@ -203,6 +192,8 @@ def _value(name: str, raw: str) -> str:
 
 def _split(text: str, marks: re.Pattern[str]) -> list[str]:
     """Split at the marks that stand outside braces."""
+    if "{" not in text and "\\" not in text:
+        return marks.split(text)
     parts, depth, start = [], 0, 0
     for found in marks.finditer(text):
         if found[0] in "{}":

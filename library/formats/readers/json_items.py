@@ -42,6 +42,7 @@ _CSL_SLOTS = slots(
     orcid="custom.orcids",
     extras="custom.extras",
 )
+_ENCODER = json.JSONEncoder(ensure_ascii=False)
 _CSL_ONLY = frozenset(("issued", "container-title", "custom"))
 
 
@@ -66,7 +67,7 @@ def read_item(item: object, line: int, csl: bool) -> Entry | Fault:
             continue
         slot = entry.vocabulary.slot(name)
         if name in ("mesh_major", "mesh_minor") and isinstance(value, list):
-            entry.keywords += [_coded_heading(str(text), name == "mesh_major") for text in value]
+            entry.headings += [_coded_heading(str(text), name == "mesh_major") for text in value]
         elif slot and slot[0] in ("authors", "editors") and not isinstance(value, str):
             people = entry.authors if slot[0] == "authors" else entry.editors
             people += map(_person, value if isinstance(value, list) else [value])
@@ -75,18 +76,22 @@ def read_item(item: object, line: int, csl: bool) -> Entry | Fault:
         elif (text := _text(value, slot[0]) if slot else value if isinstance(value, str) else None) is not None:
             entry.fields.append((name, text))
         else:
-            entry.fields.append((name + JSON_MARK, json.dumps(_public(value), ensure_ascii=False)))
+            entry.fields.append((name + JSON_MARK, _ENCODER.encode(_public(value))))
     return entry
 
 
 def _scalar(value: object) -> str | None:
+    if isinstance(value, str):
+        return value
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return str(value) if isinstance(value, str | int | float) and not isinstance(value, bool) else None
+    return str(value) if type(value) in (int, float) else None
 
 
 def _text(value: Any, slot: str) -> str | None:
     """The value as a table's cell would hold it; None if it has no such form."""
+    if isinstance(value, str):
+        return value
     if slot == "extras":
         return json.dumps(value)
     if isinstance(value, dict):
@@ -112,9 +117,11 @@ def _text(value: Any, slot: str) -> str | None:
 def _person(name: object) -> Person:
     if not isinstance(name, dict):
         return parse_person(_scalar(name) or "")
+    if len(name) == 2 and isinstance(family := name.get("family"), str) and isinstance(given := name.get("given"), str):
+        return person(family, given)
 
     def part(*keys: str) -> str:
-        return " ".join(filter(None, (_scalar(name.get(key)) for key in keys)))
+        return " ".join([text for key in keys if key in name and (text := _scalar(name[key]))])
 
     family = part("dropping-particle", "non-dropping-particle", "family", "last", "lastName", "last_name", "surname")
     who = person(family, part("given", "first", "firstName", "first_name"), part("suffix"))

@@ -11,7 +11,7 @@ from florilegium.library.formats.names import parse_person, with_affiliation
 from florilegium.library.formats.text import InputFile
 from florilegium.library.formats.values import one_line
 from florilegium.model.identifiers import normalise_orcid
-from florilegium.model.records import Keyword, Person
+from florilegium.model.records import Person
 
 _NBIB = Vocabulary(
     "nbib",
@@ -33,41 +33,34 @@ _NBIB = Vocabulary(
         note="GN",
     ).get,
 )
-_TAG = re.compile(r"([A-Z]{2,4}) {0,3}-(?: |$)(.*)")
+_OPENING = re.compile(r"PMID(?<![^\n\ufeff]PMID) ?-")
+_FIELD = re.compile(r"^([A-Z]{2,4}) {0,3}-(?: |$)(.*)", re.MULTILINE)
+_WRAP = re.compile(r"\n(?![A-Z]{2,4} {0,3}-[ \n])\s*(?<!\n)")
+_PERSONS = frozenset(("FAU", "AU", "FED", "ED"))
+_STRUCTURED = _PERSONS | {"CN", "FIR", "IR", "AD", "AUID", "MH", "OT", "LID", "AID", "BTI"}
 
 
 def read_nbib(file: InputFile) -> Iterator[Entry | Fault]:
-    fields: list[tuple[str, str]] = []
-    start, closed, raw = 0, False, ""
-    for number, raw in enumerate(file.text, 1):
-        found = None if raw[0] == " " else _TAG.match(raw.lstrip("\ufeff"))
-        if found is None:
-            if fields and (text := raw.strip()):
-                fields[-1] = (fields[-1][0], f"{fields[-1][1]} {text}")
+    closed = False
+    for line, text, last in file.sections(_OPENING):
+        if not _OPENING.match(text):
             continue
-        tag = found[1]
-        if tag == "PMID":
-            if fields:
-                yield _entry(start, fields)
-            start, fields = number, []
-        if start:
-            fields.append((tag, found[2].strip()))
-            closed = closed or tag == "SO"
-    if not fields:
-        return
-    # The format has no end tag, but PubMed closes each article with SO.
-    tags = {tag for tag, _ in fields}
-    unfinished = tags.isdisjoint(("SO", "BTI")) and "OWN" in tags and (closed or not raw.endswith("\n"))
-    yield Fault(start, CUT_SHORT) if unfinished or len(tags) == 1 else _entry(start, fields)
+        fields = _FIELD.findall(_WRAP.sub(" ", text.replace(" \n      ", " ").rstrip("\ufeff \n")))
+        tags = {tag for tag, _ in fields}
+        # The format has no end tag, but PubMed closes each article with SO.
+        unfinished = tags.isdisjoint(("SO", "BTI")) and "OWN" in tags and (closed or not text.endswith("\n"))
+        closed = closed or "SO" in tags
+        yield Fault(line, CUT_SHORT) if last and (unfinished or len(tags) < 2) else _entry(line, fields, tags)
 
 
-def _entry(line: int, fields: list[tuple[str, str]]) -> Entry:
-    tags = {tag for tag, _ in fields}
+def _entry(line: int, fields: list[tuple[str, str]], tags: set[str]) -> Entry:
     kind = "article" if "BTI" not in tags else "chapter" if "TI" in tags else "book"
-    entry = Entry(line, _NBIB, hints={"id": fields[0][1], "kind": kind})
+    entry = Entry(line, _NBIB, hints={"id": one_line(dict(fields[:1]).get("PMID", "")), "kind": kind})
     people, previous = entry.authors, ""
     for tag, value in fields:
-        if tag in ("FAU", "AU", "FED", "ED"):
+        if tag not in _STRUCTURED:
+            entry.fields.append((tag, value))
+        elif tag in _PERSONS:
             people = entry.authors if tag.endswith("AU") else entry.editors
             if previous != f"F{tag}":  # The short form follows the full name.
                 people.append(parse_person(value))
@@ -82,10 +75,10 @@ def _entry(line: int, fields: list[tuple[str, str]]) -> Entry:
         elif tag == "AUID" and people and "ORCID" in value:
             people[-1] = replace(people[-1], orcid=normalise_orcid(value))
         elif tag == "MH":
-            entry.keywords.append(parse_heading(one_line(value)))
+            entry.headings.append(parse_heading(one_line(value)))
         elif tag == "OT":
-            entry.keywords.append(Keyword(one_line(value.lstrip("*"))))
-        elif tag in ("LID", "AID") and value.endswith("[doi]"):
+            entry.terms.append(one_line(value.lstrip("*")))
+        elif tag in ("LID", "AID") and "[doi]" in value:
             entry.fields.append(("DOI", value))
         else:
             entry.fields.append(("TI" if tag == "BTI" and kind == "book" else tag, value))

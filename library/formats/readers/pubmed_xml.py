@@ -49,26 +49,13 @@ _ROOT = '<r xmlns:mml="http://www.w3.org/1998/Math/MathML" xmlns:xlink="http://w
 
 
 def read_pubmed_xml(file: InputFile) -> Iterator[Entry | Fault]:
-    buffer, line, in_set = "", 1, "<PubmedArticleSet" in file.head
-    while True:
-        more = file.text.read(max(4096, min(len(buffer), 1 << 20)))
-        buffer += more
-        starts = [found.start() for found in _OPENING.finditer(buffer)]
-        if not more:
-            starts.append(len(buffer))
-        done = 0
-        for start, end in zip(starts, starts[1:], strict=False):
-            line += buffer.count("\n", done, start)
-            done = start
-            yield (item := _article(buffer[start:end], line, last=not more))
-        if not more:
-            whole = len(starts) == 1 or not isinstance(item, Fault)
-            if in_set and whole and "</PubmedArticleSet>" not in buffer:
-                yield Fault(line + buffer.count("\n", done), "The file is cut short: </PubmedArticleSet> is missing.")
-            return
-        keep = starts[-1] if starts else 0
-        line += buffer.count("\n", done, keep)
-        buffer = buffer[keep:]
+    in_set = "<PubmedArticleSet" in file.head
+    for line, text, last in file.sections(_OPENING):
+        item = _article(text, line, last) if _OPENING.match(text) else None
+        if item:
+            yield item
+        if last and in_set and "</PubmedArticleSet>" not in text and not isinstance(item, Fault):
+            yield Fault(line + text.count("\n"), "The file is cut short: </PubmedArticleSet> is missing.")
 
 
 def _article(text: str, line: int, last: bool) -> Entry | Fault:
@@ -117,9 +104,9 @@ def _gather(parent: Element, entry: Entry) -> None:
             people = entry.editors if element.get("Type") == "editors" else entry.authors
             people += [_person(author) for author in element if author.get("ValidYN") != "N"]
         elif tag == "MeshHeadingList":
-            entry.keywords += [_heading(heading) for heading in element if len(heading)]
+            entry.headings += [_heading(heading) for heading in element if len(heading)]
         elif tag == "KeywordList":
-            entry.keywords += [Keyword(_text(keyword)) for keyword in element]
+            entry.terms += map(_text, element)
         elif tag in _LISTS:
             entry.fields += [(item.tag, _text(item)) for item in element.iter(_LISTS[tag])]
 

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from string import ascii_uppercase, digits
 
 from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
 from florilegium.library.formats.headings import parse_heading
 from florilegium.library.formats.names import parse_person, split_people, with_affiliation
 from florilegium.library.formats.text import InputFile
 from florilegium.library.formats.values import one_line, split_list
-from florilegium.model.records import Keyword
 
-HEADING_MARK = "MeSH: "  # RIS has no tag for headings, so we write them, marked, in the user's field U5
+# RIS has no tags for these, so we write them, marked, in the user's field U5.
+HEADING_MARK = "MeSH: "
+ORCID_MARK = "ORCID: "
 
 _SLOTS = slots(
     id="ID",
@@ -37,66 +39,67 @@ _SLOTS = slots(
     publisher="PB PU",
     note="N1",
     heading="MH",
+    orcid="OI",
     affiliation="AD M1",
 )
 _RIS = Vocabulary("ris", _SLOTS.get)
 _AUTHORS = ("AU", "A1")
 _EDITORS = ("A2", "ED")
+_ADDRESSES = ("AD", "C1")
+_ADDRESS_AMID_AUTHORS = re.compile(r"A[U1] (?:(?:AD|C1) )+A[U1] ")
 _LISTS = frozenset((*_AUTHORS, *_EDITORS, "KW", "UR", "SN", "AD", "DB", "N1"))
 _KNOWN = {*_SLOTS, *_LISTS, "ER"}
 _TAG = re.compile(r"([A-Z][A-Z0-9]|DOI|PMC?ID)(?:([ \t\xa0]+)[-–]|-(?= |$)|(?<=ER)$)(.*)", re.IGNORECASE)
 _START = re.compile(r"([ \t]*)(?:\d+\.\s*)?(TY[ \t\xa0]*[-–].*)", re.IGNORECASE)
+_USUAL = {f"{first}{second}  - " for first in ascii_uppercase for second in ascii_uppercase + digits} - {
+    "TY  - ",
+    "ER  - ",
+}
 _BETWEEN_RECORDS = re.compile(r"<?\d+\. ?>?|Record #\d+ of \d+|Link to the Ovid.*|(?:Provider|Database|Content): ?.*")
 _SWALLOWED = re.compile(r" {3,}(?=[A-Z][A-Z0-9]  - )")  # Rayyan runs tags that it does not know into the line before.
 _MEDLINE = re.compile(r"medline|pubmed(?! central)|^nlm$|^cmedm$|^mdc$", re.IGNORECASE)
 _OVID_HEADING = re.compile(r"\*[^*]+|[^/]+/\*?[a-z]{2} \[.+\]|[^/]+/(?:[a-z &,]+/)*\*[a-z].*")
+_OVID_QUALIFIER = re.compile(r"[a-z]{2} \[(.+?)\]")
 
 
 def read_ris(file: InputFile) -> Iterator[Entry | Fault]:
     fields: list[tuple[str, str]] = []
-    start, margin, typed, loose = 0, "", False, False
-    ended = unended = 0
+    start, margin, loose, ended, unended = 0, "", False, False, False
     for number, raw in enumerate(file.text, 1):
-        line = raw.rstrip().removeprefix(margin)
-        if line[2:6] == "  - " and line[:2] in _KNOWN and line[:2] != "TY":
-            tag, value = line[:2], line[6:]
-        else:
-            line = line.lstrip("\ufeff")
-            if (opening := _START.fullmatch(raw.rstrip().lstrip("\ufeff"))) and (not fields or opening[1] == margin):
-                margin, line = opening.groups()
-                loose = line[2:5] != "  -"
-            found = _TAG.match(line)
-            if (
-                found is None
-                or not (found[1].upper() in _KNOWN or found[1].isupper() and (loose or found[2] == "  "))
-                or (not loose and found[2] != "  " and not found[1].isupper())
-            ):
-                if fields and line and not _BETWEEN_RECORDS.fullmatch(line):
-                    _continue(fields, line)
-                continue
-            tag, value = found[1].upper(), found[3].strip()
-        if tag == "ER":
+        if fields and raw[:6] in _USUAL:
+            fields.append((raw[:2], raw[6:].strip()))
+            continue
+        line = raw.rstrip().lstrip("\ufeff")
+        if (opening := _START.fullmatch(line)) and (opening[1] == margin or not fields):
+            margin, line = opening.groups()
+            loose = line[2:5] != "  -"
+        line = line.removeprefix(margin)
+        if (field := _field(line, loose)) is None:
+            if fields and line and not _BETWEEN_RECORDS.fullmatch(line):
+                _continue(fields, line)
+        elif field[0] == "ER":
             if fields:
                 yield _entry(start, fields)
-            fields, typed, ended = [], False, ended + 1
-            continue
-        if tag == "TY":
-            if typed or any(name in ("TI", "T1") for name, _ in fields):
+            fields, ended = [], True
+        else:
+            if field[0] == "TY" and any(tag in ("TY", "TI", "T1") for tag, _ in fields):
                 yield _entry(start, fields)
-                fields, unended = [], unended + 1
-            typed = True
-        if not fields:
-            start = number
-        fields.append((tag, value))
-        if "   " in value and tag in ("UR", "DO"):
-            first, *swallowed = _SWALLOWED.split(value)
-            fields[-1:] = [(tag, first), *((part[:2], part[6:]) for part in swallowed)]
+                fields, unended = [], True
+            start = start if fields else number
+            fields.append(field)
     if fields and unended and not ended:  # No record of this file has an end tag.
         yield _entry(start, fields)
     elif fields:
         yield Fault(start, f"The last record has no ER line. {CUT_SHORT}")
-    elif ended and not raw.endswith("\n") and line in ("T", "TY"):
-        yield Fault(number, CUT_SHORT)
+
+
+def _field(line: str, loose: bool) -> tuple[str, str] | None:
+    """In a record of well-spaced tags, a wrapped line such as "CI - 95%" is not one."""
+    found = _TAG.match(line)
+    if found is None:
+        return None
+    signs = (found[1].upper() in _KNOWN) + found[1].isupper() + (loose or found[2] == "  ")
+    return (found[1].upper(), found[3].strip()) if signs >= 2 else None
 
 
 def _continue(fields: list[tuple[str, str]], line: str) -> None:
@@ -113,35 +116,41 @@ def _continue(fields: list[tuple[str, str]], line: str) -> None:
 
 def _entry(line: int, fields: list[tuple[str, str]]) -> Entry:
     entry = Entry(line, _RIS)
-    tags = [tag for tag, _ in fields]
-    last_author = max((at for at, tag in enumerate(tags) if tag in _AUTHORS), default=0)
-    # OpenAlex and EBSCO put each author's addresses straight after the name.
-    addressed = any(tags[at] in _AUTHORS and tags[at + 1] in ("AD", "C1") for at in range(last_author))
-    after_author = False
     named: dict[str, str] = {}
-    for tag, value in fields:
-        if tag in _AUTHORS:
+    terms = []
+    addressed = _has_authors_addresses(fields)
+    previous = ""
+    for field in fields:
+        tag, value = field
+        if tag == "KW":
+            terms.append(value)
+        elif tag in _AUTHORS:
             if named.setdefault(value, tag) == tag:  # Some files list the authors under both tags.
                 entry.authors += split_people(value) if "; " in value and value[-1] != "," else [parse_person(value)]
-        elif addressed and after_author and tag in ("AD", "C1") and entry.authors:
+        elif addressed and previous in _AUTHORS and tag in _ADDRESSES and entry.authors:
             entry.authors[-1] = with_affiliation(entry.authors[-1], value)
             continue
         elif tag in _EDITORS:
             entry.editors.append(parse_person(value))
-        elif tag == "KW":
-            terms = split_list(value) if tags.count("KW") == 1 else [value]
-            entry.keywords += map(_keyword, map(one_line, terms))
+        elif tag in ("UR", "DO") and "   " in value:
+            first, *swallowed = _SWALLOWED.split(value)
+            entry.fields += [(tag, first), *((part[:2], part[6:]) for part in swallowed)]
         else:
-            entry.fields.append(_renamed(tag, value))
-        after_author = tag in _AUTHORS
+            entry.fields.append(_renamed(tag, value) if tag in ("AN", "C2", "U5") else field)
+        previous = tag
+    for term in map(one_line, split_list(terms[0]) if len(terms) == 1 else terms):
+        if ("*" in term or "[" in term) and _OVID_HEADING.fullmatch(term):
+            entry.headings.append(parse_heading(_OVID_QUALIFIER.sub(lambda found: found[1].lower(), term)))
+        else:
+            entry.terms.append(term)
     _read_custom_fields(entry)
     return entry
 
 
-def _keyword(term: str) -> Keyword:
-    if ("*" in term or "[" in term) and _OVID_HEADING.fullmatch(term):
-        return parse_heading(re.sub(r"[a-z]{2} \[(.+?)\]", lambda found: found[1].lower(), term))
-    return Keyword(term)
+def _has_authors_addresses(fields: list[tuple[str, str]]) -> bool:
+    """OpenAlex and EBSCO put each author's addresses straight after the name, and so before another name."""
+    tags = "".join([f"{tag} " for tag, _ in fields])
+    return _ADDRESS_AMID_AUTHORS.search(tags) is not None
 
 
 def _renamed(tag: str, value: str) -> tuple[str, str]:
@@ -152,6 +161,8 @@ def _renamed(tag: str, value: str) -> tuple[str, str]:
         return "PMCID", value
     if tag == "U5" and value.startswith(HEADING_MARK):
         return "MH", value.removeprefix(HEADING_MARK)
+    if tag == "U5" and value.startswith(ORCID_MARK):
+        return "OI", value.removeprefix(ORCID_MARK)
     return tag, value
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from florilegium.library.formats.names import affiliation_lines, inverted
-from florilegium.library.formats.readers.ris import HEADING_MARK
+from florilegium.library.formats.names import affiliation_lines, inverted, orcid_list
+from florilegium.library.formats.readers.ris import HEADING_MARK, ORCID_MARK
 from florilegium.library.formats.values import join_list, one_line, paragraphs
 from florilegium.library.formats.writers.parts import headings, kind_and_label, own_extras, terms
 from florilegium.model.records import Person, Record
@@ -53,5 +53,6 @@ def _fields(record: Record) -> Iterator[tuple[str, str | None]]:
     yield from (("AD", line) for line in affiliation_lines(record.authors))
     yield from (("KW", term) for term in (keywords if len(keywords) > 1 else [join_list(keywords)]))
     yield from (("U5", HEADING_MARK + join_list([heading])) for heading in headings(record))
+    yield from (("U5", ORCID_MARK + orcid_list([who])) for who in record.authors if who.orcid)
     yield from (("N1", note) for note in record.notes)
     yield from ((tag, value) for tag, value in own_extras(record, "ris") if _SPARE_TAG.fullmatch(tag))
