@@ -15,11 +15,13 @@ _WORD = re.compile(r"[^\W_]+")
 _ACCENT = re.compile("[\u0300-\u036f]")
 
 
+def folded(text: str) -> str:
+    """In lower case and without accents."""
+    return (text if text.isascii() else _ACCENT.sub("", unicodedata.normalize("NFKD", text))).lower()
+
+
 def words(text: str) -> list[str]:
-    """Runs of letters and digits, in lower case and without accents."""
-    if not text.isascii():
-        text = _ACCENT.sub("", unicodedata.normalize("NFKD", text))
-    return _WORD.findall(text.lower())
+    return _WORD.findall(folded(text))
 
 
 def whole(text: str) -> list[str]:

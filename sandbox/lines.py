@@ -28,7 +28,7 @@ def read_lines(path: Path, shape: type[T]) -> list[T]:
     for number, line in enumerate(_utf8(path).splitlines(), 1):
         try:
             if line.strip():
-                records.append(decoder.decode(line))
+                records.append(decoder.decode(line.decode()))
         except UnicodeDecodeError:
             raise SandboxError(f"{path}, line {number}: this is not UTF-8. Save the file as UTF-8.") from None
         except msgspec.DecodeError as error:

@@ -82,7 +82,7 @@ class Corpus:
     def fields(self) -> dict[str, Field]:
         """Plain word indexes, shared by the stand-ins that need no analyser of their own."""
         papers = self.papers
-        return {
+        fields = {
             "text": Field((paper.passages for paper in papers), words),
             "title": Field(([paper.title] for paper in papers), words),
             "abstract": Field(([paper.abstract or ""] for paper in papers), words),
@@ -92,3 +92,6 @@ class Corpus:
             "year": Field(([str(paper.year or "")] for paper in papers), words),
             "doi": Field(([paper.doi or ""] for paper in papers), words),
         }
+        for field in fields.values():
+            field.build()
+        return fields

@@ -95,7 +95,7 @@ class Sandbox:
     def load(self) -> None:
         """Loads all data now and not at each stand-in's first call, so that a `SandboxError` shows at once."""
         for name in self.names:
-            self._run(self._station(name).app())
+            self._run(self._station(name).load())
 
     def calls(self, name: str) -> Calls:
         station = self._station(name)

@@ -1,7 +1,8 @@
 """One running stand-in: its port, its app, its log and its fault.
 
 An app may offer, on `app.state`: `busy` and `broken` (responses in its API's own manner), `spoil` (makes one record
-of a reply's body malformed), `options` (a Struct of switches) and `reset` (forgets what it remembers between calls).
+of a reply's body malformed), `options` (a Struct of switches), `reset` (forgets what it remembers between calls) and
+`warm` (a coroutine function that builds the indexes that it would otherwise build on first use).
 """
 
 import asyncio
@@ -47,6 +48,10 @@ class Station:
                     raise SandboxError(f"The {self.name} stand-in cannot load its data: {error}") from error
                 self._default_options = getattr(self._app.state, "options", None)
         return self._app
+
+    async def load(self) -> None:
+        if warm := getattr((await self.app()).state, "warm", None):
+            await warm()
 
     async def set_fault(self, fault: Fault | None) -> None:
         self.fault = fault

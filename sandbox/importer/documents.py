@@ -88,7 +88,6 @@ def _person(author: Author, place: int, laboratory: int, proposal: bool) -> Json
         publicationName=None if proposal else ", ".join(filter(None, [author.surname, author.initials])),
         firstName=author.given,
         lastName=author.family or (author.literal if proposal else None),
-        # Outside the ranges that are given to people, and different for each name.
         orcidId=_orcid(author) if first else None,
         researcherId="X-0000-1900" if first else None,
         email=f"author{place + 1}@example.org" if place < 2 else None,
@@ -99,6 +98,7 @@ def _person(author: Author, place: int, laboratory: int, proposal: bool) -> Json
 
 
 def _orcid(author: Author) -> str:
+    """Made from the name, with a valid check digit. Real ones begin with 0000 or 0009."""
     digits = f"9999{int(_md5(f'{author.surname} {author.given}'.encode()), 16) % 10**11:011}"
     total = 0
     for digit in digits:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from fnmatch import translate
 
-from florilegium.sandbox.index import Field, Scores, combine, words
+from florilegium.sandbox.index import Field, Scores, combine, folded, words
 
 _TAGS = {
     "TS": "text",
@@ -41,7 +41,9 @@ class _Reader:
         self._fields = fields
 
     def any_of(self, tag: str | None, depth: int) -> Scores:
-        choices, must, never = [], [], list[Scores]()
+        choices: list[Scores] = []
+        must: list[Scores] = []
+        never: list[Scores] = []
         operator = ""
         while True:
             # A tag holds until the next one, or the end of its group.
@@ -78,7 +80,7 @@ def _term(field: Field, tag: str, text: str) -> Scores | None:
     if "*" not in text and "?" not in text:
         tokens = words(text)
         return field.phrase(tokens) if tokens else None
-    globs = re.findall(r"[\w*?]+", re.sub(r"[^*?]+", lambda part: " ".join(words(f"x{part[0]}x"))[1:-1], text))
+    globs = re.findall(r"(?:[^\W_]|[*?])+", folded(text))
     if not any(glob.strip("*?") for glob in globs):
         raise BadQuery("a wildcard needs letters beside it")
     return combine([field.where(re.compile(translate(glob)).match) for glob in globs])

@@ -55,7 +55,6 @@ class Results:
     def __init__(self, corpus: Corpus) -> None:
         self._papers = corpus.papers
         self._fields = corpus.fields
-        self._fields["text"].build()
         self._rows_by_id = {source_id(row): row for row in range(len(self._papers))}
         self.forget()
 

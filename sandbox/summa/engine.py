@@ -35,7 +35,7 @@ class Engine:
             "recordID": Field(([record_id(row)] for row in range(len(self._papers))), whole),
         }
         self._absent = Field([], words)
-        self._fields["text"].build()
+        self._fields["recordID"].build()
 
     def search(self, query: str, options: Options) -> Scores | None:
         """None for an empty query. A leading `<:...:>` is taken as options, and is not searched for."""

@@ -60,9 +60,8 @@ def collection(echo: dict[str, object] | None, hits: Sequence[Hit], options: Opt
     if echo is not None:
         attributes = " ".join(f'{name}="{escaped(str(value))}"' for name, value in echo.items())
         records = "".join(_record(hit, options) for hit in hits)
-        responses.append(
-            f'<response name="DocumentResponse">\n<documentresult {attributes}>\n{records}</documentresult>\n</response>'
-        )
+        result = f"<documentresult {attributes}>\n{records}</documentresult>"
+        responses.append(f'<response name="DocumentResponse">\n{result}\n</response>')
     root = '<responsecollection timing="searchws.outercall:1" machine="search-2.internal.example.org">'
     return "\n".join([DECLARATION + root, *responses, "</responsecollection>"])
 

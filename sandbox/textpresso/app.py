@@ -1,8 +1,10 @@
 """Textpresso's routes, tokens and replies."""
 
+import asyncio
 import json
 import re
 from collections.abc import Awaitable, Callable
+from functools import partial
 from http import HTTPStatus
 from typing import Any, Literal, TypeVar
 
@@ -50,48 +52,60 @@ class Page(msgspec.Struct):
 def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
     engine = Engine(corpus.papers)
     documented = dialect == "documented"
+    indexing = asyncio.Lock()
 
-    def find(query: Query, options: Options) -> list[Hit]:
+    async def warm() -> None:
+        async with indexing:
+            await asyncio.to_thread(engine.warm)
+
+    async def find(query: Query, options: Options) -> list[Hit]:
+        run = partial(engine.search, query, grouped=options.version == "H", supplements=options.supplements)
         try:
-            return engine.search(query, grouped=options.version == "H", supplements=options.supplements)
+            if engine.is_ready_for(query):
+                return run()
+            async with indexing:  # It may be the first to need an index, which takes a while to build.
+                return await asyncio.to_thread(run)
         except QueryError:
             raise HTTPException(500) from None
 
-    def search(body: Body, options: Options) -> object:
+    async def search(body: Body, options: Options) -> object:
         token = _token(body, missing=401)
         if token != SUPERUSER_TOKEN and ("include_fulltext" in body or "include_all_sentences" in body):
             raise HTTPException(401)
         page, query = _typed(body, Page, 500), _query(body, options)
         if page.include_match_sentences and query.type != "sentence":
             raise HTTPException(401)
-        return [_result(hit, page) for hit in page.of(find(query, options))] or None
+        return [_result(hit, page) for hit in page.of(await find(query, options))] or None
 
-    def count(body: Body, options: Options) -> object:
+    async def count(body: Body, options: Options) -> object:
         _token(body, missing=400)
-        return len(find(_query(body, options), options))
+        return len(await find(_query(body, options), options))
 
-    def category_matches(body: Body, options: Options) -> object:
+    async def category_matches(body: Body, options: Options) -> object:
         _token(body, missing=400)
         if "category" not in body:
             raise HTTPException(400)
         pattern = CATEGORIES.get(_typed(body["category"], str, 500))
         items = []
-        for hit in find(_query(body, options), options):
+        for hit in await find(_query(body, options), options):
             matches = pattern and sorted(set(pattern.findall(hit.document.fulltext)))
             items.append({"identifier": _identifier(hit), **({"matches": matches} if matches else {})})
         return items or None
 
-    def documented_search(body: Body, options: Options) -> object:
+    async def documented_search(body: Body, options: Options) -> object:
         flat = {"type": "document", "keywords": "", **{key: body[key] for key in _DOCUMENTED_KEYS if key in body}}
         query = _query({"query": flat}, Options(version="M"))
         page = _typed({key: body[key] for key in ("since_num", "count", "include_fulltext") if key in body}, Page, 400)
-        return [_documented_result(hit, page) for hit in page.of(find(query, options))]
+        return [_documented_result(hit, page) for hit in page.of(await find(query, options))]
 
-    def endpoint(answer: Callable[[Body, Options], object]) -> Callable[[Request], Awaitable[Response]]:
+    async def corpora(body: Body, options: Options) -> object:
+        return CORPORA
+
+    def endpoint(answer: Callable[[Body, Options], Awaitable[object]]) -> Callable[[Request], Awaitable[Response]]:
         async def respond(request: Request) -> Response:
             options = request.app.state.options
             body = _parsed(await request.body()) if request.method == "POST" else {}
-            content = msgspec.json.encode(answer(body, options))
+            content = msgspec.json.encode(await answer(body, options))
             if options.cut_wide_characters:
                 content = _cut(content)
             if documented:
@@ -109,7 +123,7 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
     if documented:
         prefix, posts = "/textpresso/api/1.0", {"search_documents": documented_search}
     routes = [Route(f"{prefix}/{name}", endpoint(answer), methods=["POST"]) for name, answer in posts.items()]
-    routes.append(Route(f"{prefix}/available_corpora", endpoint(lambda body, options: CORPORA)))
+    routes.append(Route(f"{prefix}/available_corpora", endpoint(corpora)))
     app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal})
     app.router.redirect_slashes = False
     app.state.options = Options()
@@ -117,6 +131,7 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
     app.state.busy = HTMLResponse("<html><body><h1>503 Service Temporarily Unavailable</h1></body></html>", 503)
     app.state.broken = _bare(500)
     app.state.spoil = _spoil
+    app.state.warm = warm
     return app
 
 

@@ -28,6 +28,17 @@ class Engine:
         self.documents = [Document(paper, number) for number, paper in enumerate(papers, 1)]
         self._fields = {False: self._index(analyse), True: self._index(analyse_keeping_case)}
         self._fields[False]["fulltext"].build()
+        self._warm = False
+
+    def warm(self) -> None:
+        """Builds the indexes of all but the rare searches, by case or category, which would triple the time."""
+        for name, field in self._fields[False].items():
+            if not name.endswith("_cat"):
+                field.build()
+        self._warm = True
+
+    def is_ready_for(self, query: Query) -> bool:
+        return self._warm and not query.case_sensitive and not query.categories
 
     @cached_property
     def sentences(self) -> list[tuple[int, str]]:

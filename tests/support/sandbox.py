@@ -1,5 +1,6 @@
 """Stand-in servers for tests: one set a session, reset for each test."""
 
+import httpx
 import pytest
 
 from florilegium.sandbox import Sandbox
@@ -29,3 +30,10 @@ def real_sandbox(session_real_sandbox):
     """The stand-ins on ../shared/data."""
     session_real_sandbox.reset()
     return session_real_sandbox
+
+
+@pytest.fixture(scope="session")
+def plain_client():
+    """A plain HTTP client, for calling stand-ins without an adapter."""
+    with httpx.Client(trust_env=False, timeout=30) as client:
+        yield client
