@@ -4,8 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
+from graphql import GraphQLError
+from strawberry import Info
+
 from florilegium.library.library import Library
-from florilegium.model.errors import Forbidden
+from florilegium.model.errors import FlorilegiumError, Forbidden
 from florilegium.model.limits import Limits
 from florilegium.model.sources import Sources
 
@@ -18,6 +21,7 @@ class Context:
     library: Library
     limits: Limits
     write_refusal: str | None = None  # why this caller may not import, if so
+    reported: list[GraphQLError] = field(default_factory=list)
     _parts: dict[Any, Any] = field(default_factory=dict)
 
     def once(self, build: Callable[["Context"], T]) -> T:
@@ -25,6 +29,11 @@ class Context:
         if build not in self._parts:
             self._parts[build] = build(self)
         return cast(T, self._parts[build])
+
+    def report(self, error: FlorilegiumError, info: "Info[Any, Any]") -> None:
+        """Add an error to the response without raising it, where a field's null would wipe out its neighbours."""
+        nodes = info._raw_info.field_nodes
+        self.reported.append(GraphQLError(error.message, nodes, path=info.path.as_list(), original_error=error))
 
     def forget(self) -> None:
         """Drop what was loaded, so that a subscription's next event sees the present."""

@@ -65,7 +65,7 @@ class Engine:
         token = budget.set(CallBudget(self._limits.upstream_calls))
         try:
             result = executor.execute_operation()
-            return _response(await result if isawaitable(result) else result)
+            return _with_reported(_response(await result if isawaitable(result) else result), context)
         finally:
             budget.reset(token)
 
@@ -84,7 +84,7 @@ class Engine:
         try:
             async with aclosing(_events(executor) if subscribing else _increments(executor)) as responses:
                 async for response in responses:
-                    yield response
+                    yield _with_reported(response, context)
                     if subscribing:
                         allowed.spent = 0
                         context.forget()
@@ -119,6 +119,14 @@ def _response(result: Any) -> Response:
     for part in (*(getattr(result, "incremental", None) or ()), *(getattr(result, "completed", None) or ())):
         mask(part.errors)
     return cast(Response, result.formatted)
+
+
+def _with_reported(response: Response, context: Context) -> Response:
+    if context.reported:
+        mask(context.reported)
+        response["errors"] = [*response.get("errors", ()), *(error.formatted for error in context.reported)]
+        context.reported.clear()
+    return response
 
 
 async def _events(executor: Executor[Any]) -> AsyncGenerator[Response]:
