@@ -17,6 +17,7 @@ _LAST_INITIALS = re.compile(r"(.*?[^\W\d_]{2}.*?)[ -]((?:[^\W\d_a-z][. -]{0,2}){
 # Some exports lose what parts one author from the next: "Kaplan J.M.Lind P.". The first is enough.
 _RUN_TOGETHER = re.compile(r"([^.]*[a-z]) ?((?:[A-Z]\.-?)+)(?:[A-Za-z][^.]{2}.*\.)?")
 _PARTICLES = frozenset({"van", "von", "der", "den", "del", "della", "dos", "de", "la", "le", "da", "di", "el", "al"})
+_LONGEST = 200  # characters; the patterns above take quadratic time
 _LEADING = 3
 _COMPARED = 30
 
@@ -41,9 +42,10 @@ def _split(name: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=4096)
 def parse_name(name: str, family: str | None, given: str | None) -> Name | None:
+    name, family = name[:_LONGEST], family and family[:_LONGEST]
     if _NOBODY.fullmatch(family or name):
         return None
-    family, given = (_SUFFIX.sub("", family), given or "") if family and given else _split(name[:200])
+    family, given = (_SUFFIX.sub("", family), given or "") if family and given else _split(name)
     family_words = words(family.replace("'", "").replace("’", "").replace("?", ""))
     if not family_words:
         return None
@@ -71,9 +73,10 @@ def _same_person(a: Name, b: Name) -> bool:
         return not (a.initials and b.initials and a.initials.isdisjoint(b.initials))
     if a.surname in b.words or b.surname in a.words:
         return True
-    # Exports lose accented letters, or spell them out: Müller, Mller, Mueller.
+    # Exports lose accented letters, or spell them out: Müller, Mller, Mueller. But Zhang is not Zhong.
     return (
-        min(len(a.family), len(b.family)) >= 5
+        min(len(a.family), len(b.family)) >= (7 if len(a.family) == len(b.family) else 5)
+        and (a.family + b.family).isalpha()
         and not a.initials.isdisjoint(b.initials)
         and OSA.distance(a.family, b.family, score_cutoff=1) <= 1
     )

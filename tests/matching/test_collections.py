@@ -6,6 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from florilegium.benchmarks.merging import Score, read_set, score
+from florilegium.library.formats import read_records
 from florilegium.model.matching import cluster
 from florilegium.model.records import Person, Record
 
@@ -50,3 +51,13 @@ def test_copies_with_only_title_authors_and_year_find_their_papers(shared):
     papers = list(elife(shared))
     copies = [replace(each, source="copy", journal=None, volume=None, pages=None) for each in papers]
     assert sorted(cluster(papers + copies)) == [[at, at + len(papers)] for at in range(len(papers))]
+
+
+@pytest.mark.parametrize("stripped", [{}, {"doi": None, "pmid": None, "pmcid": None}], ids=["dois", "no identifiers"])
+def test_five_exports_of_ten_papers_give_ten_works(shared, stripped):
+    records = []
+    for product in ("embase", "endnote", "mendeley", "rayyan", "zotero"):
+        with read_records(shared / f"data/papers/exports/{product}.ris") as reading:
+            records += reading
+    groups = cluster([replace(record, **stripped) for record in records])
+    assert [(len(group), len({records[at].doi for at in group})) for group in groups] == [(5, 1)] * 10

@@ -144,6 +144,10 @@ def test_yearly_reports_stay_apart():
     assert works(paper(title, year=2009, **UNPLACED), paper(title), paper(title, year=2011, **UNPLACED)) == 3
 
 
+def test_short_surnames_that_differ_in_a_letter_are_different_people():
+    assert works(paper(authors=["Zhang X"], **BARE), paper(authors=["Zhong X"], **BARE)) == 2
+
+
 def test_letters_on_one_page_stay_apart():
     letter = {"pages": "123-5", "doi": DOI}
     assert works(paper(authors=["Okafor C"], pmid="1", **letter), paper(authors=["Lind P"], pmid="2", **letter)) == 2
