@@ -38,4 +38,5 @@ async def expanded_terms(
         raise exceeded("page_size", limits.page_size, f"`terms` has {len(terms)} items")
     if (length := sum(map(len, terms))) > limits.query_length:
         raise exceeded("query_length", limits.query_length, f"`terms` has {length} characters")
-    return await expand_terms(terms, mode, await context.once(Thesauri).chosen(thesaurus), limits.expansion_terms)
+    reader = await context.once(Thesauri).chosen(thesaurus)
+    return await expand_terms(terms, mode, reader, limits.expansion_terms, limits.upstream_calls)

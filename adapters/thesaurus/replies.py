@@ -1,14 +1,20 @@
 """Reading the replies of the thesaurus routes. Each parser gives None for "no such resource"."""
 
+import re
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
 from florilegium.adapters.http import Reply
+from florilegium.adapters.http.messages import parse_xml
 from florilegium.model.errors import BadReply, SourceRejected
 from florilegium.model.thesaurus import Entry, EntryPage, Label, Relation, TreePath
 
 ROOT = "thesaurus_root"  # what the top categories name as broader; it is no subject
 
+# The published page's own sample has "substances & diseases" in a note.
+_BARE_AMPERSAND = re.compile(
+    r"(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)", re.DOTALL
+)
 _REFUSALS = {
     1000: "The thesaurus refused the access token. Check the source's `token`.",
     1200: "The account has no subscription to this thesaurus.",
@@ -67,7 +73,10 @@ def _root(reply: Reply, tag: str) -> Element | None:
         with suppress(BadReply):
             raise _refusal(reply.xml())
         raise SourceRejected("The thesaurus refused the request (HTTP 400).")
-    root = reply.xml()
+    try:
+        root = reply.xml()
+    except BadReply:
+        root = parse_xml(_BARE_AMPERSAND.sub(lambda found: found[1] or "&amp;", reply.text()))
     if root.tag.startswith("{"):
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from florilegium.model.text import words
 from florilegium.model.thesaurus import Entry
-from florilegium.search.expansion.english import FUNCTION_WORDS, is_everyday, singular
+from florilegium.search.expansion.english import FUNCTION_WORDS, is_everyday, without_number
 from florilegium.search.expansion.explosion import Subtree
 from florilegium.search.expansion.recognition import BINOMIAL, Subject
 
@@ -16,29 +16,35 @@ _LABEL_ONLY = re.compile(r"[(\[]")
 
 
 def alternatives(subject: Subject, subtree: Subtree | None) -> list[str]:
-    """Most useful first, without the user's own words."""
-    typed = tuple(words(subject.typed))
-    # The plural of what was typed adds nothing, but a heading stays: records carry it as a keyword.
+    """Most useful first, without the user's own words. Headings always count: records carry them as keywords."""
     headings = [heading.term for heading in subject.headings]
     synonyms = [term for heading in subject.headings for term in _synonyms(heading, subject)]
-    terms = [*headings, *synonyms[:_SYNONYMS_BEFORE_NARROWER]]
-    further = synonyms[_SYNONYMS_BEFORE_NARROWER:]
-    for term in (term for level in (subtree.levels if subtree else ()) for term in level):
-        entry = subtree.entries.get(term) if subtree else None
-        names = [term, *(_synonyms(entry, None) if entry else ())]
-        natural = next((name for name in names if ", " not in name and _family(name) == _family(term)), term)
-        terms.append(natural)
+    first, further = headings + synonyms[:_SYNONYMS_BEFORE_NARROWER], synonyms[_SYNONYMS_BEFORE_NARROWER:]
+    for names in _narrower_names(subtree) if subtree else ():
+        # Authors write "Basal Cell Carcinoma" for the heading "Carcinoma, Basal Cell".
+        family = _family(names[0])
+        first.append(next((name for name in names if ", " not in name and _family(name) == family), names[0]))
         further += names
+    typed = tuple(words(subject.typed))
     distinct: dict[tuple[str, ...], str] = {}
-    for term in terms + further:
-        if (parts := tuple(words(term))) != typed and _is_telling(term, parts):
+    for term in first + further:
+        if (parts := tuple(words(term))) != typed and not FUNCTION_WORDS.issuperset(parts):
             distinct.setdefault(parts, term)
-    # "Lung Neoplasms" finds nothing that "Neoplasms" does not, so it is the first to go when room is short.
-    known = {typed, *distinct}
-    return [
-        distinct[parts]
-        for parts in sorted(distinct, key=lambda parts: distinct[parts] not in headings and _is_covered(parts, known))
-    ]
+    known = {tuple(map(without_number, parts)) for parts in (typed, *distinct)}
+
+    def adds_little(term: str) -> bool:
+        """Lung Neoplasms finds nothing that Neoplasms does not, so it is the first to go when room is short."""
+        runs = _shorter_runs(tuple(map(without_number, words(term))))
+        return term not in headings and not (_is_telling(term) and known.isdisjoint(runs))
+
+    return sorted(distinct.values(), key=adds_little)
+
+
+def _narrower_names(subtree: Subtree) -> Iterator[list[str]]:
+    """Each heading with its synonyms, the nearest first."""
+    for level in subtree.levels:
+        for term in level:
+            yield [term, *(_synonyms(subtree.entries[term], None) if term in subtree.entries else ())]
 
 
 def _synonyms(heading: Entry, subject: Subject | None) -> list[str]:
@@ -53,7 +59,7 @@ def _synonyms(heading: Entry, subject: Subject | None) -> list[str]:
     for term in terms:
         family = _family(term)
         permuted = ", " in term and family == _family(heading.term)
-        if family not in taken and not permuted and not _LABEL_ONLY.search(term) and len(family) <= _MOST_WORDS:
+        if family not in taken and not permuted and _is_telling(term):
             taken.add(family)
             kept.append(term)
     return kept
@@ -67,21 +73,15 @@ def _short_genus(heading: Entry) -> Iterable[str]:
 
 def _family(term: str) -> tuple[str, ...]:
     """The same for "Crohn's Disease", "Crohns Diseases" and "Disease, Crohn"."""
-    return tuple(sorted(map(singular, words(term))))
+    return tuple(sorted(map(without_number, words(term))))
 
 
-def _is_telling(term: str, parts: tuple[str, ...]) -> bool:
+def _is_telling(term: str) -> bool:
     """Sources ignore case, so WHO or PET would match ordinary prose, and two letters stand for too many things."""
+    parts = words(term)
     if len(parts) != 1:
-        return any(part not in FUNCTION_WORDS for part in parts)
-    word = parts[0]
-    return (
-        len(word) > 2 and word not in FUNCTION_WORDS and (not is_everyday(word) or (term.isupper() and len(word) > 3))
-    )
-
-
-def _is_covered(parts: tuple[str, ...], known: set[tuple[str, ...]]) -> bool:
-    return any(run in known for run in _shorter_runs(parts))
+        return 1 < len(parts) <= _MOST_WORDS and not _LABEL_ONLY.search(term)
+    return len(term) > 2 and (not is_everyday(parts[0]) or (term.isupper() and len(term) > 3))
 
 
 def _shorter_runs(parts: tuple[str, ...]) -> Iterator[tuple[str, ...]]:

@@ -1,5 +1,7 @@
 """English words that say too little, on their own, to name a heading."""
 
+import re
+
 _FUNCTION = """
 a about above across after again against all almost along also although always am among an and another any are around
 as at be because been before being below beside between beyond both but by can cannot could did do does doing done down
@@ -27,20 +29,18 @@ technique test thinking time tip touch trust type understanding use value view w
 """
 
 FUNCTION_WORDS = frozenset(_FUNCTION.split())
+# Function words that also open terms, as in "in vitro" and "near drowning".
+OPENERS = frozenset({"after", "all", "down", "in", "near", "no", "off", "one", "out", "over", "up", "very"})
 _EVERYDAY_WORDS = frozenset(_EVERYDAY.split())
+_NUMBER_ENDING = re.compile(r"(?<=...)(ies|y|sis|[es]+)$")
 
 
-def singular(word: str) -> str:
-    """A rough singular. It is only ever compared, so it need not be a word."""
-    if len(word) < 4:
-        return word
-    if word.endswith("ies"):
-        return word[:-3] + "y"
-    if word.endswith(("sses", "xes", "ches", "shes")):
-        return word[:-2]
-    return word[:-1] if word.endswith("s") and not word.endswith("ss") else word
+def without_number(word: str) -> str:
+    """The same for a word and its regular plural: therapy and therapies, virus and viruses."""
+    return _NUMBER_ENDING.sub("", word)
 
 
 def is_everyday(word: str) -> bool:
     """`word` is in lower case."""
-    return word in FUNCTION_WORDS or word in _EVERYDAY_WORDS or singular(word) in _EVERYDAY_WORDS
+    singulars = (word, word.removesuffix("s"), word.replace("ies", "y"), word.replace("sses", "ss"))
+    return word in FUNCTION_WORDS or not _EVERYDAY_WORDS.isdisjoint(singulars)

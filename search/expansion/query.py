@@ -12,12 +12,15 @@ from florilegium.search.expansion.lookups import Lookups
 from florilegium.search.expansion.recognition import Subject, could_name, follow_use, recognise
 from florilegium.search.expansion.spans import Place, Span, SpanFinder, longest
 
+_MOST_STARTS = 100  # words that are looked up; each costs a remote thesaurus a call or two
+
 
 @dataclass(frozen=True, slots=True)
 class _Widened:
     subject: Subject
     alternatives: Sequence[str]
-    complete: bool  # False if the tree goes on below what was read
+    complete: bool = True  # False if the tree may go on below what was read
+    opened: int = 0  # narrower entries that were fetched
 
     def shown(self, kept: int, truncated: bool) -> TermExpansion:
         typed, entry, headings = self.subject
@@ -36,6 +39,7 @@ class ExpandedQuery:
     failure: str | None = None
     found: Sequence[tuple[Span, _Widened]] = ()
     room: int = 0
+    partly: bool = False  # the query was too long to look all of it up
 
     def tree(self, max_terms: int) -> Node:
         """The query with a `Concept` for each subject."""
@@ -54,11 +58,11 @@ class ExpandedQuery:
             return (self.failure,)
         shares = self._shares(max_terms)
         cut = [f"“{span.typed}”" for (span, one), kept in zip(self.found, shares, strict=True) if one.is_cut(kept)]
-        if not cut:
-            return ()
-        return (
-            f"The expansion of {', '.join(dict.fromkeys(cut))} was cut: this source got {sum(shares)} added terms.",
-        )
+        warnings = [f"Only the first {_MOST_STARTS} words of the query were expanded."] if self.partly else []
+        if cut:
+            subjects = ", ".join(dict.fromkeys(cut))
+            warnings.append(f"The expansion of {subjects} was cut: this source got {sum(shares)} added terms.")
+        return tuple(warnings)
 
     def expansions(self, max_terms: Iterable[int]) -> list[TermExpansion]:
         """The terms that the roomiest of these sources gets, `truncated` if any of them gets less than all."""
@@ -81,22 +85,28 @@ class ExpandedQuery:
 async def expand_query(tree: Node, mode: Expansion, text: str, lookups: Lookups, limit: int) -> ExpandedQuery:
     """`tree` is the parsed `text`, and may have filters added. `limit` bounds the subjects and their terms together."""
     finder = SpanFinder(text)
-    spans = list(finder.spans(And((tree,))))
+    possible = list(finder.spans(And((tree,))))
+    starts = set(list(dict.fromkeys((span.parent, span.start) for span in possible))[:_MOST_STARTS])
+    spans = [span for span in possible if (span.parent, span.start) in starts]
     named = await recognise(list(dict.fromkeys(span.typed for span in spans)), lookups, alone=finder.alone)
     chosen = longest(spans, named)
     subjects = await follow_use([(span.typed, named[span.typed]) for span in chosen], lookups)
     widened = await _widen(subjects, mode, lookups, limit)
-    return ExpandedQuery(tree, found=list(zip(chosen, widened, strict=True)), room=max(limit - len(chosen), 0))
+    found = list(zip(chosen, widened, strict=True))
+    return ExpandedQuery(tree, found=found, room=max(limit - len(chosen), 0), partly=len(spans) < len(possible))
 
 
-async def expand_terms(terms: Sequence[str], mode: Expansion, lookups: Lookups, limit: int) -> list[TermExpansion]:
-    """Each term is matched whole, and has `limit` to itself."""
+async def expand_terms(
+    terms: Sequence[str], mode: Expansion, lookups: Lookups, limit: int, budget: int
+) -> list[TermExpansion]:
+    """Each term is matched whole, and has `limit` to itself. All together open at most `budget` narrower entries."""
     tidy = [" ".join(term.split()) for term in terms]
     phrases = [term for term in dict.fromkeys(tidy) if could_name(term, alone=True, shouted=False)]
     named = await recognise([term for term in phrases if not _is_quoted(term)], lookups, alone=True)
     shown = {}
     for subject in await follow_use(list(named.items()), lookups):
-        (widened,) = await _widen([subject], mode, lookups, limit)
+        (widened,) = await _widen([subject], mode, lookups, min(limit, budget))
+        budget -= widened.opened
         kept = max(limit - 1, 0)
         shown[subject.typed] = widened.shown(kept, widened.is_cut(kept))
     return [
@@ -113,11 +123,11 @@ def _is_quoted(term: str) -> bool:
 
 async def _widen(subjects: Sequence[Subject], mode: Expansion, lookups: Lookups, limit: int) -> list[_Widened]:
     if mode is not Expansion.NARROWER:
-        return [_Widened(one, alternatives(one, None) if mode is Expansion.SYNONYMS else (), True) for one in subjects]
+        return [_Widened(one, alternatives(one, None) if mode is Expansion.SYNONYMS else ()) for one in subjects]
     subtrees = [Subtree(subject.headings) for subject in subjects]
     await explode(subtrees, lookups, limit)
     return [
-        _Widened(subject, alternatives(subject, subtree), not subtree.unopened)
+        _Widened(subject, alternatives(subject, subtree), not subtree.unopened, len(subtree) - len(subtree.unopened))
         for subject, subtree in zip(subjects, subtrees, strict=True)
     ]
 

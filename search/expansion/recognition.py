@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 from florilegium.model.text import words
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, TermMatch, term_key
-from florilegium.search.expansion.english import FUNCTION_WORDS, is_everyday
+from florilegium.search.expansion.english import FUNCTION_WORDS, OPENERS, is_everyday
 from florilegium.search.expansion.lookups import Lookups
 
 BINOMIAL = re.compile(r"[A-Z][a-z]{2,} [a-z]{3,}")
 
 _SHORT_GENUS = re.compile(r"([A-Za-z]\. ?|[B-HJ-Zb-hj-z] )([A-Za-z]{3,})")
+_MARKED_START = re.compile(r"[A-Z]+\b|\w+-")  # "NO synthase", "by-products"
+_CANCER = re.compile(r"\bcancers?$", re.IGNORECASE)
 _MOST_SPECIES_HITS = 200
 _MOST_SPECIES = 10
 
@@ -37,7 +39,7 @@ def could_name(typed: str, *, alone: bool, shouted: bool) -> bool:
     return alone or (
         (parts[-1] not in FUNCTION_WORDS or len(parts[-1]) == 1)
         and any(part not in FUNCTION_WORDS for part in parts)
-        and (parts[0] not in FUNCTION_WORDS or not typed.islower() or parts[0] in ("in", "down") or "-" in typed)
+        and (parts[0] not in FUNCTION_WORDS or parts[0] in OPENERS or _MARKED_START.match(typed) is not None)
     )
 
 
@@ -46,6 +48,12 @@ async def recognise(phrases: Sequence[str], lookups: Lookups, *, alone: bool) ->
     entries = await lookups.matching(phrases)
     found = {
         typed: entry for typed, entry in zip(phrases, entries, strict=True) if entry and _means(typed, entry, alone)
+    }
+    # MeSH files every cancer under "... Neoplasms", and an edition of strict synonyms alone lacks the common word.
+    cancers = [typed for typed in phrases if typed not in found and _CANCER.search(typed)]
+    entries = await lookups.matching([_CANCER.sub("neoplasms", typed) for typed in cancers])
+    found |= {
+        typed: entry for typed, entry in zip(cancers, entries, strict=True) if entry and _means(typed, entry, alone)
     }
     shortened = [typed for typed in phrases if typed not in found and _SHORT_GENUS.fullmatch(typed)]
     for typed in shortened[:_MOST_SPECIES]:
