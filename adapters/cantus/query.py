@@ -34,6 +34,18 @@ _LINK_INDEXED = {"id", "manuscript", "feast", "genre", "office", "provenance", "
 _ONLY_DOCUMENTED = {"provenance_detail", "liturgical_occasions", "status_description", "melody_id", "segment"}
 _ONLY_DOCUMENTED |= {"status", "editors", "indexers", "proofreaders"}
 
+# Solr leaves these words out of the full texts' own indexes, but not out of the one that serves a search with no field.
+_WITHOUT_STOP_WORDS = ("full_text", "full_text_manuscript")
+_STOP_WORDS = frozenset(
+    words(
+        "ab ac ad adhic aliqui aliquis an ante apud at atque aut autem cum cur de deinde dum ego enim ergo es est et "
+        "etiam etsi ex fio haud hic iam idem igitur ille in infra inter interim ipse is ita magis modo mox nam ne nec "
+        "necque neque nisi non nos o ob per possum post pro quae quam quare qui quia quicumque quidem quilibet quis "
+        "quisnam quisquam quisque quisquis quo quoniam sed si sic sive sub sui sum super suus tam tamen trans tu tum "
+        "ubi uel uero"
+    )
+)
+
 
 class Sent(NamedTuple):
     text: str | None  # None: everything
@@ -61,6 +73,8 @@ def _write(clause: c.Clause, documented: bool) -> Sent:
             sent = _write(child, documented)
             return sent._replace(text=sent.text and f"({_standing(sent.text, bare=True)})^{factor:g}")
     field = clause.field
+    if isinstance(clause, c.Words) and field in _WITHOUT_STOP_WORDS and _STOP_WORDS.intersection(words(clause.text)):
+        return Sent(_leaf(clause, "", documented).text, exact=False)
     if field not in _WORD_INDEXED | _WHOLE_INDEXED | _LINK_INDEXED | (_ONLY_DOCUMENTED if documented else set()):
         # Abbot matches a name or title only as a whole, but their words are among those of a search with no field.
         if field in DEFAULT_FIELDS and isinstance(clause, c.Words | c.Pattern | c.Fuzzy):
@@ -80,7 +94,10 @@ def _leaf(clause: c.Leaf, prefix: str, documented: bool) -> Sent:
         case c.Equals(_, value):
             return _whole(value, prefix, documented)
         case c.Words(_, text, slop) if documented:
-            return Sent(prefix + _quoted(" ".join(_tokens(text))) + (f"~{slop}" if slop else ""))
+            spellings = dict.fromkeys(" ".join(tokens) for tokens in (_tokens(text), words(text)))
+            return _joined(
+                "OR", (Sent(f'{prefix}"{each}"~{slop}' if slop else prefix + _quoted(each)) for each in spellings)
+            )
         case c.Words(_, text, slop):
             return _words(_tokens(text), prefix, slop)
         case c.Pattern(_, text):

@@ -18,7 +18,7 @@ from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches
 from florilegium.model.chants.fields import DEFAULT_FIELDS, REFERENCES
 from florilegium.model.chants.names import with_ids
-from florilegium.model.chants.records import Chant, Folio, Kind, Resource
+from florilegium.model.chants.records import Chant, Folio, Kind, ManuscriptStatus, Portfolio, Resource, Segment
 from florilegium.model.chants.source import Abilities, Found, Order, Search
 from florilegium.model.errors import Unsupported
 
@@ -59,7 +59,7 @@ class CantusSource:
             warnings.append(_MELODY)
         if not self._documented and any(key.field == "incipit" for key in search.order):
             warnings.append("Abbot sorts an incipit by one of its words, not always the first.")
-        text, remainder = query.split(clause, self._documented)
+        text, remainder = query.split(clause, self._documented) if self._searches(search.kind) else (None, clause)
         # Ties in a sort would otherwise fall differently from one page to the next.
         order = (
             search.order
@@ -76,6 +76,7 @@ class CantusSource:
         keys = {given: found for given in sorted(ids) if (found := spellings(kind, given, self._documented))}
         # A view costs the server less than a search, and Abbot cannot search for an id that has a hyphen.
         alone = {found[0] for found in keys.values() if "-" in found[0] or len(keys) == len(found) == 1}
+        alone |= set() if self._searches(kind) else {found[0] for found in keys.values()}
         viewed = alone if kind in routes.view else set()
         fetches = [self._pages.fetch(calls.view(routes.view[kind], key), kind) for key in viewed]
         searched = [found for found in keys.values() if found[0] not in viewed]
@@ -139,6 +140,10 @@ class CantusSource:
             found = await self.get(Chant, [record.key for record in records])
             records = [found[record.key] for record in records if record.key in found]
         return records, len(hits) > end, len(hits) if whole else None
+
+    def _searches(self, kind: Kind | None) -> bool:
+        """The search page rules these types out, though Abbot searches them."""
+        return not (self._documented and kind in (Segment, Portfolio, ManuscriptStatus))
 
     async def _browse(self, kind: Kind | None) -> str:
         return _route(await self._routes(), kind)

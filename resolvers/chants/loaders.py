@@ -19,6 +19,8 @@ from florilegium.resolvers.selection import Selection
 
 T = TypeVar("T")
 
+_GRACE = 0.1  # seconds, so that a lone call meets its own deadline first and may still be answered from the cache
+
 # The attribute that a computed field reads. The lists of what refers to a resource need only its id.
 _READS = {"concordances": "cantus_id", "chants": "id", "manuscripts": "id", "folios": "id", "__typename": "id"}
 
@@ -111,7 +113,7 @@ class Loaders:
 
     async def _ask(self, name: str, ask: Callable[[ChantSource], Awaitable[T]]) -> T:
         try:
-            async with asyncio.timeout(self._sources.named(name).timeout):
+            async with asyncio.timeout(self._sources.named(name).timeout + _GRACE):
                 return await ask(self.source(name))
         except TimeoutError:
             raise SourceTimeout(f"The source {name!r} did not answer in time.") from None

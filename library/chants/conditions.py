@@ -1,0 +1,137 @@
+"""A query tree as SQL over the chants."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import (
+    Column,
+    ColumnElement,
+    Connection,
+    Select,
+    and_,
+    false,
+    func,
+    literal_column,
+    or_,
+    select,
+    true,
+)
+
+from florilegium.library.chants import fulltext
+from florilegium.library.chants.tables import chants, melodies, melodies_fts, texts, texts_fts
+from florilegium.library.database import is_postgres
+from florilegium.model.chants import clauses as c
+from florilegium.model.chants.checking import matches_term
+from florilegium.model.chants.melody import steps_of
+from florilegium.model.chants.source import Order
+from florilegium.model.errors import Unsupported
+
+_MAX_VALUES = 10_000
+_TRIGRAM = 3
+
+
+class Index(NamedTuple):
+    """A search of one of the indexes beside the chants."""
+
+    id: Column[int]
+    condition: ColumnElement[bool]
+    sent: str
+    rank: ColumnElement[Any] | None = None  # the best is lowest
+
+
+class Selection(NamedTuple):
+    ids: Select[int]
+    order: list[ColumnElement[Any]]
+    sent: str | None
+
+
+def selection(connection: Connection, clause: c.Clause, order: Sequence[Order]) -> Selection:
+    """An index leads where there is one, so that a search of words alone never touches the chants' own table."""
+    clause = c.rewritten(clause, lambda leaf: fulltext.spelled_out(connection, leaf))
+    parts = c.conjuncts(clause)
+    led: Sequence[c.Clause] = [
+        part for part in parts if fulltext.is_textual(part.child if isinstance(part, c.Not) else part)
+    ]
+    if not any(map(fulltext.is_textual, led)):
+        led = [part for part in parts if isinstance(part, c.Melody) or part == c.Present("volpiano")][:1]
+    conditions = [_condition(connection, part) for part in parts if part not in led]
+    keys = _keys(order)
+    if not led:
+        return Selection(select(chants.c.id).where(*conditions), keys or [chants.c.id], None)
+    index = _index(connection, c.all_of(led))
+    ids = select(index.id).where(index.condition, *conditions)
+    if conditions or order:
+        # With a plain join SQLite may run the full-text search again for each chant of a feast or genre.
+        ids = ids.join(chants, chants.c.id == (index.id if is_postgres(connection) else index.id + 0))
+    return Selection(ids, keys or [key for key in (index.rank, index.id) if key is not None], index.sent or None)
+
+
+def _keys(order: Sequence[Order]) -> list[ColumnElement[Any]]:
+    keys: list[ColumnElement[Any]] = []
+    for key in order:
+        column = chants.c[key.field]
+        for value in (func.length(column), column) if key.field == "key" else (column,):
+            keys.append((value.desc() if key.descending else value.asc()).nulls_last())
+    # Some corpora have no sequence, but chants were numbered as they were entered, which is in the book's order.
+    return [*keys, func.length(chants.c.key), chants.c.key] if keys else []
+
+
+def _index(connection: Connection, clause: c.Clause) -> Index:
+    postgres = is_postgres(connection)
+    if isinstance(clause, c.Present):
+        return Index(melodies.c.id, true(), "")
+    if isinstance(clause, c.Melody):
+        column, run = ("steps", steps_of(clause.notes)) if clause.transposed else ("notes", clause.notes)
+        sent = f'{column}:{"^" * clause.at_start}"{run}"'
+        if postgres or len(run) < _TRIGRAM:
+            return Index(melodies.c.id, melodies.c[column].like(f"{'' if clause.at_start else '%'}{run}%"), sent)
+        return Index(melodies_fts.c.rowid, melodies_fts.c.chant_melodies_fts.match(sent), sent)
+    sent = fulltext.written(connection, clause)
+    if postgres:
+        vector, query = literal_column("vector", texts.c.notes.type), func.to_tsquery(literal_column("'simple'"), sent)
+        return Index(texts.c.id, vector.bool_op("@@")(query), sent, -func.ts_rank(vector, query, 1))
+    rank: ColumnElement[Any] = literal_column("bm25(chant_texts_fts, 3, 1, 1, 1)")  # the incipit counts most
+    return Index(texts_fts.c.rowid, texts_fts.c.chant_texts_fts.match(sent), sent, rank)
+
+
+def _condition(connection: Connection, clause: c.Clause) -> ColumnElement[bool]:
+    if fulltext.is_textual(clause) or isinstance(clause, c.Melody):
+        index = _index(connection, clause)
+        return chants.c.id.in_(select(index.id).where(index.condition).correlate(None))
+    match clause:
+        case c.And(children):
+            return and_(true(), *(_condition(connection, child) for child in children))
+        case c.Or(children):
+            return or_(false(), *(_condition(connection, child) for child in children))
+        case c.Not(child):
+            return ~func.coalesce(_condition(connection, child), false())  # an empty field does not match either
+        case c.Boost(child):
+            return _condition(connection, child)
+    if clause.field == "feast_description":
+        raise Unsupported("The library keeps a feast's description with the feast. Search it with feast:.")
+    column = chants.c.get("key" if clause.field == "id" else str(clause.field))
+    return false() if column is None else _comparison(connection, clause, column)
+
+
+def _comparison(connection: Connection, leaf: c.Leaf, column: ColumnElement[Any]) -> ColumnElement[bool]:
+    typed = int if leaf.field == "sequence" else str
+    match leaf:
+        case c.Equals(_, value):
+            return column == typed(value)
+        case c.Linked(_, ids):
+            return column.in_(ids)
+        case c.Pattern(_, text) if is_postgres(connection):
+            escaped = text.replace("/", "//").replace("%", "/%").replace("_", "/_")
+            return column.like(escaped.replace("*", "%").replace("?", "_"), escape="/")
+        case c.Pattern(_, text):
+            return column.bool_op("GLOB")(text.replace("[", "[[]"))
+        case c.Fuzzy():
+            values = connection.scalars(select(column).where(column.is_not(None)).distinct())
+            if len(near := [value for value in values if matches_term(leaf, value)]) > _MAX_VALUES:
+                raise Unsupported(f"A ~ stands for more than {_MAX_VALUES} values. Use ~1.")
+            return column.in_(near)
+        case c.Range(_, low, high, with_low, with_high):
+            above = () if low is None else (column >= typed(low) if with_low else column > typed(low),)
+            below = () if high is None else (column <= typed(high) if with_high else column < typed(high),)
+            return and_(column.is_not(None), *above, *below)
+    return column.is_not(None)

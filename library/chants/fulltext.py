@@ -1,0 +1,107 @@
+"""Word searches in each database's full-text language. Only folded words, in quotes, go into them."""
+
+from itertools import combinations, pairwise, permutations
+from math import comb, factorial
+
+from sqlalchemy import Connection, func, select
+
+from florilegium.library.chants.tables import SEARCHED, vocabulary
+from florilegium.library.database import is_postgres
+from florilegium.model.chants import clauses as c
+from florilegium.model.chants.checking import matches_term
+from florilegium.model.errors import Unsupported
+from florilegium.model.text import words
+
+_MAX_WORDS = 2_000
+_MAX_ARRANGEMENTS = 1_000
+_WEIGHTS = dict(zip(SEARCHED, "ABCD", strict=True))
+_DEFAULT = SEARCHED[:3]
+
+
+def is_textual(clause: c.Clause) -> bool:
+    """Whether the full-text index can answer it alone. FTS5 has no negation without something to take it from."""
+    if isinstance(clause, c.Or):
+        return bool(clause.children) and all(map(is_textual, clause.children))
+    if isinstance(clause, c.And):
+        parts = clause.children
+        return any(map(is_textual, parts)) and all(is_textual(p.child if isinstance(p, c.Not) else p) for p in parts)
+    return isinstance(clause, c.Words | c.Pattern | c.Fuzzy | c.Range) and clause.field in (None, *SEARCHED)
+
+
+def spelled_out(connection: Connection, leaf: c.Leaf) -> c.Clause:
+    """A wildcard, fuzzy word or range as the words that it stands for. The indexes take a plain prefix themselves."""
+    if not isinstance(leaf, c.Pattern | c.Fuzzy | c.Range) or not is_textual(leaf):
+        return leaf
+    word = vocabulary.c.word
+    if isinstance(leaf, c.Pattern):
+        if leaf.text.endswith("*") and leaf.text[:-1].isalnum():
+            return leaf
+        near = word.like(leaf.text.replace("*", "%").replace("?", "_"))
+    elif isinstance(leaf, c.Fuzzy):
+        near = func.length(word).between(len(leaf.text) - leaf.edits, len(leaf.text) + leaf.edits)
+    else:
+        near = word.between(leaf.low or "", leaf.high or "\U0010ffff")
+    found = [each for each in connection.scalars(select(word).where(near)).all() if matches_term(leaf, each)]
+    if len(found) > _MAX_WORDS:
+        raise Unsupported(f"A wildcard, ~ or range stands for more than {_MAX_WORDS} words. Give more of the word.")
+    return c.any_of(c.Words(leaf.field, each) for each in found)
+
+
+def written(connection: Connection, clause: c.Clause) -> str:
+    return _tsquery(clause) if is_postgres(connection) else _fts5(clause)
+
+
+def _fts5(clause: c.Clause) -> str:
+    if isinstance(clause, c.Or):
+        return _halved([_fts5(child) for child in clause.children], "OR")
+    if isinstance(clause, c.And):
+        wanted = _halved([_fts5(child) for child in clause.children if not isinstance(child, c.Not)], "AND")
+        barred = [_fts5(child.child) for child in clause.children if isinstance(child, c.Not)]
+        return f"({wanted} NOT {_halved(barred, 'OR')})" if barred else wanted
+    assert isinstance(clause, c.Words | c.Pattern)
+    column, found = clause.field or "-notes", words(clause.text)
+    if isinstance(clause, c.Pattern):
+        return f'{column}:"{clause.text[:-1]}"*'
+    if clause.slop and len(found) > 1:
+        return f"""{column}:NEAR("{'" "'.join(found)}", {clause.slop + len(found) - 2})"""
+    return f'{column}:"{" ".join(found)}"'
+
+
+def _tsquery(clause: c.Clause) -> str:
+    if isinstance(clause, c.And | c.Or):
+        return _halved([_tsquery(child) for child in clause.children], "&" if isinstance(clause, c.And) else "|")
+    if isinstance(clause, c.Not):
+        return f"!({_tsquery(clause.child)})"
+    assert isinstance(clause, c.Words | c.Pattern)
+    weights = "".join(_WEIGHTS[field] for field in ((clause.field,) if clause.field else _DEFAULT))
+    if isinstance(clause, c.Pattern):
+        return f"'{clause.text[:-1]}':*{weights}"
+    found = words(clause.text)
+    if len(found) == 1:
+        return f"'{found[0]}':{weights}"
+    # One weight at a time, so that no phrase runs from one field into the next.
+    phrases = [
+        "(" + "".join(f"{gap}'{word}':{weight}" for gap, word in arrangement) + ")"
+        for arrangement in _arrangements(found, clause.slop)
+        for weight in weights
+    ]
+    return _halved(phrases, "|")
+
+
+def _arrangements(found: list[str], slop: int) -> list[list[tuple[str, str]]]:
+    """PostgreSQL knows only exact distances, so nearness is every order and spacing of the words."""
+    others = len(found) - 1
+    if slop and factorial(len(found)) * comb(others + slop, others) > _MAX_ARRANGEMENTS:
+        raise Unsupported("PostgreSQL cannot search so many words so far apart. Use fewer words or a lower ~.")
+    return [
+        list(zip(["", *(f"<{after - before}>" for before, after in pairwise((0, *places)))], order, strict=True))
+        for order in (permutations(found) if slop else [found])
+        for places in combinations(range(1, others + slop + 1), others)
+    ]
+
+
+def _halved(parts: list[str], operator: str) -> str:
+    """Long lists are bracketed in halves, since the parsers limit how deep a chain may run."""
+    if len(parts) > 32:
+        parts = [_halved(half, operator) for half in (parts[: len(parts) // 2], parts[len(parts) // 2 :])]
+    return parts[0] if len(parts) == 1 else f"({f' {operator} '.join(parts)})"

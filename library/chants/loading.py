@@ -1,0 +1,59 @@
+"""Reading a file of chants, or of what they refer to, into the library."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+from florilegium.library.chants.entries import Entry, Mention
+from florilegium.library.chants.rows import Rows, column
+from florilegium.library.chants.store import ChantStore
+from florilegium.library.formats.tables import Row, read_table
+from florilegium.library.formats.text import open_text
+from florilegium.model.errors import BadInput
+
+_BATCH = 5_000
+
+
+@dataclass
+class Load:
+    """How a load stands. If it fails midway, this still tells what was stored."""
+
+    on_problem: Callable[[int, str], None]  # gets a line and what is wrong there
+    on_progress: Callable[[int, int], None] = lambda done, size: None  # in bytes
+    type_name: str | None = None
+    outcomes: Counter[str] = field(default_factory=Counter)  # added, updated, unchanged and left out
+    warnings: list[str] = field(default_factory=list)
+
+
+async def load_file(store: ChantStore, path: Path, load: Load, encoding: str | None = None) -> None:
+    with open_text(path, encoding) as file:
+        load.warnings = file.warnings
+        table = read_table(file, column)
+        if table is None:
+            raise BadInput("It has no header row with the columns of a Cantus table, such as incipit or cantus_id.")
+        rows = Rows(table.header, path.name)
+        load.type_name = rows.kind.__name__
+        entries = _entries(table.rows, rows, load)
+        known: dict[Mention, str] = {}
+        while batch := await asyncio.to_thread(lambda: list(islice(entries, _BATCH))):
+            load.outcomes += await store.put(batch, known)
+            load.on_progress(file.position, file.size)
+    if load.outcomes["added"] >= _BATCH:
+        await store.analyse()
+
+
+def _entries(given: Iterator[Row], rows: Rows, load: Load) -> Iterator[Entry]:
+    for line, cells, problem in given:
+        notes: list[str] = []
+        try:
+            if problem:
+                raise BadInput(problem)
+            yield rows.entry(cells, notes)
+        except BadInput as error:
+            load.outcomes["left out"] += 1
+            notes = [f"{error.message} It is left out."]
+        for note in notes:
+            load.on_problem(line, note)

@@ -1,0 +1,82 @@
+"""Sources of chants for tests, all holding the same small invented corpus."""
+# ruff: noqa: E501
+
+import csv
+
+from florilegium.library.chants.loading import Load, load_file
+from support.gateway import ask
+
+TITLE = "Vallis Ficta, Škofijska knjižnica (Bishop's Library) - Codices, 19 (olim 18)"
+LONG_MELODY = "1---d--f--g--h--g--f--e--d--c--d--f--g--h--k--h--g--f--g--h--g---4"
+
+TABLES = {
+    "sources": [
+        "id title siglum rism date provenance_id century_id segment_id notation_style_id proofreaders "
+        "provenance_detail summary",
+        (11, TITLE, "XX-Vf 19", "XX-Vf", "1300", 51, 61, 71, 81, "91 92", "Upper valley", "A manuscript freely available"),
+        (12, "Mons Fictus, Abbey, 2", "XX-Mf 2", "XX-Mf", "1400", 52, 61, 72, "", "92", "", "Not like Vallis Ficta"),
+    ],
+    "feasts": [
+        "id name description date feast_code",
+        (21, "Messis", "Harvest", "Aug.1", "14080100"),
+        (22, "Octava Messis", "A week after Harvest", "Aug.8", "14080800"),
+        (23, "Lucernarum,8", "Lamps", "", "14120108"),
+    ],
+    "genres": [
+        "id name description mass_or_office",
+        (31, "A", "Antiphon", "Office"),
+        (32, "AV", "Antiphon verse", "Mass, Office"),
+        (33, "[?]", "Unknown", "Mass"),
+    ],
+    "offices": ["id name description", (41, "V", "First Vespers"), (42, "M", "Matins")],
+    "provenances": ["id name", (51, "Vallis"), (52, "Mons")],
+    "centuries": ["id name", (61, "14th century")],
+    "segments": ["id name", (71, "Main"), (72, "Sequences")],
+    "notations": ["id name", (81, "Square")],
+    "sigla": ["id name description", (85, "XX-Vf", "Vallis Ficta")],
+    "portfolia": ["id name", (86, "Drafts")],
+    "source_statii": ["id name", (87, "Published")],
+    "indexers": ["id given_name family_name city", (91, "Prima", "Ficta", "Vallis"), (92, "Secundus", "Fictus", "")],
+    "chants": [
+        "id source_id folio sequence incipit full_text feast_id genre_id office_id cantus_id mode volpiano",
+        (1, 11, "001r", 2, "Deus lucis", "Deus lucis et pacis auctor", 21, 31, 41, "990001", "1", "1---g--h-k--j---4"),
+        (2, 11, "001r", 1, "Lauda deusque*", "Lauda deusque in campo", 21, 32, 41, "990002:08", "*", ""),
+        (3, 11, "001r", 10, "Thaddeusque cantat", "Cælum cantat de campo", 22, 31, 42, "990002.08", "1T", LONG_MELODY),
+        (4, 11, "001v", 1, "ORA pro messe", "Ora pro messe caelum lucis", 23, 33, "", "990004", "?", ""),
+        (5, 12, "001r", 1, "Deus pacis", "Deus pacis lucis calum", 21, 31, 42, "990001", "", "1---f---d--e-g--f---4"),
+        *((100 + n, 12, f"{2 + n // 34:03}r", n % 34 + 1, f"Versus {n}", "", 23, 32, 42, "", "8", "") for n in range(230)),
+    ],
+}  # fmt: skip
+CHANTS = len(TABLES["chants"]) - 1
+
+
+def write_tables(folder):
+    folder.mkdir(parents=True)
+    for name, (header, *rows) in TABLES.items():
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([header.split(), *rows])
+
+
+async def load(gateway, *paths):
+    """The last file's outcomes, and every problem with its line."""
+    problems = []
+    for path in paths:
+        state = Load(on_problem=lambda *problem: problems.append(problem))
+        await load_file(gateway.library.chants, path, state)
+    return dict(+state.outcomes), problems
+
+
+async def page(gateway, query=None, select="nodes { sourceId } totalCount warnings sentQuery", **arguments):
+    operation = f"""query($query: String, $filter: ChantFilter, $sort: [CantusSort!], $first: Int! = 20, $after: String) {{
+        chants(query: $query, filter: $filter, sort: $sort, first: $first, after: $after) {{ {select} }} }}"""
+    return (await ask(gateway, operation, query=query, **arguments))["chants"]
+
+
+def numbers(connection):
+    return [int(node["sourceId"]) for node in connection["nodes"]]
+
+
+async def found(gateway, query=None, **filter):
+    result = await page(gateway, query, filter=filter, first=500)
+    assert result["totalCount"] == len(result["nodes"])
+    return sorted(numbers(result))
