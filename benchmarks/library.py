@@ -44,13 +44,14 @@ _ENDINGS = ("", "", "", "", "s", "s", "ed", "ing", "ation", "al", "ic", "ity")
 
 
 class Zipf:
-    """Invented words that are as unevenly common as real ones."""
+    """Invented words that are as unevenly common as real ones, whose curve falls faster past the common core."""
 
-    def __init__(self, rng: random.Random, size: int, endings: Sequence[str] = ("",), flat: int = 1) -> None:
+    def __init__(self, rng: random.Random, size: int, core: int, endings: Sequence[str] = ("",), flat: int = 1) -> None:
         self._rng = rng
-        self._weights = list(accumulate(1 / (rank + flat) ** 1.07 for rank in range(size)))
+        self._weights = list(accumulate(1 / (rank + flat) / (1 + rank / core) for rank in range(size)))
         self.words = [
-            "".join(rng.choices(_SYLLABLES, k=1 if rank < 20 else rng.randint(2, 3))) + rng.choice(endings) * (rank > 20)
+            "".join(rng.choices(_SYLLABLES, k=1 if rank < 20 else rng.randint(2, 3)))
+            + rng.choice(endings) * (rank > 20)
             for rank in range(size)
         ]
 
@@ -63,8 +64,9 @@ class Papers:
 
     def __init__(self) -> None:
         self._rng = random.Random(0)
-        self.prose = Zipf(self._rng, 300_000, _ENDINGS)
-        self._names = Zipf(self._rng, 60_000, flat=20)
+        # 250,000 of these words hold about 17,000 distinct ones, as 250,000 words of eLife's abstracts do.
+        self.prose = Zipf(self._rng, 300_000, 5_000, _ENDINGS)
+        self._names = Zipf(self._rng, 60_000, 60_000, flat=20)
         self._journals = [f"Journal of {self.prose.text(2).title()}" for _ in range(3_000)]
 
     def __iter__(self) -> Iterator[Record]:
@@ -120,7 +122,9 @@ async def time_import(gateway: Gateway, papers: Papers, total: int) -> None:
         cpu, clock = cpu + time.process_time() - started[0], clock + time.perf_counter() - started[1]
         if done % max(total // 10 // BATCH * BATCH, BATCH) == 0:
             rates.append(done / cpu)
-            print(f"{done:14,} {done / cpu:31,.0f} {done / clock:18,.0f} {psutil.Process().memory_info().rss / 1e6:12.0f}")
+            print(
+                f"{done:14,} {done / cpu:31,.0f} {done / clock:18,.0f} {psutil.Process().memory_info().rss / 1e6:12.0f}"
+            )
     works = await gateway.library.db.read(gateway.library.documents.count_works)
     print(f"{works:,} works. CPU for each record, all against the first tenth: {rates[0] / rates[-1]:.2f} times.\n")
 

@@ -49,6 +49,7 @@ def sqlite_engine(file: Path) -> tuple[Engine, str]:
         # Without an isolation level the driver begins no transactions of its own.
         connection = sqlite3.connect(file, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
         try:
+            connection.execute("PRAGMA page_size = 8192")  # for a new file; a record would leave half of 4,096 empty
             _use_wal(connection)
             for pragma in _PRAGMAS:
                 connection.execute(f"PRAGMA {pragma}")

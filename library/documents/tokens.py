@@ -11,8 +11,8 @@ Beside stems there are tokens that no word can equal, since words hold no unders
     _               a gap that no phrase crosses
 """
 
-from functools import lru_cache
 from hashlib import blake2b
+from operator import itemgetter
 from typing import NamedTuple
 
 from florilegium.model.records import Record
@@ -25,6 +25,9 @@ NAME_WORDS = 8  # of a longer name, only these are paired
 
 _GAP = "_"
 _LONGEST_WORD = 64
+_REMEMBERED = 80_000
+# Cuts UTF-8 at the ASCII characters that always end a word.
+_BREAKS = bytes(byte if byte > 127 or chr(byte).isalnum() or chr(byte) == "'" else 32 for byte in range(256)).lower()
 
 
 class Tokens(NamedTuple):
@@ -38,8 +41,7 @@ class Tokens(NamedTuple):
 
 
 def words_of(text: str) -> list[str]:
-    found = words(text)
-    return found if max(map(len, found), default=0) <= _LONGEST_WORD else [word[:_LONGEST_WORD] for word in found]
+    return [word[:_LONGEST_WORD] for word in words(text)]
 
 
 def identifier_mark(scheme: str, value: str) -> str:
@@ -60,31 +62,48 @@ def initial_mark(word: str, initial: str) -> str:
     return f"_{word}__{initial}"
 
 
-@lru_cache(maxsize=5_000)
 def _person(name: str) -> str:
     """The words of a name, and marks by which "Smith JA" and "John A. Smith" each find the other."""
     shown = words_of(name)
     parts = shown[:NAME_WORDS]
+    if len(parts) == 2 and name.istitle() and len(parts[0]) > 1 < len(parts[1]):
+        one, other = parts  # most names, in a third of the time
+        return f"{one} {other} {_GAP} {pair_mark(one, other)} {pair_mark(one, other[0])} {pair_mark(other, one[0])}"
     capitals = {word.lower() for word in name.replace(".", " ").split() if len(word) <= 3 and word.isupper()}
     marks = set()
     for at, word in enumerate(parts):
         others = parts[:at] + parts[at + 1 :]
         if others and len(word) > 1:
             initials = "".join([other if other in capitals else other[0] for other in others])
-            marks.update([pair_mark(word, each) for each in (*others, *initials, initials[:2], initials[:3])])
+            marks.update([pair_mark(word, each) for each in {*others, *initials, initials[:2], initials[:3]}])
             marks.update([initial_mark(word, letter) for other in others if other in capitals for letter in other])
-    return " ".join([*shown, _GAP, *sorted(marks)])
+    return " ".join([*shown, _GAP, *marks])
+
+
+class _Pieces(dict[bytes, tuple[str, str]]):
+    """The stems and the written forms in a piece of text. Looking these up is most of an import's work."""
+
+    def __missing__(self, piece: bytes) -> tuple[str, str]:
+        if len(self) >= _REMEMBERED:
+            self.clear()
+        written = words_of(piece.decode())
+        stems = list(map(stem, written))
+        found = " ".join(stems), "" if stems == written else " ".join([f"{w}_" for w in written if w not in stems])
+        if len(piece) <= _LONGEST_WORD:
+            self[piece] = found
+        return found
+
+
+_pieces = _Pieces()
 
 
 def _prose(*passages: str | None) -> str:
-    written: list[str] = []
+    found: list[tuple[str, str]] = []
     for passage in passages:
         if passage:
-            written += words_of(passage)
-            written.append(_GAP)
-    stems = list(map(stem, written))
-    forms = {word: None for word, its_stem in zip(written, stems, strict=True) if not its_stem.startswith(word)}
-    return " ".join([*stems, *(f"{word}_" for word in forms)])
+            found += map(_pieces.__getitem__, passage.encode().translate(_BREAKS).split())
+            found.append((_GAP, ""))
+    return " ".join([*map(itemgetter(0), found), *set(map(itemgetter(1), found))])
 
 
 def _within(size: int, tokens: str) -> str:
