@@ -1,0 +1,15 @@
+"""Positions in sources that page by offset."""
+
+from florilegium.model.errors import BadInput
+
+_LAST = 2**31 - 1  # the servers count in signed 32-bit integers
+
+
+def stretch(position: str | None, limit: int, max_page: int) -> tuple[int, int]:
+    """The offset and the count to ask for. A position comes from a client's cursor, so it is checked."""
+    count = min(max(limit, 1), max_page)
+    if position is None:
+        return 0, count
+    if not (position.isascii() and position.isdigit() and len(position) <= 10) or int(position) + count > _LAST:
+        raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")
+    return int(position), count

@@ -1,0 +1,174 @@
+"""A search as Textpresso's `query` object."""
+
+from typing import NamedTuple, TypeAlias
+
+from florilegium.adapters.textpresso import keywords, words
+from florilegium.adapters.textpresso.filters import MARKERS, accessions_of, filter_of
+from florilegium.adapters.textpresso.keywords import Clause, Group, Word
+from florilegium.model.documents import Plan, SearchRequest, Sort, Wants
+from florilegium.model.errors import Unsupported
+from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, conjuncts, split, walk
+from florilegium.model.query.tree import Identifier, Node, Phrase, Term, Years
+from florilegium.model.textpresso import TextpressoOptions, TextpressoScope
+
+Query: TypeAlias = dict[str, str | bool | tuple[str, ...]]
+
+_DEFAULTS = TextpressoOptions()
+
+
+class Search(NamedTuple):
+    query: Query
+    wants: Wants
+
+
+def plan_search(request: SearchRequest, *, documented: bool) -> Plan[Search]:
+    options = request.options.textpresso or _DEFAULTS
+    draft = _Draft(options, documented)
+    draft.add_options()
+    draft.add_tree(request.query)
+    query, warnings = draft.query, draft.warnings
+    sent = _shown(query)
+    query["type"] = options.scope.value
+    if options.case_sensitive and ("keywords" in query or "exclude_keywords" in query):
+        query["case_sensitive"] = True
+    if request.sort is Sort.NEWEST:
+        query["sort_by_year"] = True
+    wants = request.wants
+    if documented:
+        warnings += _page_form_warnings(request)
+    elif wants.matched_sentences and options.scope is not TextpressoScope.SENTENCE:
+        warnings.append("`matchedSentences` needs `options: {textpresso: {scope: SENTENCE}}`.")
+    residual = all_of(draft.left) if draft.left else None
+    return Plan(Search(query, wants), sent, tuple(warnings), residual, request.sort is not Sort.OLDEST)
+
+
+class _Draft:
+    def __init__(self, options: TextpressoOptions, documented: bool) -> None:
+        self.query: Query = {}
+        self.warnings: list[str] = []
+        self.left: list[Node] = []
+        self._options = options
+        self._documented = documented
+
+    def add_options(self) -> None:
+        options, query = self._options, self.query
+        if options is _DEFAULTS:
+            return
+        any_category = len(options.categories) > 1 and not options.all_categories
+        if self._documented and (options.scope.is_section or options.paper_type or any_category):
+            raise Unsupported("The documented dialect has no sections, no `paperType` and no `allCategories: false`.")
+        if options.categories and options.scope.is_section:
+            raise Unsupported("Textpresso finds no categories in a section. Use the scope DOCUMENT or SENTENCE.")
+        if options.corpora:
+            query["corpora"] = _names("corpora", options.corpora)
+        if options.categories:
+            query["categories"] = _names("categories", options.categories)
+        if any_category:
+            query["categories_and_ed"] = False
+        if options.paper_type:
+            query["paper_type"] = words.quoted(*_names("paperType", (options.paper_type,)))
+            if not words.is_indexed(options.paper_type):
+                raise Unsupported("`paperType` holds no word that Textpresso indexes.")
+
+    def add_tree(self, tree: Node) -> None:
+        reader = keywords.Reader()
+        clauses: list[tuple[Node, Clause | None]] = []
+        identified: list[str] = []
+        for part in conjuncts(tree):
+            if self._add_filter(part):
+                continue
+            sent, residual = (part, None) if _is_word(part) else split(part, _can)
+            if sent == NOTHING:
+                raise Unsupported("The query excludes everything.")
+            if residual is not None:
+                self.left.append(part)
+                identified = identified or accessions_of(part)
+            if sent != EVERYTHING:
+                clauses.append((part, reader.clause(sent)))
+        self.warnings += reader.warnings
+        clause = keywords.joined(True, [clause for _, clause in clauses])
+        if clause is None and any(part not in self.left for part, _ in clauses):
+            raise Unsupported(f"No word of the query is left to search. {' '.join(reader.warnings)}")
+        if identified and not self._documented and not (clause and self._options.case_sensitive):
+            # Beside anything else, several accessions lose the OR between them.
+            if clause is None and self.query.keys() <= {"corpora"}:
+                self.query["accession"] = " ".join(identified)
+            elif len(identified) == 1 or (len(identified) == 3 and "_" in identified[2]):
+                self.query["accession"] = identified[0]
+        if clause is not None and keywords.stands_alone(clause):
+            filtered = not self.query.keys() <= {"corpora"}
+            self.query = {"keywords": keywords.written(clause, filtered=filtered), **self.query}
+            return
+        self._add_exclusions(clauses)
+        if self.query.keys() <= {"corpora", "exclude_keywords"}:
+            if self._documented:
+                raise Unsupported("In the documented dialect, Textpresso needs a word or a category to look for.")
+            self.query["journal"] = MARKERS[0]  # it needs some term, and every document has this one
+
+    def _add_filter(self, part: Node) -> bool:
+        if self._documented:
+            if isinstance(part, Years):
+                raise Unsupported("In the documented dialect, Textpresso neither filters by year nor tells it.")
+            return False
+        found = filter_of(part)
+        if found is None or found.key in self.query:
+            return False
+        self.query[found.key] = found.value
+        if found.warning:
+            self.warnings.append(found.warning)
+        if not found.exact:
+            self.left.append(part)
+        return True
+
+    def _add_exclusions(self, clauses: list[tuple[Node, Clause | None]]) -> None:
+        """With no word to take them away from, negated words go in a filter of their own."""
+        excluded: list[str] = []
+        usable = not (self._documented or self._options.scope.is_section)
+        for part, clause in clauses:
+            if clause is None:
+                continue
+            members = clause.members if isinstance(clause, Group) and clause.every else (clause,)
+            texts = [member.text for member in members if isinstance(member, Word)]
+            if usable and len(texts) == len(members) and len(excluded) + len(texts) <= keywords.MAX_CLAUSES:
+                excluded += texts
+            elif part not in self.left:
+                self.left.append(part)
+        if excluded:
+            self.query["exclude_keywords"] = " AND NOT ".join(excluded)
+
+
+def _is_word(node: Node) -> bool:
+    return isinstance(node, Term | Phrase) and node.field is None
+
+
+def _can(node: Node) -> bool:
+    return _is_word(node) or not isinstance(node, Term | Phrase | Years | Identifier)
+
+
+def _names(option: str, names: tuple[str, ...]) -> tuple[str, ...]:
+    """The server puts these in quotes without escaping them."""
+    if len(names) > keywords.MAX_CLAUSES:
+        raise Unsupported(f"Textpresso takes at most {keywords.MAX_CLAUSES} `{option}`.")
+    for name in names:
+        if not (name.strip() and name.isascii() and name.isprintable()) or '"' in name or "\\" in name:
+            raise Unsupported(
+                f"Textpresso cannot take {name[:60]!r} in `{option}`. Give ASCII text without quotes or backslashes."
+            )
+    return names
+
+
+def _page_form_warnings(request: SearchRequest) -> list[str]:
+    warnings = []
+    if request.wants.matched_sentences or request.wants.all_sentences:
+        warnings.append("In the documented dialect, Textpresso gives no sentences.")
+    if request.sort is not Sort.RELEVANCE or any(isinstance(node, Years) for node in walk(request.query)):
+        warnings.append("In the documented dialect, Textpresso tells no years, so its records count as undated.")
+    return warnings
+
+
+def _shown(query: Query) -> str:
+    """The keywords as they are sent, then each other condition by its key."""
+    return " | ".join(
+        str(value).strip() if key == "keywords" else f"{key}: {', '.join(value) if isinstance(value, tuple) else value}"
+        for key, value in query.items()
+    )
