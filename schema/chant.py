@@ -1,5 +1,6 @@
 """The queries for chants, manuscripts and the other Cantus types."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import strawberry
@@ -71,7 +72,7 @@ class ChantSource:
 
 @strawberry.type
 class ChantQueries:
-    @resolver("Search or list chants.")
+    @resolver("Search or list chants. If the source fails, the list is empty and the response has an error.")
     async def chants(
         self,
         info: Info,
@@ -92,6 +93,7 @@ class ChantQueries:
             order=sort_order(sort),
             first=first,
             after=after,
+            report=partial(info.context.report, info=info),
         )
         return served(page)
 

@@ -29,7 +29,7 @@ def keys_of(connection: Connection, kind: Kind, ids: Collection[str]) -> dict[st
     """The key that each id stands for. A number is never an alias."""
     keys = {given: given for given in ids}
     if others := [given for given in ids if not given.isdigit()]:
-        keys |= {alias: key for alias, key in connection.execute(_BY_ALIAS, {"kind": KINDS[kind], "keys": others})}
+        keys |= {row.alias: row.key for row in connection.execute(_BY_ALIAS, {"kind": KINDS[kind], "keys": others})}
     return keys
 
 

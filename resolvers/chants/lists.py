@@ -1,15 +1,15 @@
 """Lists of chants and of the other types, and single look-ups."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import FIELDS, label_field
 from florilegium.model.chants.grammar import parse
 from florilegium.model.chants.records import Chant, Kind, Resource, Siglum
-from florilegium.model.chants.source import BOOK_ORDER, Abilities, Order, Search
-from florilegium.model.errors import BadInput, Unsupported
+from florilegium.model.chants.source import BOOK_ORDER, Abilities, Found, Order, Search
+from florilegium.model.errors import BadInput, SourceError, Unsupported
 from florilegium.model.limits import exceeded
 from florilegium.model.pages import OffsetPage, offset_after
 from florilegium.resolvers.chants.filters import filtered, located
@@ -74,8 +74,13 @@ async def listed(
     values: Mapping[str, object] | None = None,
     order: Sequence[Order] = (),
     within: c.Clause | None = None,
+    report: Callable[[SourceError], None] | None = None,
 ) -> ResourcePage:
-    """`values` are a filter's, and `within` ties the list to the resource that it stands under."""
+    """`values` are a filter's, and `within` ties the list to the resource that it stands under.
+
+    With `report`, a source's failure goes there and the page is empty: a field that cannot be null would otherwise
+    take the whole response with it.
+    """
     loaders, limits, values = context.once(Loaders), context.limits, values or {}
     if len(query or "") > limits.query_length:
         raise exceeded("query_length", limits.query_length, f"The query has {len(query or '')} characters")
@@ -86,7 +91,6 @@ async def listed(
     if first is None:
         first = limits.page_size if values.get("folio") else min(_DEFAULT_SIZE, limits.page_size)
     order = _checked_order(kind, order) or _default_order(kind, clause)
-    _check_abilities(source, loaders.source(source).abilities, kind, clause)
 
     cursors = "chants:" + hashlib.blake2s(repr((source, kind, clause, order)).encode(), digest_size=6).hexdigest()
     offset, size = offset_after(after, cursors), limits.checked_page_size(first)
@@ -102,7 +106,14 @@ async def listed(
         fields=attributes(wanted),
         count="totalCount" in selection,
     )
-    found = await loaders.search(source, search, shared=within is not None)
+    try:
+        _check_abilities(source, loaders.source(source).abilities, kind, clause)
+        found = await loaders.search(source, search, shared=within is not None)
+    except SourceError as error:
+        if report is None:
+            raise
+        report(error)
+        found = Found(total=None, warnings=(error.message,))
     nodes = await loaders.completed(found.records, wanted)
     return ResourcePage(
         cursors, offset, nodes, found.more, found.total, source, found.sent_query, warnings + found.warnings
