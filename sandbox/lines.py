@@ -31,8 +31,12 @@ def read_lines(path: Path, shape: type[T]) -> list[T]:
                 records.append(decoder.decode(line.decode()))
         except UnicodeDecodeError:
             raise SandboxError(f"{path}, line {number}: this is not UTF-8. Save the file as UTF-8.") from None
+        except msgspec.ValidationError as error:
+            raise SandboxError(f"{path}, line {number}: {error}. Mend or remove that line.") from None
         except msgspec.DecodeError as error:
             raise SandboxError(f"{path}, line {number}: {error}. Each line must be one JSON object.") from None
+    if not records:
+        raise SandboxError(f"{path} is empty. Copy the file again, or remove it.")
     return records
 
 

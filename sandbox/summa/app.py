@@ -78,7 +78,7 @@ def _get_field(engine: Engine, arguments: dict[str, str], options: Options) -> s
     # The real server does not escape the id either.
     hits = engine.page(engine.search(f'recordID:"{arguments["id"]}"', options) or {}, 0, 1)
     name = arguments["fieldName"]
-    content = fields(hits[0], options).get(name) if hits else None
+    content = fields(hits[0].paper, hits[0].row, options).get(name) if hits else None
     return "" if content is None else f'<field name="{name}">{content}</field>'
 
 

@@ -1,7 +1,8 @@
 """Papers as Summa's records, and the documents in which it returns them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 import msgspec
@@ -36,19 +37,19 @@ def record_id(row: int) -> str:
     return f"doms_sandbox:uuid:00000000-0000-4000-8000-{row + 1:012}"
 
 
-def fields(hit: Hit, options: Options) -> dict[str, str]:
+@lru_cache(maxsize=4096)
+def fields(paper: Paper, row: int, options: Options) -> Mapping[str, str]:
     """Each field's content, as it stands in the result."""
-    paper = hit.paper
     plain = {
         "main_titel": paper.title or "NoTitle",
         "lsubject": next(iter(paper.terms), "NoSubject"),
         "lsu_oai": "NoOAI",
         "author_normalised": next(filter(None, _creators(paper)), "NoAuthor"),
-        "recordID": record_id(hit.row),
+        "recordID": record_id(row),
     }
     contents = {name: escaped(text) for name, text in plain.items()}
     if options.shortformat != "absent":
-        contents["shortformat"] = _short_record(paper, hit.row, declared=options.shortformat != "twice_escaped")
+        contents["shortformat"] = _short_record(paper, row, declared=options.shortformat != "twice_escaped")
         for _ in range(("inline", "escaped", "twice_escaped").index(options.shortformat)):
             contents["shortformat"] = escaped(contents["shortformat"])
     return contents
@@ -104,7 +105,8 @@ def _record(hit: Hit, options: Options) -> str:
     number = record_id(hit.row) if options.backend == "solr" else hit.row
     score = 0.0 if options.zero_scores else round(hit.score, 7)
     sort_value = "" if hit.sort_value is None else f' sortValue="{escaped(hit.sort_value)}"'
-    content = "".join(f'<field name="{name}">{text}</field>\n' for name, text in fields(hit, options).items())
+    contents = fields(hit.paper, hit.row, options)
+    content = "".join(f'<field name="{name}">{text}</field>\n' for name, text in contents.items())
     record = f'<record score="{score}"{sort_value} id="{number}" source="NA">\n{content}</record>\n'
     return f'<group groupValue="{hit.row}" numFound="1">\n{record}</group>\n' if options.grouped else record
 

@@ -79,7 +79,7 @@ def reply(operation: str, result: str, namespace: str, *, qualified: bool) -> Re
     """The result is a whole XML document in a string. After a GET, the wrapper around it has no namespace."""
     return _envelope(
         f'<{operation}Response xmlns="{escaped(namespace) if qualified else ""}">'
-        f'<{operation}Return xmlns="{escaped(namespace)}">{escaped(result)}</{operation}Return></{operation}Response>'
+        f'<{operation}Return xmlns="{escaped(namespace)}">{escape(result)}</{operation}Return></{operation}Response>'
     )
 
 

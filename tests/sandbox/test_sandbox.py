@@ -71,8 +71,9 @@ def test_papers_are_read_however_saved(tmp_path, encoding, pack):
         (b'{"title": "A", "authors": "B"}', r"line 1.*authors"),
         (LINE.encode("cp1252", "replace"), "line 1: this is not UTF-8"),
         (gzip.compress(LINE.encode())[:-9], "cannot be read"),
+        (b"\n", "is empty"),
     ],
-    ids=["cut line", "wrong type", "code page", "cut archive"],
+    ids=["cut line", "wrong type", "code page", "cut archive", "empty"],
 )
 def test_a_bad_file_is_explained(tmp_path, content, message):
     with pytest.raises(SandboxError, match=message):
