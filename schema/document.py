@@ -6,8 +6,10 @@ import strawberry
 
 from florilegium.model import records as model
 from florilegium.resolvers import documents
+from florilegium.resolvers.citations import cite
 from florilegium.resolvers.selection import selected
 from florilegium.resolvers.thesaurus import keyword_entry
+from florilegium.schema.citation import CitationFormat
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
 from florilegium.schema.node import Node, loaded_by
 from florilegium.schema.thesaurus import ThesaurusEntry
@@ -101,6 +103,13 @@ async def _load(info: Info, node_id: str) -> model.Record | None:
 @strawberry.type(description="One work, merged from every source that holds it. Each field has the best value given.")
 class Document(_Description, Node):
     records: list[SourceRecord] = field("The records that it was merged from, unchanged.")
+
+    @resolver("The work in a format that reference managers read.")
+    @staticmethod
+    def citation(
+        work: strawberry.Parent[model.Record], format: Annotated[CitationFormat, arg("The format to write.")]
+    ) -> str:
+        return cite(work, format)
 
 
 @strawberry.type

@@ -58,7 +58,7 @@ class TypeFacetValue:
     count: int = field("How many of the counted works have it.")
 
 
-@strawberry.type(description="How the results divide. A search counts over each source's first 100 records or more.")
+@strawberry.type(description="How the results divide. A search counts over about 100 records from each source.")
 class DocumentFacets:
     counted_over: int = field("How many works were counted.")
     complete: bool = field("Whether those are all the results.")

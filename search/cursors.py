@@ -11,7 +11,7 @@ from florilegium.model.ids import decode_cursor, encode_cursor
 from florilegium.model.pages import Offset
 from florilegium.search.fingerprints import MAX_BYTES
 
-_WINDOW = 8192  # records past a position; far more than a walk needs
+_WINDOW = 65_536  # records past a position: a source with fixed pages may send thousands at once
 _MAX_LENGTH = 100_000
 _FORGED = "`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came."
 
@@ -24,7 +24,7 @@ class Place(Struct, frozen=True, array_like=True, omit_defaults=True):
     rank: Offset = 0  # of the record at `position`
     taken: Annotated[bytes, Meta(max_length=_WINDOW // 8)] = b""  # a bit for each record whose work was shown
     depth: Annotated[int, Meta(ge=0, le=_WINDOW)] = 0  # records that have entered the ranking
-    batch: Annotated[int, Meta(ge=0, le=_WINDOW * 8)] = 0  # records read together, where the gateway sorts them
+    batch: Annotated[int, Meta(ge=0, le=_WINDOW)] = 0  # records read together, where the gateway sorts them
 
 
 class Progress(Struct, frozen=True, array_like=True):
@@ -32,7 +32,7 @@ class Progress(Struct, frozen=True, array_like=True):
     shown: Offset = 0
     fingerprints: Annotated[bytes, Meta(max_length=MAX_BYTES)] = b""
     statistics: bytes = b""  # the scorer's, fixed on the first page
-    score: float | None = None  # of the last work shown
+    score: Annotated[float, Meta(ge=0, le=1e300)] | None = None  # of the last work shown
     stalls: Annotated[int, Meta(ge=0, le=100)] = 0  # pages in a row that a failure left empty
 
 

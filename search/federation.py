@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncGenerator, Coroutine, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -32,7 +32,7 @@ class Search:
     expanded: ExpandedQuery
     first: int
     after: str | None = None
-    filter: DocumentFilter = DocumentFilter()
+    filter: DocumentFilter = field(default_factory=DocumentFilter)
     binding: object = None  # any other arguments that a cursor is valid for
     warnings: Sequence[str] = ()
     counted: bool = False

@@ -39,16 +39,20 @@ async def work_by_id(sources: Iterable[Source], home: Source, source_id: str, wa
 
 
 async def work_by_identifiers(sources: Iterable[Source], given: Sequence[Identifier], wants: Wants) -> Record | None:
-    """With a DOI and a PMID, the work that one finds must not contradict the other."""
+    """With a DOI and a PMID, it is None if they name different works."""
     inquiry = _Inquiry(sources, wants)
     for identifier in given:
         await inquiry.find(identifier)
-    for record in inquiry.records:
-        if all(getattr(record, wanted.scheme) in (None, wanted.value) for wanted in given):
-            return await inquiry.completed(record)
-    if not inquiry.records:
+    found = inquiry.records
+    if not found:
         inquiry.raise_failure()
-    return None
+        return None
+    work = await inquiry.completed(found[0])
+    for wanted in given if len(given) > 1 else ():
+        own = getattr(work, wanted.scheme)
+        if own != wanted.value and (own or any(getattr(record, wanted.scheme) == wanted.value for record in found)):
+            return None
+    return work
 
 
 class _Inquiry:

@@ -13,6 +13,7 @@ from florilegium.search.works import Work, Works, bits_of
 
 BLOCK = 10  # after so many works, each source's candidates are topped up to as many
 _PATIENCE = 200  # records of its source that may overtake a record; a cursor has to span them all
+_FURTHEST = 2000  # no cursor of ours points further past its position, unless one reply held more
 
 
 class Pick(NamedTuple):
@@ -23,13 +24,13 @@ class Pick(NamedTuple):
 
 def records_needed(stream: Stream, sort: Sort, shown: int, first: int, *, alone: bool) -> int:
     """How many records a stream should hold so that one round of calls makes the page."""
-    least = stream.taken.bit_count() + first
+    least = min(stream.taken.bit_count(), _FURTHEST) + first
     if alone:
         return least
     if sort is not Sort.RELEVANCE:
         return least + (first if shown else 0)  # some may be duplicates of works that were shown
     top_ups = len(range(-(-shown // BLOCK) * BLOCK, shown + first, BLOCK))
-    return max(least, stream.place.depth + BLOCK * top_ups)
+    return max(least, min(stream.place.depth, _FURTHEST) + BLOCK * top_ups)
 
 
 def in_source_order(works: Works) -> Iterator[Pick]:

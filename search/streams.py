@@ -9,8 +9,10 @@ from msgspec.structs import replace
 
 from florilegium.model.documents import DocumentSource, Plan, SearchRequest, Sort
 from florilegium.model.errors import SourceStatus, Unsupported
+from florilegium.model.query.algebra import conjuncts
 from florilegium.model.query.evaluation import evaluate, reads_any_text
 from florilegium.model.query.rendering import render
+from florilegium.model.query.tree import Years
 from florilegium.model.records import Record
 from florilegium.model.sources import Source
 from florilegium.model.trace import CacheState, traced
@@ -85,8 +87,18 @@ class Stream:
             return
         if capabilities.offsets:
             offset_of(place.position)
-        self._window = Window(documents, plan, place.position, self._keeps if self._filtered else None)
+        self._window = Window(
+            documents, plan, place.position, self._keeps if self._filtered else None, self._last_year()
+        )
         self.readable = True
+
+    def _last_year(self) -> tuple[Sort, int] | None:
+        """Where a list in order of year leaves the years that the gateway filters for."""
+        if self._plan.residual is None or not self._plan.ordered or self._sort is Sort.RELEVANCE:
+            return None
+        spans = [part for part in conjuncts(self._plan.residual) if isinstance(part, Years)]
+        ends = (span.first if self._sort is Sort.NEWEST else span.last for span in spans)
+        return next(((self._sort, end) for end in ends if end is not None), None)
 
     def _keeps(self, record: Record) -> bool:
         if self._narrowing is not None and not self._narrowing.admits(record):
@@ -113,7 +125,7 @@ class Stream:
                         await self._sort_batch(window, started + left / 2)
                     else:
                         self.records = window.records
-                        behind = _first_open(self.taken) - LOOK_BACK
+                        behind = min(_first_open(self.taken), wanted) - LOOK_BACK
                         if behind >= LOOK_BACK and not self._capabilities.offsets:
                             # Only the end of a call yields a position, and the next cursor needs a later one.
                             await window.fill(behind, started + left / 2)
@@ -134,7 +146,7 @@ class Stream:
 
     async def _sort_batch(self, window: Window, until: float) -> None:
         batch = self.place.batch
-        await window.scan(batch or SCAN_LIMIT, None if batch else until)
+        await window.scan(min(batch, SCAN_LIMIT) or SCAN_LIMIT, None if batch else until)
         self.records = sorted(window.records, key=lambda record: year_key(record.year, self._sort))
 
     async def _count(self, window: Window, seconds: float) -> None:

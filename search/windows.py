@@ -27,10 +27,15 @@ def year_key(year: int | None, sort: Sort) -> int:
 
 
 class Window:
-    """Records from a position on, without those that `keep` refuses."""
+    """Records from a position on, without those that `keep` refuses, and no further than `last_year`."""
 
     def __init__(
-        self, source: DocumentSource[Any], plan: Plan[Any], position: str | None, keep: Callable[[Record], bool] | None
+        self,
+        source: DocumentSource[Any],
+        plan: Plan[Any],
+        position: str | None,
+        keep: Callable[[Record], bool] | None,
+        last_year: tuple[Sort, int] | None,
     ) -> None:
         self.records: list[Record] = []
         self.next = position
@@ -43,6 +48,7 @@ class Window:
         self._capabilities = source.capabilities
         self._plan = plan
         self._keep = keep
+        self._last_year = last_year
         self._chunks: list[_Chunk] = []
         self._calls = 0
 
@@ -112,6 +118,9 @@ class Window:
             self.total, self.total_exact = hits.total, hits.total_exact
         self.next = hits.next
         self.ended = hits.next is None
+        if self._last_year is not None and found and found[-1].year is not None:
+            sort, year = self._last_year
+            self.ended |= year_key(found[-1].year, sort) > year_key(year, sort)
         if not self.ended and any(chunk.position == hits.next for chunk in self._chunks):
             self.warnings.append("The source's paging went round in a circle, so its list was ended there.")
             self.ended = True

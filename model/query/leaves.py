@@ -21,6 +21,8 @@ _FIELD_LIKE = re.compile(r"([A-Za-z]{2,}):(?!//)(?:[^\W\d]|[0-9]{4}$)")
 def word_leaf(token: Token, field: Field | None, warnings: list[str]) -> Node | None:
     """None for mere punctuation."""
     text = token.text
+    if text in ("or", "not"):
+        warnings.append(f"`{text}` at position {token.position} was searched as a word. The operator is {text.upper()}.")
     if text.isalnum() and text.isascii():
         return Term(text, field)
     where = f"at position {token.position}"

@@ -9,7 +9,7 @@ from florilegium.model.errors import BadInput
 from florilegium.model.query.algebra import all_of, any_of, negate
 from florilegium.model.query.leaves import phrase_leaf, refusal, word_leaf, years_leaf
 from florilegium.model.query.tokens import Token, tokenise
-from florilegium.model.query.tree import Field, Identifier, Node, Not, Operator, Years
+from florilegium.model.query.tree import Everything, Field, Identifier, Node, Not, Operator, Years
 
 MAX_NESTING = 20
 MAX_TERMS = 500
@@ -41,8 +41,8 @@ class _Parser:
 
     def group(self, field: str | None, depth: int) -> Node | None:
         """Everything up to the closing bracket, or the end."""
-        branches: list[list[Node]] = []  # joined by OR; the parts of each by AND
-        limits: list[Node] = []
+        runs: list[list[Node]] = []  # the parts of a run are joined by AND
+        explicit: set[int] = set()  # the runs that a written OR joins
         joint: Token | None = None
         while self._ahead:
             token = self._ahead[-1]
@@ -52,28 +52,21 @@ class _Parser:
                 self._ignore(self._ahead.pop(), "closes nothing")
             elif token.kind in ("AND", "OR"):
                 self._ahead.pop()
-                if joint or not (branches or limits):
+                if joint or not runs:
                     self._ignore(token, "has no word before it")
                 else:
                     joint = token
             elif (node := self._operand(field, depth)) is not None:
-                loose = joint is None and self._operator is Operator.OR
-                if loose and field != "year" and isinstance(node, Not | Years) and not self._joined_next():
-                    # "a b -c year:2015" narrows the words; nobody means "or anything without c".
-                    limits.append(node)
-                elif not branches or loose or (joint and joint.kind == "OR") or (joint is None and field == "year"):
-                    branches.append([node])
+                if joint and joint.kind == "OR":
+                    explicit.update((len(runs) - 1, len(runs)))
+                if runs and (joint.kind == "AND" if joint else self._operator is Operator.AND and field != "year"):
+                    runs[-1].append(node)
                 else:
-                    branches[-1].append(node)
+                    runs.append([node])
                 joint = None
         if joint:
             self._ignore(joint, "has no word after it")
-        if not branches:
-            return all_of(limits) if limits else None
-        return all_of([any_of(map(all_of, branches)), *limits])
-
-    def _joined_next(self) -> bool:
-        return bool(self._ahead) and self._ahead[-1].kind in ("AND", "OR")
+        return _joined(runs, explicit) if runs else None
 
     def _operand(self, field: str | None, depth: int) -> Node | None:
         """A leaf or a group, with the NOTs and the field before it."""
@@ -131,3 +124,17 @@ class _Parser:
     def _ignore(self, token: Token, fault: str) -> None:
         shown = f"{token.text}:" if token.kind == "field" else token.text
         self._warnings.append(f"`{shown}` at position {token.position} {fault}, and was ignored.")
+
+
+def _joined(runs: list[list[Node]], explicit: set[int]) -> Node:
+    """The runs joined by OR. But "a b -c year:2015" narrows its words: nobody means "or anything without c"."""
+    choices: list[Node] = []
+    years: list[Node] = []
+    exclusions: list[Node] = []
+    for at, run in enumerate(runs):
+        node = all_of(run)
+        if at in explicit or not isinstance(run[0], Not | Years | Everything):
+            choices.append(node)
+        else:
+            (years if isinstance(node, Years) else exclusions).append(node)
+    return all_of([*([any_of(choices)] if choices else ()), *exclusions, *([any_of(years)] if years else ())])

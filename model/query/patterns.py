@@ -10,7 +10,7 @@ from florilegium.model.text import stem, words
 class Pattern:
     """Words in a row, compared by stem. It searches text that `spaced` has prepared.
 
-    Stemming is slow, so only the words that start like the first one are stemmed.
+    Only the words that start like the first one are stemmed, which is far quicker than stemming the whole text.
     """
 
     __slots__ = ("_needle", "prefix", "stems")
@@ -48,7 +48,9 @@ def _root(stemmed: str) -> str:
     """What all words with this stem start with. The stemmer rewrites endings: "flies" and "fly" give "fli"."""
     if len(stemmed) < 3:
         return stemmed
-    return stemmed[:-1] if stemmed[-1] in "iel" else stemmed
+    if stemmed[1:] == "ie":  # dying, lying
+        return stemmed[0]
+    return stemmed.removesuffix("e")[:-1] if stemmed.endswith("le") or stemmed[-1] in "ily" else stemmed.removesuffix("e")
 
 
 @lru_cache(maxsize=2048)

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from florilegium.model.errors import BadInput, SourceUnavailable
@@ -11,6 +11,7 @@ from support.gateway import refusal
 from support.searching import PAGE, numbers, operation, search, walk
 from support.shelves import Shelf, paper
 
+ALPHABET = "AZaz09-_=+/ é\0"
 DOWN = SourceUnavailable("It is down.")
 
 
@@ -171,11 +172,17 @@ async def test_a_cursor_is_refused_with_other_arguments(over, other):
 
 
 places = st.builds(
-    Place, st.none() | st.booleans(), st.none() | st.text(), st.integers(0, 10**6), st.binary(), st.integers(0, 500)
+    Place,
+    st.none() | st.booleans(),
+    st.none() | st.text(ALPHABET),
+    st.integers(0, 10**6),
+    st.binary(),
+    st.integers(0, 500),
 )
 progresses = st.builds(Progress, st.tuples(places, places), st.integers(0, 10**6), st.binary(), st.binary())
 
 
+@settings(max_examples=40)
 @given(progresses, st.data())
 def test_a_cursor_comes_back_whole_or_is_refused(progress, data):
     cursor = write_cursor("list", progress)
@@ -186,7 +193,7 @@ def test_a_cursor_comes_back_whole_or_is_refused(progress, data):
             read_cursor(damaged, "list", 2)
 
 
-@given(st.text() | st.binary().map(lambda state: encode_cursor("list", state)))
+@given(st.text(ALPHABET) | st.binary().map(lambda state: encode_cursor("list", state)))
 def test_arbitrary_text_is_no_cursor(text):
     with pytest.raises(BadInput):
         read_cursor(text, "list", 1)

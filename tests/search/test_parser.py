@@ -1,0 +1,121 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from florilegium.model.errors import BadInput
+from florilegium.model.query.algebra import walk
+from florilegium.model.query.parser import parse_query
+from florilegium.model.query.rendering import render
+from florilegium.model.query.tree import Operator, Phrase, Term
+from florilegium.model.text import words
+
+CLEAN = {
+    "C. elegans": "C AND elegans",
+    "DYN-1 β-catenin Crohn’s Na+/K+": "DYN-1 AND β-catenin AND Crohn's AND Na+/K+",
+    "Worms: why, and how?": "Worms AND why AND and AND how",
+    "“gene expression” ‘cell death’ «axon»": '"gene expression" AND "cell death" AND "axon"',
+    "a b OR c NOT d": "(a AND b) OR (c AND NOT d)",
+    "a && (b || c) -d +e": "a AND (b OR c) AND NOT d AND e",
+    "NOT NOT a": "a",
+    "a AND(b OR c)NOT(d)": "a AND (b OR c) AND NOT d",
+    "(a)OR(b)": "a OR b",
+    "stored at -80 - cold — dry": "stored AND at AND 80 AND cold AND dry",
+    "poly(A) (p)ppGpp [Ca2+]i (NAD(P)H)": "poly(A) AND (p)ppGpp AND [Ca2+]i AND NAD(P)H",
+    "[Worms in winter].": "Worms AND in AND winter",
+    "HLA-B*27 daf*": '"HLA-B 27" AND daf*',
+    'Title:(a OR "b c") author:Müller journal: cell*': '(title:a OR title:"b c") AND author:Müller AND journal:cell*',
+    "-title:a title:-b": "NOT title:a AND NOT title:b",
+    'smith[au] "a b"[Title] 2010:2012[dp]': 'author:smith AND title:"a b" AND year:2010..2012',
+    "year:2010 year:2010-2015 year:2010–15": "year:2010 AND year:2010..2015 AND year:2010..2015",
+    "year:[2010 TO *] year:{2010 TO 2015} year:..1999": "year:2010.. AND year:2011..2014 AND year:..1999",
+    "year:>2010 year:<= 2015": "year:2011.. AND year:..2015",
+    "year:(2010 OR 2012)": "year:2010 OR year:2012",
+    "The first year: a review": "The AND first AND year AND a AND review",
+    "https://doi.org/10.5555/AB.1.": "doi:10.5555/ab.1",
+    '(DOI: 10.5555/s01(02)3 OR "10.5555/x")': "doi:10.5555/s01(02)3 OR doi:10.5555/x",
+    '"see 10.5555/x now"': '"see 10.5555/x now"',
+    "PMID: 123 OR https://pubmed.ncbi.nlm.nih.gov/456/": "pmid:123 OR pmid:456",
+    "cafe\u0301\u00a0mem\u00adbrane\n\x00线虫": "café AND membrane AND 线虫",
+    " * ": "*",
+    "* year:2010": "year:2010",
+}
+MENDED = {
+    'a "b c': ('a AND "b c"', 3),
+    "a (b OR c": ("a AND (b OR c)", 3),
+    "a) b": ("a AND b", 2),
+    "a AND": ("a", 3),
+    "OR a": ("a", 1),
+    "a OR OR b": ("a OR b", 6),
+    "a or b": ("a AND or AND b", 3),
+    "a NOT": ("a", 3),
+    "*ase": ("ase", 1),
+    "a wom*n": ("a AND wom*", 3),
+    "worm~2": ("worm", 1),
+    '"gene expr*"': ('"gene expr*"', 1),
+    "abstract:worm": ("abstract:worm", 1),
+    "worm[mh]": ("worm", 5),
+    "year:2015-2010": ("year:2010..2015", 6),
+}
+
+
+@pytest.mark.parametrize("typed", CLEAN)
+def test_what_people_type_is_understood(typed):
+    tree, warnings = parse_query(typed)
+    assert (render(tree), warnings) == (CLEAN[typed], ())
+
+
+@pytest.mark.parametrize("typed", MENDED)
+def test_a_slip_is_mended_with_its_position(typed):
+    tree, (warning,) = parse_query(typed)
+    assert render(tree) == MENDED[typed][0]
+    assert f"position {MENDED[typed][1]}" in warning
+
+
+@pytest.mark.parametrize(
+    ("typed", "position"),
+    [("", 1), ('?! "" ()', 1), ("a year:soon", 8), ("title:*", 7), ("(" * 3000 + "a", 21), ("a " * 501, 1001)],
+    ids=range(6),
+)
+def test_the_rest_is_refused_with_its_position(typed, position):
+    with pytest.raises(BadInput) as caught:
+        parse_query(typed)
+    assert caught.value.facts == {"position": position}
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("a b AND c", "a OR (b AND c)"),
+        ("a -c b year:2015", "(a OR b) AND NOT c AND year:2015"),
+        ("a OR NOT b", "a OR NOT b"),
+        ("NOT a OR b", "NOT a OR b"),
+        ("a b NOT c AND d", "(a OR b) AND NOT c AND d"),
+        ("year:2010 year:2012 a", "a AND (year:2010 OR year:2012)"),
+        ("a * b", "a OR b"),
+    ],
+)
+def test_with_operator_or_exclusions_and_years_still_narrow(typed, meant):
+    assert render(parse_query(typed, Operator.OR).tree) == meant
+
+
+PIECES = [
+    *"\"()[]{}*:-+~^\\/.,'“”‘’&|<>\0\ud800\u200b\u0301",
+    *[" ", " ", " ", " AND ", " OR ", "NOT ", "AND", "title:", "author:", "year:", "doi:", "pmid:", "[ti]", " TO "],
+    *["worm", "β", "é", "线", "2010", "7", "10.5555/", "%2f", "²", "İ"],
+]
+
+
+@given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st.sampled_from(Operator))
+def test_any_text_gives_a_sound_tree_or_a_position(typed, operator):
+    try:
+        tree, _ = parse_query(typed, operator)
+    except BadInput as error:
+        assert 1 <= error.facts["position"] <= max(len(typed), 1)
+        return
+    assert render(tree).isprintable()
+    for node in walk(tree):
+        if isinstance(node, Term | Phrase):
+            assert words(node.text)
+            assert '"' not in node.text
+        if isinstance(node, Term):
+            assert not {" ", "*"} & set(node.text)
