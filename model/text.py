@@ -14,12 +14,13 @@ _GREEK_NAMES = (
     "sigma sigma tau upsilon phi chi psi omega"
 )
 _GREEK = dict(zip("αβγδεζηθικλμνξοπρςστυφχψω", _GREEK_NAMES.split(), strict=True))
-_LONE_GREEK = re.compile(r"(?<![α-ω])[α-ω]{1,2}(?![α-ω])")
+# Each pattern starts with what it looks for, which lets `re` skip the rest of a text quickly.
+_LONE_GREEK = re.compile(r"[α-ω](?<![α-ω]{2})[α-ω]?(?![α-ω])")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-_POSSESSIVE = re.compile(r"(?<=[^\W_])'s\b")
-_WORD = re.compile(r"[^\W_]+")
+_POSSESSIVE = re.compile(r"'s\b(?<=[^\W_]'s)")
+_FOREIGN_MARK = re.compile(r"[^\x00-\x7f](?<!\w)")
 _LATIN_END = "\u0250"
-_ASCII_WORDS = bytes(byte if bytes([byte]).isalnum() else 32 for byte in bytes(range(256)).lower())
+_WORD_BYTES = bytes(byte if byte > 127 or chr(byte).isalnum() else 32 for byte in bytes(range(256)).lower())
 _STEMMER = Stemmer("english", 0)
 _STEMMING = Lock()
 
@@ -41,16 +42,24 @@ def fold(text: str) -> str:
     return _LONE_GREEK.sub(lambda found: "".join(_GREEK[letter] for letter in found[0]), plain)
 
 
+def unpunctuated(text: str) -> str:
+    """The `words` of a text with only spaces between them."""
+    if not text.isascii():
+        text = fold(text)
+    if "'" in text:
+        text = _POSSESSIVE.sub("", text.lower() if text.isascii() else text)
+    if not text.isascii():
+        text = _FOREIGN_MARK.sub(" ", text)
+    return text.encode().translate(_WORD_BYTES).decode()
+
+
 def words(text: str) -> list[str]:
     """The folded words of a text, without possessive endings: "Crohn's DYN-1" gives crohn, dyn and 1."""
-    if text.isascii() and "'" not in text:
-        return text.encode().translate(_ASCII_WORDS).decode().split()
-    folded = fold(text)
-    return _WORD.findall(_POSSESSIVE.sub("", folded) if "'" in folded else folded)
+    return unpunctuated(text).split()
 
 
 def spaced(text: str) -> str:
-    """The `words` of a text with one space around each, for searching with `str.find`."""
+    """The `words` of a text with one space around each."""
     return f" {' '.join(words(text))} "
 
 

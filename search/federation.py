@@ -9,7 +9,6 @@ from typing import Any
 from msgspec.structs import replace
 
 from florilegium.model.documents import SearchRequest, Sort
-from florilegium.model.query.rendering import render
 from florilegium.model.sources import Source
 from florilegium.search import facets
 from florilegium.search.cursors import Place, Progress, list_name, read_cursor
@@ -113,7 +112,8 @@ class _Run:
         # Abstracts make for a better ranking, and cost little where they are not part of a full text.
         wants = replace(request.wants, abstract=True) if self._contested and caps.whole_text else request.wants
         stream = Stream(source, place, replace(request, query=query, wants=wants), asked.filter)
-        stream.report.warn(*asked.expanded.warnings(caps.max_terms))
+        if asked.expanded.found or asked.expanded.failure:
+            stream.report.warn(*asked.expanded.warnings(caps.max_terms))
         return stream
 
     def first_read(self, stream: Stream) -> Coroutine[Any, Any, None]:
@@ -146,8 +146,9 @@ class _Run:
     def _page(self, fusion: Fusion) -> DocumentPage:
         asked = self._asked
         page = fusion.page(lambda: asked.list_name, asked.warnings)
-        page.parsed_query = render(asked.request.query)
-        page.expansions = asked.expanded.expansions([stream.max_terms for stream in self.streams if stream.asked])
+        page.query = asked.request.query
+        if asked.expanded.found:
+            page.expansions = asked.expanded.expansions(stream.max_terms for stream in self.streams if stream.asked)
         return page
 
 

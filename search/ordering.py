@@ -18,8 +18,8 @@ _FURTHEST = 2000  # no cursor of ours points further past its position, unless o
 
 class Pick(NamedTuple):
     work: Work
-    score: float | None = None
-    depths: tuple[int, ...] | None = None  # each stream's `Place.depth` after this work
+    score: float
+    depths: tuple[int, ...]  # each stream's `Place.depth` after this work
 
 
 def records_needed(stream: Stream, sort: Sort, shown: int, first: int, *, alone: bool) -> int:
@@ -33,17 +33,13 @@ def records_needed(stream: Stream, sort: Sort, shown: int, first: int, *, alone:
     return max(least, min(stream.place.depth, _FURTHEST) + BLOCK * top_ups)
 
 
-def in_source_order(works: Works) -> Iterator[Pick]:
-    return (Pick(work, works.records[work[0]].score) for work in works.open)
-
-
-def by_year(works: Works, sort: Sort, *, last_round: bool) -> Iterator[Pick]:
+def by_year(works: Works, sort: Sort, *, last_round: bool) -> Iterator[Work]:
     """Stops where a record that has not been read yet could come first."""
 
     def key(work: Work) -> tuple[int, int, int]:
         members = works.members(work)
         year = members[0].year if len({member.year for member in members}) == 1 else merge(members).year
-        return year_key(year, sort), *min((works.rank(at), works.owners[at]) for at in work)
+        return year_key(year, sort), *min((works.ranks[at], works.owners[at]) for at in work)
 
     ends = [end - 1 for stream, end in zip(works.streams, works.bases[1:], strict=True) if stream.readable]
     horizon = None if last_round else min((key([end]) for end in ends), default=None)
@@ -52,21 +48,22 @@ def by_year(works: Works, sort: Sort, *, last_round: bool) -> Iterator[Pick]:
     ):
         if in_turn and horizon is not None and place > horizon:
             return
-        yield Pick(work)
+        yield work
 
 
 def by_relevance(works: Works, scorer: Scorer, progress: Progress) -> Iterator[Pick]:
     streams = works.streams
     depths = tuple(stream.place.depth for stream in streams)
     taken, shown, ceiling = works.taken, progress.shown, progress.score
-    pool = _pool(works, scorer, taken, depths) if shown % BLOCK else []
+    scores: dict[tuple[int, ...], float] = {}
+    pool = _pool(works, scorer, scores, taken, depths) if shown % BLOCK else []
     while True:
         if shown % BLOCK == 0 or not pool:
             depths = _topped_up(works, taken, depths)
-            pool = _pool(works, scorer, taken, depths)
+            pool = _pool(works, scorer, scores, taken, depths)
             while not pool and (deeper := _topped_up(works, taken, depths)) != depths:
                 depths = deeper
-                pool = _pool(works, scorer, taken, depths)
+                pool = _pool(works, scorer, scores, taken, depths)
             if not pool:
                 return
         score, work = pool.pop(_fair_choice(works, pool, taken, shown) if shown < BLOCK else 0)
@@ -83,7 +80,9 @@ def _topped_up(works: Works, taken: int, depths: Sequence[int]) -> tuple[int, ..
     )
 
 
-def _pool(works: Works, scorer: Scorer, taken: int, depths: Sequence[int]) -> list[tuple[float, Work]]:
+def _pool(
+    works: Works, scorer: Scorer, scores: dict[tuple[int, ...], float], taken: int, depths: Sequence[int]
+) -> list[tuple[float, Work]]:
     """The unshown works that have a record within its source's depth, best first."""
     within = {
         at
@@ -91,13 +90,18 @@ def _pool(works: Works, scorer: Scorer, taken: int, depths: Sequence[int]) -> li
         for at in range(base, base + min(depth, len(stream.records)))
         if not taken >> at & 1
     }
-    scorer.calibrate([works.records[at] for at in sorted(within)])
+    if not scorer.statistics:
+        scorer.calibrate([works.records[at] for at in sorted(within)])
+    weights = [stream.source.weight for stream in works.streams]
     ranked = []
     for work in works.open:
         if not within.isdisjoint(work):
-            seen = [at for at in work if at in within]
-            found = [(works.records[at], works.rank(at), works.streams[works.owners[at]].source.weight) for at in seen]
-            ranked.append((not _overdue(works, seen, taken), -scorer.score(found), seen[0], work))
+            seen = tuple(filter(within.__contains__, work))
+            if seen not in scores:
+                scores[seen] = scorer.score(
+                    [(works.records[at], works.ranks[at], weights[works.owners[at]]) for at in seen]
+                )
+            ranked.append((not _overdue(works, seen, taken), -scores[seen], seen[0], work))
     return [(-score, work) for _, score, _, work in sorted(ranked)]
 
 
@@ -109,7 +113,7 @@ def _fair_choice(works: Works, pool: Sequence[tuple[float, Work]], taken: int, s
     return next((n for n, (_, work) in enumerate(pool) if any(works.owners[at] in unheard for at in work)), 0)
 
 
-def _overdue(works: Works, work: Work, taken: int) -> bool:
+def _overdue(works: Works, work: Sequence[int], taken: int) -> bool:
     return taken.bit_count() > _PATIENCE and any(
         (works.part(taken, works.owners[at]) >> works.index(at)).bit_count() > _PATIENCE for at in work
     )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Node
 from florilegium.model.records import Record
 from florilegium.search.facets import Facets, Holding
@@ -25,8 +26,8 @@ class DocumentPage:
     reports: Sequence[SourceReport] = ()
     expansions: Sequence[object] = ()
     warnings: Sequence[str] = ()
-    parsed_query: str | None = None
     query: Node | None = None
+    expanded_query: Node | None = None
     scores: Sequence[float | None] = ()
     count_facets: Callable[[], Facets] | None = None
     resumable: bool = False  # it has an `end_cursor` even when it is empty
@@ -34,6 +35,10 @@ class DocumentPage:
     @property
     def page_info(self) -> "DocumentPage":
         return self
+
+    @property
+    def parsed_query(self) -> str | None:
+        return None if self.query is None else render(self.query)
 
     @property
     def start_cursor(self) -> str | None:
@@ -56,7 +61,7 @@ class DocumentPage:
 
     @cached_property
     def ideas(self) -> list[Idea]:
-        return [] if self.query is None else ideas_of(self.query)
+        return [] if self.expanded_query is None else ideas_of(self.expanded_query)
 
 
 @dataclass(slots=True)

@@ -1,7 +1,6 @@
 """The records that the sources gave for one page, grouped into works."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 from florilegium.model.matching import cluster
 from florilegium.model.records import Record
@@ -16,9 +15,15 @@ class Works:
 
     def __init__(self, streams: Sequence[Stream], fingerprints: bytes) -> None:
         self.streams = streams
-        self.records = [record for stream in streams for record in stream.records]
-        self.bases = list(accumulate((len(stream.records) for stream in streams), initial=0))
-        self.owners = [at for at, stream in enumerate(streams) for _ in stream.records]
+        self.records: list[Record] = []
+        self.owners: list[int] = []  # the stream of each record
+        self.ranks: list[int] = []  # its rank in that source's whole list
+        self.bases = [0]
+        for at, stream in enumerate(streams):
+            self.records += stream.records
+            self.owners += [at] * len(stream.records)
+            self.ranks += range(stream.place.rank, stream.place.rank + len(stream.records))
+            self.bases.append(len(self.records))
         giving = [stream for stream in streams if stream.records]
         self.lone = len(giving) < 2
         if not self.lone:
@@ -40,9 +45,6 @@ class Works:
     def index(self, at: int) -> int:
         """A record's index in its own stream."""
         return at - self.bases[self.owners[at]]
-
-    def rank(self, at: int) -> int:
-        return self.streams[self.owners[at]].place.rank + self.index(at)
 
     def part(self, bits: int, stream: int) -> int:
         """One stream's share of a set of bits over `records`."""

@@ -6,7 +6,7 @@ from florilegium.model.query.algebra import children, walk
 from florilegium.model.query.patterns import pattern_of
 from florilegium.model.query.tree import And, Everything, Identifier, Node, Not, Phrase, Term, Years
 from florilegium.model.records import Person, Record
-from florilegium.model.text import spaced, words
+from florilegium.model.text import unpunctuated, words
 
 
 def evaluate(tree: Node, record: Record, *, whole_text: bool = False) -> bool | None:
@@ -52,8 +52,8 @@ class _Judge:
             prefix = isinstance(leaf, Term) and leaf.prefix
             return any(_names(person, words(leaf.text), prefix) for person in self._record.authors)
         if leaf.field not in self._texts:
-            # Two spaces meet between parts, which keeps a phrase from running over from one to the next.
-            self._texts[leaf.field] = "".join(spaced(part) for part in self._parts(leaf.field) if part)
+            # The bar keeps a phrase from running over from one part to the next.
+            self._texts[leaf.field] = "".join(f" {unpunctuated(part)} |" for part in self._parts(leaf.field) if part)
         return pattern_of(leaf).count(self._texts[leaf.field]) > 0
 
     def _parts(self, field: str | None) -> Iterator[str | None]:

@@ -22,7 +22,9 @@ def word_leaf(token: Token, field: Field | None, warnings: list[str]) -> Node | 
     """None for mere punctuation."""
     text = token.text
     if text in ("or", "not"):
-        warnings.append(f"`{text}` at position {token.position} was searched as a word. The operator is {text.upper()}.")
+        warnings.append(
+            f"`{text}` at position {token.position} was searched as a word. The operator is {text.upper()}."
+        )
     if text.isalnum() and text.isascii():
         return Term(text, field)
     where = f"at position {token.position}"

@@ -3,6 +3,7 @@
 What has one likely meaning is mended, with a warning. The rest is refused with its position, counted from 1.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from florilegium.model.errors import BadInput
@@ -23,6 +24,7 @@ class ParsedQuery(NamedTuple):
     warnings: tuple[str, ...]
 
 
+@lru_cache(maxsize=128)  # each page of a search sends its query again
 def parse_query(text: str, operator: Operator = Operator.AND) -> ParsedQuery:
     """Raises `BadInput`, with a `position`, for what cannot be mended."""
     warnings: list[str] = []

@@ -8,7 +8,7 @@ from florilegium.model.text import stem, words
 
 
 class Pattern:
-    """Words in a row, compared by stem. It searches text that `spaced` has prepared.
+    """Words in a row, compared by stem. It searches `unpunctuated` text that starts with a space.
 
     Only the words that start like the first one are stemmed, which is far quicker than stemming the whole text.
     """
@@ -33,15 +33,19 @@ class Pattern:
             at = text.find(self._needle, at + 1)
 
     def count(self, text: str) -> int:
-        return sum(1 for _ in self.starts(text)) if self._needle in text else 0
+        if self._needle not in text:
+            return 0
+        if self.prefix is not None or len(self.stems) != 1:
+            return sum(1 for _ in self.starts(text))
+        root = self._needle[1:]
+        return [stem(root + rest.partition(" ")[0]) for rest in text.split(self._needle)[1:]].count(self.stems[0])
 
     def _matches(self, text: str, at: int) -> bool:
-        for wanted in self.stems:
-            end = text.find(" ", at + 1)
-            if end < 0 or stem(text[at + 1 : end]) != wanted:
-                return False
-            at = end
-        return self.prefix is None or text.startswith(self.prefix, at + 1)
+        size = len(self.stems)
+        found = text[at:].split(None, size)
+        if tuple(map(stem, found[:size])) != self.stems or not len(self):
+            return False
+        return self.prefix is None or (len(found) > size and found[size].startswith(self.prefix))
 
 
 def _root(stemmed: str) -> str:
@@ -50,7 +54,9 @@ def _root(stemmed: str) -> str:
         return stemmed
     if stemmed[1:] == "ie":  # dying, lying
         return stemmed[0]
-    return stemmed.removesuffix("e")[:-1] if stemmed.endswith("le") or stemmed[-1] in "ily" else stemmed.removesuffix("e")
+    return (
+        stemmed.removesuffix("e")[:-1] if stemmed.endswith("le") or stemmed[-1] in "ily" else stemmed.removesuffix("e")
+    )
 
 
 @lru_cache(maxsize=2048)
