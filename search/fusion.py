@@ -49,7 +49,7 @@ class Fusion:
         if len(self._progress.fingerprints) >= MAX_BYTES:
             warnings = [*warnings, f"Duplicates are recognised only among the last {REMEMBERED} works shown."]
         nodes = self._merged(self._chosen)
-        scores = [pick.score for pick in self._picks] or [node.score for node in nodes]
+        scores: Sequence[float | None] = [pick.score for pick in self._picks] or [node.score for node in nodes]
         return DocumentPage(
             nodes,
             lambda count: write_cursor(list_name(), self._progress_after(count)),

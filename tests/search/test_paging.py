@@ -199,7 +199,7 @@ def test_arbitrary_text_is_no_cursor(text):
         read_cursor(text, "list", 1)
 
 
-@pytest.mark.parametrize("place", [Place(depth=10**6), Place(rank=-1), Place(taken=b"\xff" * 5000)])
+@pytest.mark.parametrize("place", [Place(depth=10**6), Place(rank=-1), Place(taken=b"\xff" * 9000)])
 def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(place):
     with pytest.raises(BadInput):
         read_cursor(write_cursor("list", Progress((place,))), "list", 1)
