@@ -1,7 +1,116 @@
 """Import batches, and what the gateway asks of a source that can be imported from."""
 
+from collections.abc import Sequence
+from datetime import datetime
+from enum import Enum
 from typing import Protocol
+
+from msgspec import Struct
+
+from florilegium.model.errors import SourceRejected, SourceUnavailable
+from florilegium.model.ids import encode_id
+from florilegium.model.importer import ImporterOptions
+from florilegium.model.records import Record
+
+
+class ImportRequest(Struct, frozen=True, omit_defaults=True):
+    """With neither `query` nor `ids` it asks for everything. The run itself enforces the dates in `options`."""
+
+    query: str | None = None  # in the source's own language
+    ids: tuple[str, ...] = ()  # distinct
+    options: ImporterOptions = ImporterOptions()
+    limit: int | None = None
+    emails: bool = False
+    files: bool = False
+
+
+class Reject(Struct, frozen=True):
+    """Stands in the place of a record that cannot be used."""
+
+    cause: str
+    line: int | None = None
+
+
+class ImportPage(Struct, frozen=True):
+    items: Sequence[Record | Reject]
+    next: str | None = None  # None at the end
+    total: int | None = None
+    fault: str | None = None  # why nothing can follow this page, though it is not the end
+
+
+class CursorExpired(SourceRejected):
+    """The source has forgotten a cursor. A run starts again from the first page."""
+
+
+class SourceFailed(SourceUnavailable):
+    """The source answered that it failed, and the request may be the cause. A run tries only a few more times."""
 
 
 class ImportSource(Protocol):
-    pass
+    @property
+    def import_cap(self) -> int | None:
+        """The most records that one run may take."""
+
+    def check_import(self, request: ImportRequest) -> None:
+        """Raise `BadInput` for a request, or any part of one, that the source cannot honour. No I/O."""
+
+    async def import_page(self, request: ImportRequest, cursor: str | None) -> ImportPage:
+        """The page at `cursor`, or the first, never from a cache. Another process may ask for the next one.
+
+        A run waits and asks again after `SourceUnavailable` or `SourceTimeout`, and fails on other errors. It takes a
+        cursor that comes twice for a circle, so a source that reuses its tokens adds the page's number to them.
+        Records hold nothing that differs between two runs.
+        """
+
+
+class ImportStatus(Enum):
+    QUEUED = "QUEUED"
+    WORKING = "WORKING"
+    BUSY = "BUSY"
+    FINISHED = "FINISHED"
+    FAILED = "FAILED"
+    CANCELLED = "CANCELLED"
+
+
+ACTIVE = (ImportStatus.QUEUED, ImportStatus.WORKING, ImportStatus.BUSY)
+
+
+class ImportProblem(Struct, frozen=True):
+    position: int  # among the records of the run or file, from 1
+    line: int | None
+    cause: str
+
+
+class ImportBatch(Struct, frozen=True):
+    """One run of an importer, or one imported file."""
+
+    key: int
+    status: ImportStatus
+    message: str | None
+    importer: str | None
+    request: ImportRequest | None
+    file_name: str | None
+    file_format: str | None
+    cursor: str | None
+    read_count: int
+    total_count: int | None
+    added_count: int
+    changed_count: int
+    unchanged_count: int
+    skipped_count: int
+    problem_count: int
+    capped: bool
+    created_at: datetime
+    updated_at: datetime
+
+    @property
+    def id(self) -> str:
+        return encode_id("ImportBatch", "library", str(self.key))
+
+    @property
+    def imported_count(self) -> int:
+        return self.added_count + self.changed_count + self.unchanged_count
+
+    @property
+    def done(self) -> bool:
+        return self.status not in ACTIVE
