@@ -19,7 +19,7 @@ class ImporterStatus(Enum):
 
 
 class FieldState(Struct, frozen=True):
-    field: str
+    name: str
     state: str
 
 

@@ -25,7 +25,7 @@ described_enum(
 
 @strawberry.type(description="What an importer says about one field of its documents.")
 class ImporterFieldState:
-    field: str = field("The field, as the importer names it.")
+    name: str = field("The field, as the importer names it.")
     state: str = field("Its state, in upper case.")
 
 
