@@ -71,6 +71,7 @@ class Database:
         self._engine = engine
         self._readers = ThreadPoolExecutor(READERS, "library-read")
         self._writer = ThreadPoolExecutor(1, "library-write")
+        self._glancer: sqlite3.Connection | None = None
 
     @classmethod
     def at(cls, data: Path, url: str | None = None) -> "Database":
@@ -92,6 +93,16 @@ class Database:
         if the call is cancelled.
         """
         return await asyncio.get_running_loop().run_in_executor(self._writer, self._run, _BEGIN_WRITE, work, _Job())
+
+    def surely_empty(self, table: Table) -> bool:
+        """The one look taken on the event loop: a few microseconds in SQLite, never waiting. False if in doubt."""
+        if self.postgres:
+            return False
+        try:
+            self._glancer = self._glancer or sqlite3.connect(self.place, timeout=0, check_same_thread=False)
+            return not self._glancer.execute(f"SELECT 1 FROM {table.name} LIMIT 1").fetchall()
+        except sqlite3.Error:
+            return False
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -117,6 +128,8 @@ class Database:
     def _close(self) -> None:
         self._readers.shutdown(cancel_futures=True)
         self._writer.shutdown()
+        if self._glancer is not None:
+            self._glancer.close()
         self._engine.dispose()
 
     def _run(self, begin: dict[str, str], work: Callable[[Connection], T], job: _Job) -> T:

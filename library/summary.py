@@ -1,7 +1,8 @@
 """Where a library is and what it holds, for its operator."""
 
-from sqlalchemy import Connection, func, select, table
+from sqlalchemy import Connection, func, select
 
+from florilegium.library.chants.tables import chants
 from florilegium.library.database import is_postgres
 from florilegium.library.documents.names import SAMPLES
 from florilegium.library.library import Library, samples_removed
@@ -15,9 +16,6 @@ _BYTES = {
 
 
 async def summarise(library: Library) -> dict[str, str]:
-    def rows(connection: Connection, name: str) -> str:
-        return f"{connection.scalar(select(func.count()).select_from(table(name))):,}"
-
     def read(connection: Connection) -> dict[str, str]:
         size = connection.exec_driver_sql(_BYTES[is_postgres(connection)]).scalar_one()
         records = library.documents.count_records(connection)
@@ -30,7 +28,9 @@ async def summarise(library: Library) -> dict[str, str]:
             "Format": str(revision(connection)),
             "Works": f"{library.documents.count_works(connection):,}",
             "Records": f"{total:,} ({', '.join(parts)})" if parts else f"{total:,}",
-            "Samples": f"{samples} invented papers, counted above" if samples else none,
+            "Chants": f"{connection.scalar(select(func.count()).select_from(chants)):,}",
+            "Samples": f"{samples} invented papers and some chants, counted above" if samples else none,
         }
 
-    return await library.db.read(read)
+    [thesaurus] = await library.mesh.thesauri(None)
+    return await library.db.read(read) | {"Thesaurus": str(thesaurus.edition)}

@@ -1,5 +1,6 @@
 """The library as a source of documents."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -29,16 +30,22 @@ from florilegium.model.records import Record
 T = TypeVar("T")
 
 _BATCH = 1_000
+_FILLED = Capabilities(max_page=_BATCH, max_terms=500, offsets=False, merged=True, whole_text=True)
+_EMPTY = dataclasses.replace(_FILLED, empty=True)
 
 
 class DocumentStore:
-    """It keeps nothing in memory, so every process sees an import at once."""
-
-    capabilities = Capabilities(max_page=_BATCH, max_terms=500, offsets=False, merged=True)
+    """It keeps no record or result in memory, so every process sees an import at once."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
         self._index: Index = PostgresIndex() if db.postgres else SqliteIndex()
+        self._filled = False
+
+    @property
+    def capabilities(self) -> Capabilities:
+        self._filled = self._filled or not self._db.surely_empty(works)
+        return _FILLED if self._filled else _EMPTY
 
     def plan(self, request: SearchRequest) -> Plan[Search]:
         query = request.query
@@ -114,6 +121,7 @@ class DocumentStore:
 
         if await self._db.read(present) != on:
             await self._db.write(change)
+            self._filled = False
 
     def reindex(self, connection: Connection) -> None:
         """Index every work anew, inside the caller's `db.write`."""

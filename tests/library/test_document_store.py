@@ -119,7 +119,9 @@ async def test_the_works_of_some_records_are_listed_once_each(library):
 async def test_another_process_sees_an_import_at_once(library, library_settings):
     other = await Library.open(**library_settings)
     assert await found(other, Term("dynamin")) == []
+    assert other.documents.capabilities.empty is not other.db.postgres
     await store(library, paper(1, TITLE))
+    assert not other.documents.capabilities.empty
     assert await found(other, Term("dynamin")) == ["1"]
     await other.close()
 
