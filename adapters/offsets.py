@@ -2,7 +2,7 @@
 
 from florilegium.model.errors import BadInput
 
-_LAST = 2**31 - 1  # the servers count in signed 32-bit integers
+LAST_OFFSET = 2**31 - 1  # the servers count in signed 32-bit integers
 
 
 def stretch(position: str | None, limit: int, max_page: int) -> tuple[int, int]:
@@ -10,6 +10,6 @@ def stretch(position: str | None, limit: int, max_page: int) -> tuple[int, int]:
     count = min(max(limit, 1), max_page)
     if position is None:
         return 0, count
-    if not (position.isascii() and position.isdigit() and len(position) <= 10) or int(position) + count > _LAST:
+    if not (position.isascii() and position.isdigit() and len(position) <= 10) or int(position) + count > LAST_OFFSET:
         raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")
     return int(position), count

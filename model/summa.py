@@ -1,11 +1,90 @@
 """What only Summa is asked and tells."""
 
+from typing import TYPE_CHECKING, Protocol
+
 from msgspec import Struct
+
+if TYPE_CHECKING:
+    from florilegium.model.documents import Hits
+
+
+class SummaField(Struct, frozen=True, gc=False):
+    name: str
+    value: str
 
 
 class SummaOptions(Struct, frozen=True):
-    pass
+    filters: tuple[SummaField, ...] = ()
+
+
+class DublinCoreValue(Struct, frozen=True, omit_defaults=True, gc=False):
+    value: str
+    language: str | None = None
+
+
+class DublinCore(Struct, frozen=True, omit_defaults=True, gc=False):
+    title: tuple[DublinCoreValue, ...] = ()
+    creator: tuple[DublinCoreValue, ...] = ()
+    subject: tuple[DublinCoreValue, ...] = ()
+    description: tuple[DublinCoreValue, ...] = ()
+    publisher: tuple[DublinCoreValue, ...] = ()
+    contributor: tuple[DublinCoreValue, ...] = ()
+    date: tuple[DublinCoreValue, ...] = ()
+    type: tuple[DublinCoreValue, ...] = ()
+    format: tuple[DublinCoreValue, ...] = ()
+    identifier: tuple[DublinCoreValue, ...] = ()
+    source: tuple[DublinCoreValue, ...] = ()
+    language: tuple[DublinCoreValue, ...] = ()
+    relation: tuple[DublinCoreValue, ...] = ()
+    coverage: tuple[DublinCoreValue, ...] = ()
+    rights: tuple[DublinCoreValue, ...] = ()
 
 
 class SummaDetails(Struct, frozen=True, omit_defaults=True, gc=False):
-    pass
+    record_id: str | None = None
+    index_id: str | None = None
+    search_node: str | None = None
+    sort_value: str | None = None
+    fields: tuple[SummaField, ...] = ()
+    dublin_core: DublinCore | None = None
+    other_elements: tuple[SummaField, ...] = ()
+
+
+class SummaTag(Struct, frozen=True, gc=False):
+    value: str
+    count: int | None
+
+
+class SummaFacet(Struct, frozen=True, gc=False):
+    name: str
+    tags: tuple[SummaTag, ...]
+
+
+class SummaSummary(Struct, frozen=True):
+    """What a reply says of the search itself."""
+
+    query: str | None = None
+    filter: str | None = None
+    start_index: int | None = None
+    max_records: int | None = None
+    sort_key: str | None = None
+    reverse_sort: bool = False
+    fields: tuple[str, ...] = ()
+    search_time: int | None = None
+    hit_count: int | None = None
+    facets: tuple[SummaFacet, ...] = ()
+
+
+class SummaSearch(Struct, frozen=True):
+    """`query` is in Lucene's syntax. With no `sort_key` the order is by relevance."""
+
+    query: str
+    sort_key: str | None = None
+    reverse: bool = False
+
+
+class SummaSource(Protocol):
+    """What a Summa source offers beyond a `DocumentSource`."""
+
+    async def search(self, search: SummaSearch, offset: int, count: int) -> "tuple[Hits, SummaSummary]":
+        """Run a query that a client wrote in Summa's own language."""

@@ -200,7 +200,9 @@ def _people(text: str) -> tuple[Person, ...]:
     for part in (_text(text) or "").split(";"):
         if name := part.strip():
             family, _, given = name.rpartition(" ")
-            people.append(Person(name, family, given) if family and len(given) < 5 and given.isupper() else Person(name))
+            people.append(
+                Person(name, family, given) if family and len(given) < 5 and given.isupper() else Person(name)
+            )
     return tuple(people)
 
 

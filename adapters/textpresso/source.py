@@ -56,28 +56,28 @@ class Textpresso:
 
     async def get(self, source_id: str, wants: Wants) -> Record | None:
         for accession in (source_id.partition("#")[2], replies.folder_of(source_id)):
-            for record in await self._look_up(accession, wants):
+            for record in (await self._look_up(accession, wants)).records:
                 if record.source_id == source_id:
                     return record
         return None
 
     async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
         found = await self._look_up(identifier.value, wants)
-        return [record for record in found if getattr(record, identifier.scheme) == identifier.value]
+        return [record for record in found.records if getattr(record, identifier.scheme) == identifier.value]
 
-    async def by_accession(self, accession: str, wants: Wants) -> Sequence[Record]:
+    async def by_accession(self, accession: str, wants: Wants) -> Hits:
         # Of a whole accession string, the last part is the server's own name for the paper.
         name = (accession.replace("\\", "").split() or [""])[-1]
         name = name.removeprefix("Other:").removeprefix("doi:").removeprefix("PMID:")
         return await self._look_up(name, wants)
 
-    async def _look_up(self, accession: str, wants: Wants) -> Sequence[Record]:
+    async def _look_up(self, accession: str, wants: Wants) -> Hits:
         if self._documented:
             raise Unsupported("In the documented dialect, Textpresso cannot look up a document.")
         if len(accession) > _LONGEST_ACCESSION or not words.is_indexed(accession):
-            return ()
+            return Hits(())
         search = Search({"type": "document", "accession": " ".join(spellings(accession))}, wants)
-        return (await self._hits(search, 0, _COPIES)).records
+        return await self._hits(search, 0, _COPIES)
 
     async def _hits(self, search: Search, offset: int, count: int) -> Hits:
         wants = search.wants

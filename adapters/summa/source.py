@@ -1,0 +1,86 @@
+"""Summa as a source of documents."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from florilegium.adapters.http import Reply, Upstream
+from florilegium.adapters.offsets import LAST_OFFSET, stretch
+from florilegium.adapters.summa import soap
+from florilegium.adapters.summa.markup import legal
+from florilegium.adapters.summa.query import phrase, plan_search
+from florilegium.adapters.summa.results import parse_result
+from florilegium.adapters.summa.settings import SummaSettings
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.errors import BadInput
+from florilegium.model.query.tree import Identifier
+from florilegium.model.records import Record
+from florilegium.model.summa import SummaSearch, SummaSummary
+
+_PAGE = 200
+_CANDIDATES = 20  # an id is searched as a phrase, which longer ids may hold too
+_LONGEST_ID = 2000
+
+
+class Summa:
+    capabilities = Capabilities(max_page=_PAGE, max_terms=200)
+
+    def __init__(self, settings: SummaSettings, upstream: Upstream) -> None:
+        self._settings = settings
+        self._upstream = upstream
+
+    async def check(self) -> str:
+        hits, _ = await self._ask(SummaSearch("*"), 0, 0)
+        return f"{hits.total or 0:,} records"
+
+    def plan(self, request: SearchRequest) -> Plan[tuple[SummaSearch, Sort]]:
+        return plan_search(request, self._settings)
+
+    async def fetch(self, plan: Plan[tuple[SummaSearch, Sort]], position: str | None, limit: int) -> Hits:
+        search, order = plan.payload
+        hits, _ = await self._ask(search, *stretch(position, limit, _PAGE))
+        if order is Sort.RELEVANCE:
+            return hits
+        # Summa does not complain of a sort key that its index lacks.
+        years = [record.year for record in hits.records if record.year is not None]
+        if years == sorted(years, reverse=order is Sort.NEWEST):
+            return hits
+        warning = f"Its records did not come in the order of their years. Check its `{order.name.lower()}_sort`."
+        return replace(hits, warnings=(*hits.warnings, warning))
+
+    async def count(self, plan: Plan[tuple[SummaSearch, Sort]]) -> int | None:
+        hits, _ = await self._ask(SummaSearch(plan.sent_query), 0, 0)
+        return hits.total
+
+    async def get(self, source_id: str, wants: Wants) -> Record | None:
+        found = await self._holding("recordID", source_id)
+        return next((record for record in found if record.source_id == source_id), None)
+
+    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+        found = await self._holding(self._settings.identifier_field, identifier.value)
+        return [record for record in found if getattr(record, identifier.scheme) == identifier.value]
+
+    async def search(self, search: SummaSearch, offset: int, count: int) -> tuple[Hits, SummaSummary]:
+        query = legal(search.query).strip()
+        if not query:
+            raise BadInput("`query` is empty. Give `*` to list everything.")
+        if query.startswith("<:"):
+            raise BadInput("`query` cannot start with `<:`, which Summa reads as options. Put it in quotes.")
+        if offset + count > LAST_OFFSET:
+            raise BadInput(f"Summa cannot read beyond record {LAST_OFFSET:,}. Lower `startIndex`.")
+        return await self._ask(search, offset, count, foreign=True)
+
+    async def _holding(self, field: str, text: str) -> Sequence[Record]:
+        if len(text) > _LONGEST_ID:
+            return ()
+        hits, _ = await self._ask(SummaSearch(phrase(field, text)), 0, _CANDIDATES)
+        return hits.records
+
+    async def _ask(
+        self, search: SummaSearch, offset: int, count: int, *, foreign: bool = False
+    ) -> tuple[Hits, SummaSummary]:
+        def parse(reply: Reply) -> tuple[Hits, SummaSummary]:
+            text = soap.returned(reply, foreign=foreign)
+            return parse_result(text, self._upstream.name, offset, count, foreign=foreign)
+
+        return await self._upstream.fetch(soap.search_call(self._settings, search, offset, count), parse)
