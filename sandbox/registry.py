@@ -4,6 +4,13 @@ from dataclasses import dataclass
 
 TOKEN = "sandbox-token"
 SUPERUSER_TOKEN = "sandbox-superuser-token"
+_SUMMA_FIELDS = (
+    ("title_field", "main_titel"),
+    ("author_field", "author_normalised"),
+    ("journal_field", "journal"),
+    ("year_field", "year"),
+    ("identifier_field", "doi"),
+)
 
 
 @dataclass(frozen=True)
@@ -14,6 +21,7 @@ class Entry:
     path: str = ""
     token: str | None = None
     dialects: bool = False  # its source has a `dialect` setting
+    settings: tuple[tuple[str, str], ...] = ()  # what else its source must be told
     default: bool = True  # started without being named in `only`
 
 
@@ -22,5 +30,5 @@ STAND_INS = {
     "thesaurus": Entry(token=TOKEN),
     "cantus": Entry(dialects=True),
     "importer": Entry(papers=True),
-    "summa": Entry(papers=True, path="/search/services/SearchWS"),
+    "summa": Entry(papers=True, path="/search/services/SearchWS", settings=_SUMMA_FIELDS),
 }

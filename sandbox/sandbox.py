@@ -85,7 +85,7 @@ class Sandbox:
         tables: dict[str, dict[str, Any]] = {}
         for name in self.names:
             entry = STAND_INS[name]
-            table = tables[name] = {"kind": name, "url": self.url(name)}
+            table = tables[name] = {"kind": name, "url": self.url(name), **dict(entry.settings)}
             if entry.token:
                 table["token"] = entry.token
             if entry.dialects and self._dialect != "current":

@@ -1,7 +1,6 @@
 """The parts of a query that Textpresso's metadata filters can take. Each filter binds one word or one phrase."""
 
 import re
-from os.path import commonprefix
 from typing import NamedTuple
 
 from florilegium.adapters.textpresso import words
@@ -47,7 +46,8 @@ def _years(years: Years) -> Filter | None:
     """There are no ranges, and 2014-10-17 is one token, so only a prefix will do."""
     if years.first is None or years.last is None or not 1000 <= years.first <= years.last <= 9999:
         return None
-    start = commonprefix([str(years.first), str(years.last)])
+    first, last = str(years.first), str(years.last)
+    start = next(first[:length] for length in range(4, -1, -1) if first[:length] == last[:length])
     exact = years.last - years.first + 1 == 10 ** (4 - len(start))
     return Filter("year", f"{start}*", exact) if start else None
 

@@ -136,7 +136,8 @@ def _written(clause: Clause, anchor: Clause | None) -> str:
 def _conjunction(members: tuple[Clause, ...], anchor: Clause | None) -> str:
     plain = [member for member in members if isinstance(member, Word)]
     groups = [member for member in members if isinstance(member, Group)]
-    anchor = next(filter(stands_alone, (*plain, *groups)), None) or anchor
+    candidates: list[Clause] = [*plain, *groups]
+    anchor = next(filter(stands_alone, candidates), anchor)
     assert anchor is not None
     parts = [_member(group, anchor) for group in groups]
     parts += [word.text for word in plain if not word.negated]

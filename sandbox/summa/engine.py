@@ -21,8 +21,9 @@ _ALIASES = {
 }
 _SORT_VALUES: dict[str, Callable[[Paper], str]] = {
     "sort_title": lambda paper: paper.title.lower(),
+    # Both hold the plain year. They differ in where the undated go: last, if `sort_year_desc` is reversed.
     "sort_year_asc": lambda paper: f"{paper.year or 9999:04}",
-    "sort_year_desc": lambda paper: f"{9999 - (paper.year or 0):04}",
+    "sort_year_desc": lambda paper: f"{paper.year or 0:04}",
 }
 
 

@@ -123,7 +123,7 @@ def test_counts_and_limits(sandbox, search):
 
 def test_sorting(search):
     assert numbers(search("dynamin", sortKey="summa-score", reverse=True)) == numbers(search("dynamin"))
-    assert numbers(search("*", 1, sortKey="sort_year_desc", reverse=False)) == [27]
+    assert numbers(search("*", 1, sortKey="sort_year_desc", reverse=True)) == [27]
     assert numbers(search("*", 1, sortKey="sort_title", reverse=True)) == [23]  # β comes after z
 
 
