@@ -1,0 +1,114 @@
+"""Reading an importer's JSON objects, in any of the spellings in use."""
+
+from collections.abc import Iterator
+from enum import Enum
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from florilegium.model.confidence import Confidence
+from florilegium.model.emails import without_emails
+from florilegium.model.importer import RatedText
+
+E = TypeVar("E", bound=Enum)
+
+_LARGEST = 2**31 - 1  # of GraphQL's Int
+
+
+class Malformed(Exception):
+    def __init__(self, name: str, expected: str) -> None:
+        super().__init__(f"Its `{name}` is not {expected}.")
+
+
+@lru_cache(maxsize=512)
+def _folded(name: str) -> str:
+    return name.replace("_", "").lower()
+
+
+def _number(value: object) -> int | None:
+    """-1 stands for none."""
+    text = str(value).strip() if isinstance(value, int | str) else ""
+    return int(text) if text.isdecimal() and len(text) <= 10 and int(text) <= _LARGEST else None
+
+
+def _scalar(name: str, value: object) -> str | None:
+    if isinstance(value, list | dict):
+        raise Malformed(name, "text")
+    return None if value is None else str(value).replace("\0", "").strip() or None
+
+
+class Fields:
+    """One object. Names match in any case, with or without underscores; the first that has a value counts."""
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        self._values = {_folded(name): value for name, value in values.items() if value is not None}
+
+    def raw(self, *names: str) -> Any:
+        for name in names:
+            if (value := self._values.get(_folded(name))) is not None:
+                return value
+        return None
+
+    def verbatim(self, *names: str) -> str | None:
+        return _scalar(names[0], self.raw(*names))
+
+    def text(self, *names: str) -> str | None:
+        """Without e-mail addresses, which turn up in postal addresses, abstracts and full texts."""
+        text = self.verbatim(*names)
+        return (without_emails(text) or None) if text else None
+
+    def url(self, *names: str) -> str | None:
+        """A `data:` address is an inline file."""
+        text = self.text(*names)
+        return None if text is None or text[:5].lower() == "data:" else text
+
+    def word(self, *names: str) -> str | None:
+        text = self.text(*names)
+        return text and text.upper()
+
+    def member(self, kind: type[E], *names: str) -> E | None:
+        word = self.word(*names)
+        if word is None:
+            return None
+        return kind.__members__.get(word.replace(" ", "_").replace("-", "_")) or kind.__members__.get("UNKNOWN")
+
+    def number(self, *names: str) -> int | None:
+        return _number(self.raw(*names))
+
+    def flag(self, *names: str) -> bool | None:
+        return {"true": True, "false": False}.get(str(self.raw(*names)).lower())
+
+    @property
+    def confidence(self) -> Confidence:
+        return self.member(Confidence, "confidence") or Confidence.TODO
+
+    def numbers(self, *names: str) -> tuple[int, ...]:
+        return tuple(number for item in self._items(names) if (number := _number(item)) is not None)
+
+    def words(self, *names: str) -> tuple[str, ...]:
+        return tuple(word for item in self._items(names) if (word := Fields({names[0]: item}).word(names[0])))
+
+    def part(self, *names: str) -> "Fields":
+        value = self.raw(*names)
+        return Fields(value if isinstance(value, dict) else {})
+
+    def parts(self, *names: str) -> Iterator["Fields"]:
+        for item in self._items(names):
+            if not isinstance(item, dict):
+                raise Malformed(names[0], "a list of objects")
+            yield Fields(item)
+
+    def rated(self, name: str) -> RatedText | None:
+        return _rated(name, self.raw(name))
+
+    def all_rated(self, name: str) -> tuple[RatedText, ...]:
+        return tuple(rated for item in self._items((name,)) if (rated := _rated(name, item)))
+
+    def _items(self, names: tuple[str, ...]) -> list[Any]:
+        value = self.raw(*names)
+        return [item for item in (value if isinstance(value, list) else [value]) if item is not None]
+
+
+def _rated(name: str, value: object) -> RatedText | None:
+    fields = Fields(value if isinstance(value, dict) else {"value": value})
+    text = fields.text(name, "value", "name")
+    return RatedText(fields.confidence, text) if text else None

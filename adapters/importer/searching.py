@@ -1,0 +1,107 @@
+"""An importer as a source of documents."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from florilegium.adapters.importer.calls import check_filters, is_sendable
+from florilegium.adapters.importer.client import Client
+from florilegium.adapters.importer.query import translate
+from florilegium.adapters.importer.replies import onward_cursor
+from florilegium.adapters.importer.settings import ImporterSettings
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.errors import BadInput, Unsupported
+from florilegium.model.importer import ImporterOptions
+from florilegium.model.importer_service import ImporterPage, ImporterStatus
+from florilegium.model.imports import CursorExpired, ImportRequest
+from florilegium.model.query.algebra import all_of, conjuncts
+from florilegium.model.query.tree import Identifier, Years
+from florilegium.model.records import Record
+
+_MOST_PAGES_REPLAYED = 30
+
+
+class Searcher:
+    """A position is the number of pages before it, and the importer's cursor."""
+
+    capabilities = Capabilities(max_page=100, max_terms=40, offsets=False)
+
+    def __init__(self, settings: ImporterSettings, client: Client) -> None:
+        self._settings = settings
+        self._client = client
+
+    def plan(self, request: SearchRequest) -> Plan[ImportRequest]:
+        options = request.options.importer or ImporterOptions()
+        check_filters(options)
+        spans = ((options.start_year, None), (options.year, options.year))
+        tree = all_of([request.query, *(Years(*span) for span in spans if span[0])])
+        query, residual = translate(tree, self._settings)
+        firsts = [part.first for part in conjuncts(tree) if isinstance(part, Years) and part.first]
+        # The real importer does not filter by a start year, but sorts newest first, in place of relevance.
+        if firsts and not options.start_year and (query is None or request.sort is Sort.NEWEST):
+            options = replace(options, start_year=min(max(*firsts, 1), 9999))
+        payload = ImportRequest(query, options=options, emails=request.wants.emails, files=request.wants.files)
+        return Plan(payload, query or "*", residual=residual, ordered=request.sort is Sort.RELEVANCE)
+
+    async def fetch(self, plan: Plan[ImportRequest], position: str | None, limit: int) -> Hits:
+        options = plan.payload.options
+        # With a start month the real importer's paging skips and repeats documents.
+        request = replace(plan.payload, options=replace(options, start_month=None))
+        before, cursor = _place(position)
+        await self._client.require_ability(request)
+        try:
+            page = await self._client.results(request, cursor)
+        except CursorExpired:
+            page = await self._replay(request, before)
+        except Unsupported:
+            if request.query is not None:
+                raise
+            raise Unsupported("The importer needs words to search for: it cannot list all its documents.") from None
+        onward, warnings = onward_cursor(page), page.warnings
+        if page.status is ImporterStatus.WORKING and onward in (None, cursor):
+            onward, warnings = None, (*warnings, "The importer gave no new cursor, so its list was ended there.")
+        records, total = page.documents, page.total_count
+        if options.start_month:
+            records, total = [each for each in records if options.admits(each.year, each.date)], None
+        return Hits(records, onward and f"{before + 1}:{onward}", total, warnings=warnings)
+
+    async def _replay(self, request: ImportRequest, before: int) -> ImporterPage:
+        """Walk to the same page with new cursors."""
+        if before > _MOST_PAGES_REPLAYED:
+            raise CursorExpired("The importer's cursor has expired. Start the search again without `after`.")
+        page = await self._client.results(request, None, cache=False)
+        for _ in range(before):
+            if (cursor := onward_cursor(page)) is None:
+                return ImporterPage(ImporterStatus.FINISHED)
+            page = await self._client.results(request, cursor, cache=False)
+        return page
+
+    async def count(self, plan: Plan[ImportRequest]) -> int | None:
+        return None  # a page tells the total whenever the importer knows it
+
+    async def get(self, source_id: str, wants: Wants) -> Record | None:
+        if source_id.startswith("doi:") and "doi" in self._settings.templates:
+            found = await self.find(Identifier("doi", source_id.removeprefix("doi:")), wants)
+        elif is_sendable(source_id):
+            request = ImportRequest(ids=(source_id,), emails=wants.emails, files=wants.files)
+            await self._client.require_ability(request)
+            found = (await self._client.results(request, None)).documents
+        else:
+            return None
+        return next((record for record in found if record.source_id == source_id), None)
+
+    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+        plan = self.plan(SearchRequest(identifier, wants=wants))
+        if plan.payload.query is None:
+            raise Unsupported(f"The importer cannot look up a {identifier.scheme.upper()}.")
+        hits = await self.fetch(plan, None, 1)
+        return [record for record in hits.records if record.doi == identifier.value]
+
+
+def _place(position: str | None) -> tuple[int, str | None]:
+    if position is None:
+        return 0, None
+    before, _, cursor = position.partition(":")
+    if not (cursor and before.isdecimal() and len(before) < 10):
+        raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")
+    return int(before), cursor
