@@ -1,18 +1,170 @@
 """Import batches."""
 
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
+from datetime import datetime
+from typing import Annotated
+
 import strawberry
+
+from florilegium.model import imports as model
+from florilegium.resolvers import imports as resolvers
+from florilegium.resolvers.selection import selected
+from florilegium.schema.common import Info, PageInfo, arg, described_enum, field, resolver, served
+from florilegium.schema.document_connection import DocumentConnection
+from florilegium.schema.importer_record import ImporterOptions
+from florilegium.schema.node import Node, loaded_by
+
+described_enum(
+    model.ImportStatus,
+    "Where an import stands.",
+    QUEUED="It waits for a server to take it up.",
+    WORKING="Records are coming in.",
+    BUSY="Its source is busy or away, and will be asked again.",
+    FINISHED="It reached the end, or its cap.",
+    FAILED="It stopped early; `message` says why. What it stored stays, and it can be resumed.",
+    CANCELLED="It was stopped on request. What it stored stays, and it can be resumed.",
+)
+
+BatchId = Annotated[strawberry.ID, arg("The `id` of an import batch.")]
+First = Annotated[int, arg("How many to give at most.")]
+After = Annotated[str | None, arg("The `endCursor` of the page before.")]
+Batch = strawberry.Parent[model.ImportBatch]
+
+
+@strawberry.input(description="What to import. With no `query` or `ids`, it is all that the source has.")
+class ImportInput(ImporterOptions):
+    importer: str = field("The name of a source whose `canImport` is true.")
+    query: str | None = field("A query in the source's own language.", default=None)
+    ids: list[str] | None = field("The `sourceId` of each record to get, in place of a query.", default=None)
+    limit: int | None = field("The most records to take. The source may have a lower cap.", default=None)
+    keep_emails: bool = field("Whether to store persons' e-mail addresses.", default=False)
+    keep_files: bool = field("Whether to store the content of inline files.", default=False)
+
+
+@strawberry.type(description="The dates and the first id to which an import was narrowed.")
+class ImportBounds:
+    start_id: str | None = field("The `sourceId` after which it began.")
+    start_year: int | None = field("The first year.")
+    start_month: int | None = field("The first month of that year.")
+    year: int | None = field("The only year.")
+
+
+@strawberry.type(description="What a run asks of its source.")
+class ImportRequest:
+    query: str | None = field("The query, as it was given.")
+    ids: list[str] = field("The ids asked for, each once.")
+    options: ImportBounds = field("Its dates and first id.", name="bounds")
+    limit: int | None = field("The most records that were asked for.")
+    emails: bool = field("Whether e-mail addresses are stored.", name="keepEmails")
+    files: bool = field("Whether the content of inline files is stored.", name="keepFiles")
+
+
+@strawberry.type(description="A record that was left out of an import.")
+class ImportProblem:
+    position: int = field("Its place among the records of the run or file, from 1.")
+    line: int | None = field("The line of the file where it starts, if that is known.")
+    cause: str = field("What is wrong with it.")
+
+
+@strawberry.type(description="One page of an import's problems.")
+class ImportProblemConnection:
+    nodes: list[ImportProblem] = field("The problems, by position.")
+    page_info: PageInfo = field("Where this page stands.")
+    total_count: int | None = field("How many there are in all.")
+
+
+async def _load(info: Info, node_id: str) -> model.ImportBatch | None:
+    return await resolvers.batch(info.context, node_id)
+
+
+@loaded_by(_load)
+@strawberry.type(description="One run of an importer, or one imported file.")
+class ImportBatch(Node):
+    status: model.ImportStatus = field("Where it stands.")
+    done: bool = field("Whether it has finished, failed or been cancelled.")
+    message: str | None = field("Why it waits, failed or stopped early.")
+    importer: str | None = field("The name of the source; null for a file.")
+    request: ImportRequest | None = field("What is asked of the source; null for a file.")
+    file_name: str | None = field("The file's name, without its folder.")
+    file_format: str | None = field("The format in which the file was read, such as `ris`.")
+    total_count: int | None = field("How many records the source announces. Failing that, at the end, how many came.")
+    read_count: int = field("How many records have come, good or not. It starts again from 0 if the run must.")
+    imported_count: int = field("How many distinct records are stored: those added, changed and unchanged.")
+    added_count: int = field("How many of them were new to the library.")
+    changed_count: int = field("How many replaced an earlier version.")
+    unchanged_count: int = field("How many the library had already.")
+    skipped_count: int = field("How many records were not of the dates asked for.")
+    problem_count: int = field("How many were left out as faulty.")
+    capped: bool = field("Whether its `limit` or the source's cap ended it.")
+    created_at: datetime = field("When it was started.")
+    updated_at: datetime = field("When it last changed.")
+
+    @resolver("The works that hold its records, merged with all else that the library knows of them.")
+    @staticmethod
+    async def documents(batch: Batch, info: Info, first: First = 20, after: After = None) -> DocumentConnection:
+        return served(await resolvers.documents(info.context, selected(info), batch, first, after))
+
+    @resolver("The records that were left out, each with its position and cause.")
+    @staticmethod
+    async def problems(batch: Batch, info: Info, first: First = 20, after: After = None) -> ImportProblemConnection:
+        return served(await resolvers.problems(info.context, batch, first, after))
+
+
+@strawberry.type(description="A batch's place in a list.")
+class ImportBatchEdge:
+    cursor: str = field("Pass this as `after` to go on from this batch.")
+    node: ImportBatch = field("The batch.")
+
+
+@strawberry.type(description="One page of import batches.")
+class ImportBatchConnection:
+    nodes: list[ImportBatch] = field("The batches.")
+    edges: list[ImportBatchEdge] = field("The batches, each with its cursor.")
+    page_info: PageInfo = field("Where this page stands.")
+    total_count: int | None = field("How many there are in all.")
 
 
 @strawberry.type
 class ImportQueries:
-    pass
+    @resolver("One import batch, or null if there is none with this id.")
+    async def import_batch(self, info: Info, id: BatchId) -> ImportBatch | None:
+        return served(await _load(info, id))
+
+    @resolver("All import batches, newest first.")
+    async def import_batches(self, info: Info, first: First = 20, after: After = None) -> ImportBatchConnection:
+        return served(await resolvers.batches(info.context, first, after))
 
 
 @strawberry.type
 class ImportMutations:
-    pass
+    @resolver("Pull records from a source into the library, in the background.")
+    async def start_import(self, info: Info, input: Annotated[ImportInput, arg("What to import.")]) -> ImportBatch:
+        batch = await resolvers.start(
+            info.context,
+            input.importer,
+            input.query,
+            input.ids,
+            input.to_model(),
+            limit=input.limit,
+            emails=input.keep_emails,
+            files=input.keep_files,
+        )
+        return served(batch)
+
+    @resolver("Stop an import, keeping what it has stored. One that has ended is left as it is.")
+    async def cancel_import(self, info: Info, id: BatchId) -> ImportBatch:
+        return served(await resolvers.cancel(info.context, id))
+
+    @resolver("Go on with a failed or cancelled import from where it stopped. Any other is left as it is.")
+    async def resume_import(self, info: Info, id: BatchId) -> ImportBatch:
+        return served(await resolvers.resume(info.context, id))
 
 
 @strawberry.type
 class ImportSubscriptions:
-    pass
+    @strawberry.subscription(description="A batch as it is now, then as it changes, until it has ended.")  # type: ignore[untyped-decorator]
+    async def import_progress(self, info: Info, id: BatchId) -> AsyncGenerator[ImportBatch, None]:
+        async with aclosing(resolvers.progress(info.context, id)) as states:
+            async for batch in states:
+                yield served(batch)

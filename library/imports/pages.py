@@ -1,0 +1,138 @@
+"""Storing one page of a batch: its records, its problems, the counts and the cursor, in one transaction."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+
+from sqlalchemy import Connection, delete, select
+from sqlalchemy.exc import InterfaceError, OperationalError
+
+from florilegium.library.bulk import among, insert_rows
+from florilegium.library.documents import Change, DocumentStore
+from florilegium.library.imports import rows
+from florilegium.library.imports.lease import Lease, LeaseLost
+from florilegium.library.imports.tables import batch_records, problems
+from florilegium.model.errors import SourceUnavailable
+from florilegium.model.imports import ImportBatch, ImportPage, ImportStatus, Reject
+from florilegium.model.records import Record
+
+log = logging.getLogger(__name__)
+
+_LARGEST = 2**31 - 1  # of GraphQL's Int
+
+
+async def store_page(lease: Lease, documents: DocumentStore, page: ImportPage, cap: int | None = None) -> ImportBatch:
+    try:
+        return await lease.write(lambda connection: _Writer(connection, documents, lease.key, cap).write(page))
+    except (LeaseLost, SourceUnavailable):
+        raise
+    except Exception:
+        # One record that the store chokes on must not keep the others out.
+        return await lease.write(
+            lambda connection: _Writer(connection, documents, lease.key, cap).write(page, singly=True)
+        )
+
+
+def rewind(connection: Connection, key: int) -> ImportBatch:
+    """Back to the first page. Records stay linked, so meeting them again counts nothing; problems are met anew."""
+    connection.execute(delete(problems).where(problems.c.batch_id == key))
+    return rows.change(
+        connection, key, ImportStatus.WORKING, cursor=None, read_count=0, skipped_count=0, problem_count=0
+    )
+
+
+class _Writer:
+    def __init__(self, connection: Connection, documents: DocumentStore, key: int, cap: int | None) -> None:
+        self._connection = connection
+        self._documents = documents
+        self._batch = rows.load(connection, key)
+        request = self._batch.request
+        self._admits = request.options.admits if request else None
+        self._cap = cap
+        self._limit = min(filter(None, (cap, request.limit if request else None)), default=None)
+        self._changes = Counter[Change]()
+        self._problems: list[tuple[int, int, int | None, str]] = []
+        self._skipped = 0
+
+    def write(self, page: ImportPage, *, singly: bool = False) -> ImportBatch:
+        batch, taken = self._batch, 0
+        while taken < len(page.items) and (room := self._room()) != 0:
+            part = page.items[taken : taken + (1 if singly else room or len(page.items))]
+            records = self._sift(part, batch.read_count + taken + 1)
+            taken += len(part)
+            if records and singly:
+                self._store_alone(records[0], batch.read_count + taken)
+            elif records:
+                self._store(records)
+        insert_rows(self._connection, problems, self._problems)
+
+        read, skipped = batch.read_count + taken, batch.skipped_count + self._skipped
+        rest = any(not isinstance(item, Record) or self._wants(item) for item in page.items[taken:])
+        capped = self._room() == 0 and (rest or page.next is not None or page.fault is not None)
+        total = batch.total_count if page.total is None else min(page.total, _LARGEST)
+        status, message = ImportStatus.WORKING, None
+        if capped:
+            whose = "the source's cap" if self._limit == self._cap else "its `limit`"
+            status = ImportStatus.FINISHED
+            message = f"The import stopped at {whose} of {self._limit:,} records, and the source may have more."
+        elif page.fault is not None:
+            status, message = ImportStatus.FAILED, page.fault
+        elif page.next is None:
+            status = ImportStatus.FINISHED
+            if total is None:
+                total = read - skipped
+            elif read < total:
+                message = f"The source announced {total:,} records, and sent {read:,}."
+        return rows.change(
+            self._connection,
+            batch.key,
+            status,
+            message,
+            cursor=None if page.next is None else page.next.encode(),
+            read_count=read,
+            total_count=total,
+            capped=capped,
+            added_count=batch.added_count + self._changes[Change.ADDED],
+            changed_count=batch.changed_count + self._changes[Change.CHANGED],
+            unchanged_count=batch.unchanged_count + self._changes[Change.UNCHANGED],
+            skipped_count=skipped,
+            problem_count=batch.problem_count + len(self._problems),
+        )
+
+    def _room(self) -> int | None:
+        if self._limit is None:
+            return None
+        return max(self._limit - self._batch.imported_count - self._changes.total(), 0)
+
+    def _wants(self, record: Record) -> bool:
+        return self._admits is None or self._admits(record.year, record.date)
+
+    def _sift(self, items: Sequence[Record | Reject], first: int) -> list[Record]:
+        records = []
+        for position, item in enumerate(items, first):
+            if isinstance(item, Reject):
+                self._problems.append((self._batch.key, position, item.line, rows.printable(item.cause)))
+            elif self._wants(item):
+                records.append(item)
+            else:
+                self._skipped += 1
+        return records
+
+    def _store(self, records: list[Record]) -> None:
+        """A batch counts each record once, as what it was to the library when the batch first met it."""
+        connection, key, column = self._connection, self._batch.key, batch_records.c.record_id
+        changes = dict(reversed(self._documents.store(connection, records)))
+        linked = select(column).where(batch_records.c.batch_id == key, among(connection, column, changes))
+        new = sorted(changes.keys() - set(connection.scalars(linked).all()))
+        insert_rows(connection, batch_records, [(key, record) for record in new])
+        self._changes.update(changes[record] for record in new)
+
+    def _store_alone(self, record: Record, position: int) -> None:
+        try:
+            with self._connection.begin_nested():
+                self._store([record])
+        except (OperationalError, InterfaceError):
+            raise  # the database's fault, and not the record's
+        except Exception:
+            log.exception("Record %d of an import could not be stored", position)
+            self._problems.append((self._batch.key, position, None, "It could not be stored. The log has the cause."))
