@@ -17,6 +17,7 @@ from florilegium.search.page import DocumentPage
 __all__ = ["DocumentPage", "document", "listed", "page_wants", "wants_of"]
 
 _LONGEST_IDENTIFIER = 500
+_NEED_ABSTRACT = frozenset({"abstract", "citation"})
 
 
 def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool = False) -> Wants:
@@ -29,7 +30,7 @@ def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool
     if "data" in importer:
         context.require_write("Reading inline files")
     return Wants(
-        abstract=abstract or any("abstract" in fields or "citation" in fields for fields in (*documents, *records)),
+        abstract=abstract or any(not _NEED_ABSTRACT.isdisjoint(_names(document)) for document in documents),
         full_text="fullText" in textpresso,
         matched_sentences="matchedSentences" in textpresso,
         all_sentences="allSentences" in textpresso,
@@ -80,4 +81,4 @@ async def document(
 
 
 def _names(selection: Selection) -> set[str]:
-    return set(selection).union(*map(_names, selection.values()))
+    return set(selection).union(*(_names(below) for below in selection.values() if below))

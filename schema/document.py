@@ -11,6 +11,7 @@ from florilegium.resolvers.selection import selected
 from florilegium.resolvers.thesaurus import keyword_entry
 from florilegium.schema.citation import CitationFormat
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
+from florilegium.schema.importer_record import ImporterRecord
 from florilegium.schema.node import Node, loaded_by
 from florilegium.schema.thesaurus import ThesaurusEntry
 
@@ -93,6 +94,7 @@ class SourceRecord(_Description):
     source_id: str = field("What the source calls this record.")
     matched_by: str | None = field("Why it was taken for the same work as the document's other records.")
     score: float | None = field("The source's own score, comparable only within one of its answers.")
+    importer: ImporterRecord | None = field("What only a publication importer tells.")
 
 
 async def _load(info: Info, node_id: str) -> model.Record | None:

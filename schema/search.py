@@ -15,6 +15,7 @@ from florilegium.resolvers.selection import selected
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
 from florilegium.schema.document import DocumentQueries
 from florilegium.schema.document_connection import DocumentConnection
+from florilegium.schema.importer_record import ImporterOptions
 
 described_enum(
     Operator,
@@ -46,6 +47,16 @@ class DocumentFilter:
         return resolvers.DocumentFilter(self.year_from, self.year_to, self.author, self.journal, self.keyword, types)
 
 
+@strawberry.input(description="Settings that only one kind of source has. Each applies to all sources of its kind.")
+class SearchOptions:
+    importer: ImporterOptions | None = field("For publication importers.", default=None)
+
+    def to_model(self) -> model.SourceOptions:
+        return model.SourceOptions(
+            importer=self.importer.to_model() if self.importer else None,
+        )
+
+
 @strawberry.type(description="A step in a search: one source has answered, or all have.")
 class SearchUpdate:
     source: str | None = field("The source that has just answered or failed; null in the last update.")
@@ -68,6 +79,7 @@ Expanding = Annotated[Expansion, arg("Which thesaurus terms to add to the query'
 ThesaurusName = Annotated[str | None, arg("The thesaurus for `expand`, if not the default one.")]
 Filter = Annotated[DocumentFilter | None, arg("Conditions that every result must meet.")]
 Order = Annotated[model.Sort, arg("The order of the results.")]
+Options = Annotated[SearchOptions | None, arg("Settings that only one kind of source has.")]
 First = Annotated[int, arg("How many documents to give at most.")]
 
 
@@ -84,10 +96,11 @@ class SearchQueries(DocumentQueries):
         thesaurus: ThesaurusName = None,
         filter: Filter = None,
         sort: Order = model.Sort.RELEVANCE,
+        options: Options = None,
         first: First = 20,
         after: Annotated[str | None, arg("A cursor from a search with the same arguments; `first` may differ.")] = None,
     ) -> DocumentConnection:
-        narrowing, own = _models(filter)
+        narrowing, own = _models(filter, options)
         arguments = resolvers.Arguments(query, sources, operator, expand, thesaurus, narrowing, sort, own, first, after)
         return served(await resolvers.search(info.context, selected(info), arguments))
 
@@ -107,14 +120,20 @@ class SearchSubscriptions:
         thesaurus: ThesaurusName = None,
         filter: Filter = None,
         sort: Order = model.Sort.RELEVANCE,
+        options: Options = None,
         first: First = 20,
     ) -> AsyncGenerator[SearchUpdate, None]:
-        narrowing, own = _models(filter)
+        narrowing, own = _models(filter, options)
         arguments = resolvers.Arguments(query, sources, operator, expand, thesaurus, narrowing, sort, own, first)
         async with aclosing(await resolvers.search_updates(info.context, selected(info), arguments)) as updates:
             async for update in updates:
                 yield served(update)
 
 
-def _models(filter: DocumentFilter | None) -> tuple[resolvers.DocumentFilter, model.SourceOptions]:
-    return filter.to_model() if filter else resolvers.DocumentFilter(), model.SourceOptions()
+def _models(
+    filter: DocumentFilter | None, options: SearchOptions | None
+) -> tuple[resolvers.DocumentFilter, model.SourceOptions]:
+    return (
+        filter.to_model() if filter else resolvers.DocumentFilter(),
+        options.to_model() if options else model.SourceOptions(),
+    )

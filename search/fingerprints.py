@@ -1,5 +1,6 @@
-"""Sixteen bytes by which a later page knows a work again, when the record that showed it is out of sight."""
+"""A few bytes by which a later page knows a work again, when the record that showed it is out of sight."""
 
+import re
 import struct
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -9,7 +10,9 @@ from florilegium.model.records import Record
 from florilegium.model.text import fold, words
 
 REMEMBERED = 2000
-_LAYOUT = struct.Struct("<IIIBBBB")
+_LAYOUT = struct.Struct("<IIIBBBBBH")
+_KEYS = ((0, 4), (4, 8), (8, 12), (14, 17))  # the bytes that are looked up: DOI, PMID, title, and year to page
+_NUMBER = re.compile(r"[0-9]{1,9}")
 MAX_BYTES = REMEMBERED * _LAYOUT.size
 _PUNCTUATION = bytes(byte for byte in range(128) if not chr(byte).isalnum())
 _TELLING_LENGTH = 20  # letters; shorter titles, such as "Editorial", are shared by many works
@@ -25,6 +28,8 @@ class _Parts(NamedTuple):
     title_start: int
     title_end: int
     year: int
+    volume: int
+    page: int
     author: int  # a bit for each word of the first author's name
 
 
@@ -52,6 +57,8 @@ def fingerprints_of(records: Sequence[Record]) -> list[bytes]:
             crc32(title[:_END_LENGTH]) % 255 + 1 if title else 0,
             crc32(title[-_END_LENGTH:]) % 255 + 1 if title else 0,
             record.year % 255 + 1 if record.year else 0,
+            _number(record.volume),
+            _number(record.pages),
             _author_bits(record.authors[0].name) if record.authors else 0,
         )
         for title, record in by_title.items()
@@ -62,9 +69,9 @@ def remembered(known: bytes, records: Sequence[Record]) -> Iterator[bytes]:
     """The fingerprints in `known` that belong to the work of these records."""
     for own in fingerprints_of(records):
         parts = _Parts(*_LAYOUT.unpack(own))
-        for start in (0, 4, 8):
-            key = own[start : start + 4]
-            at = known.find(key, start) if any(key) else -1
+        for start, end in _KEYS:
+            key = own[start:end]
+            at = known.find(key, start) if any(key[1:]) else -1
             while at >= 0:
                 other = known[at - start : at - start + _LAYOUT.size]
                 aligned = at % _LAYOUT.size == start and len(other) == _LAYOUT.size
@@ -75,21 +82,33 @@ def remembered(known: bytes, records: Sequence[Record]) -> Iterator[bytes]:
 
 def _same(a: _Parts, b: _Parts) -> bool:
     """In doubt they differ: showing a work twice is better than never."""
-    if a.doi and b.doi and a.doi != b.doi:
+    if _differ(a.doi, b.doi):
         return False
+    akin = a.title_start == b.title_start or a.title_end == b.title_end
     if (a.doi and a.doi == b.doi) or (a.pmid and a.pmid == b.pmid):
-        untitled = not (a.title_start and b.title_start)
-        return untitled or a.title_start == b.title_start or a.title_end == b.title_end
-    if (a.pmid and b.pmid) or not a.title or a.title != b.title:
+        return akin or not (a.title_start and b.title_start)
+    # A meeting abstract often has the title, author and year of the article that follows it.
+    if any(map(_differ, (a.pmid, a.year, a.volume, a.page), (b.pmid, b.year, b.volume, b.page))):
         return False
-    if a.year and b.year and a.year != b.year:
+    if a.author and b.author and not a.author & b.author:
         return False
-    return bool(a.author & b.author) if a.author and b.author else bool(a.year and b.year)
+    if a.title and a.title == b.title:
+        return bool((a.author and b.author) or (a.year and b.year))
+    return akin and all((a.author, b.author, a.volume, b.volume, a.page, b.page))
+
+
+def _differ(a: int, b: int) -> bool:
+    return bool(a and b and a != b)
+
+
+def _number(text: str | None) -> int:
+    found = _NUMBER.search(text) if text else None
+    return int(found[0]) % 255 + 1 if found else 0
 
 
 def _author_bits(name: str) -> int:
     bits = 0
     for word in words(name):
         if len(word) > 1:
-            bits |= 1 << crc32(word.encode()) % 8
+            bits |= 1 << crc32(word.encode()) % 16
     return bits

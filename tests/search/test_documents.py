@@ -4,7 +4,7 @@ from florilegium.model.errors import SourceUnavailable
 from florilegium.model.identifiers import normalise_doi
 from florilegium.model.ids import encode_id
 from support.gateway import ask, refusal
-from support.searching import search
+from support.searching import operation, search
 from support.shelves import Shelf, paper
 
 FIELDS = "id doi pmid abstract records { source }"
@@ -75,3 +75,14 @@ async def test_a_citation_brings_the_abstract(over):
     (found,) = (await search(over(a=shelf), "nodes { citation(format: RIS) }"))["nodes"]
     assert "AB  - Invented." in found["citation"]
     assert shelf.requests[-1].wants.abstract
+
+
+@pytest.mark.parametrize(("private", "wanted"), [("persons { email }", "emails"), ("files { data }", "files")])
+async def test_private_parts_are_fetched_only_when_selected_and_allowed(over, private, wanted):
+    shelf = Shelf([paper(1)])
+    gateway, selection = over(a=shelf), f"nodes {{ records {{ importer {{ {private} }} }} }}"
+    refused = await gateway.execute(operation(selection), context=gateway.context("Send a key."))
+    assert (refused["errors"][0]["extensions"]["code"], shelf.calls) == ("FORBIDDEN", [])
+    await search(gateway)
+    await search(gateway, selection)
+    assert [getattr(request.wants, wanted) for request in shelf.requests] == [False, True]

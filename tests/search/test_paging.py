@@ -88,7 +88,8 @@ async def test_works_that_only_look_alike_all_appear(over):
     alike = [paper(n, title="Editorial", doi=None, authors=(), year=2001, volume=str(n)) for n in range(3)]
     alike += [paper(n, title="A long title that two different worm papers share") for n in (3, 4)]
     alike += [paper(5, doi="10.5555/x"), paper(6, doi="10.5555/x", title="Something else wholly")]
-    assert numbers(await walk(over(a=Shelf(alike)), [1], query="*")) == list(range(7))
+    alike += [paper(n, doi=None, title=paper(7).title, authors=(), year=2001, pages=f"{n}0-9") for n in (7, 8)]
+    assert numbers(await walk(over(a=Shelf(alike)), [1], query="*")) == list(range(9))
 
 
 async def test_a_lone_source_shows_its_own_duplicates_once(over):
@@ -155,7 +156,7 @@ async def test_a_cursor_stops_growing_and_says_what_that_costs(over):
     for _ in range(6):
         page = await search(gateway, "pageInfo { endCursor } warnings", query="*", first=500, after=after)
         sizes.append(len(after := page["pageInfo"]["endCursor"]))
-    assert sizes[-1] == sizes[-2] < 44_000
+    assert sizes[-1] == sizes[-2] < 52_000
     assert "last 2000 works" in page["warnings"][0]
 
 
