@@ -13,6 +13,8 @@ from florilegium.schema.citation import CitationFormat
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
 from florilegium.schema.importer_record import ImporterRecord
 from florilegium.schema.node import Node, loaded_by
+from florilegium.schema.summa import SummaRecord
+from florilegium.schema.textpresso import TextpressoRecord
 from florilegium.schema.thesaurus import ThesaurusEntry
 
 described_enum(
@@ -94,6 +96,8 @@ class SourceRecord(_Description):
     source_id: str = field("What the source calls this record.")
     matched_by: str | None = field("Why it was taken for the same work as the document's other records.")
     score: float | None = field("The source's own score, comparable only within one of its answers.")
+    textpresso: TextpressoRecord | None = field("What only Textpresso tells.")
+    summa: SummaRecord | None = field("What only Summa tells.")
     importer: ImporterRecord | None = field("What only a publication importer tells.")
 
 

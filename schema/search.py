@@ -16,6 +16,8 @@ from florilegium.schema.common import Info, arg, described_enum, field, resolver
 from florilegium.schema.document import DocumentQueries
 from florilegium.schema.document_connection import DocumentConnection
 from florilegium.schema.importer_record import ImporterOptions
+from florilegium.schema.summa import SummaOptions
+from florilegium.schema.textpresso import TextpressoOptions
 
 described_enum(
     Operator,
@@ -49,10 +51,14 @@ class DocumentFilter:
 
 @strawberry.input(description="Settings that only one kind of source has. Each applies to all sources of its kind.")
 class SearchOptions:
+    textpresso: TextpressoOptions | None = field("For Textpresso sources.", default=None)
+    summa: SummaOptions | None = field("For Summa sources.", default=None)
     importer: ImporterOptions | None = field("For publication importers.", default=None)
 
     def to_model(self) -> model.SourceOptions:
         return model.SourceOptions(
+            textpresso=self.textpresso.to_model() if self.textpresso else None,
+            summa=self.summa.to_model() if self.summa else None,
             importer=self.importer.to_model() if self.importer else None,
         )
 
