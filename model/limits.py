@@ -11,6 +11,7 @@ class Limits:
     tokens: int = 5_000
     depth: int = 15
     aliases: int = 50
+    repeats: int = 20_000
     cost: int = 200_000
     upstream_calls: int = 1_000
     page_size: int = 500

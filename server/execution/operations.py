@@ -19,6 +19,7 @@ from graphql import (
 from florilegium.model.limits import Limits, exceeded
 from florilegium.server.execution.cost import Gauge, enforce
 from florilegium.server.execution.errors import Refusal, with_code
+from florilegium.server.execution.repeats import repeated_pairs
 
 _CACHE_BYTES = 16_000_000
 _BYTES_PER_TOKEN = 700
@@ -81,6 +82,9 @@ class Operations:
 
     def _read(self, text: str, name: str | None) -> Operation:
         document = self.parse(text)
+        if (pairs := repeated_pairs(document)) > self._limits.repeats:
+            fact = f"The document has {pairs} pairs of fragments or of fields with one name"
+            raise Refusal.of(exceeded("repeats", self._limits.repeats, fact))
         if errors := validate(self._schema, document, max_errors=_MAX_ERRORS):
             raise Refusal(with_code(errors, "GRAPHQL_VALIDATION_FAILED"))
         definition = get_operation_ast(document, name)
