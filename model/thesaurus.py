@@ -41,7 +41,6 @@ class Thesaurus(Struct, frozen=True):
     source: str
     edition: str | None = None
     credit: str | None = None
-    message: str | None = None
 
 
 class Named(Struct, frozen=True, gc=False):

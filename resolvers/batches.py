@@ -30,6 +30,9 @@ class BatchLoader(Generic[V]):
     def prime(self, key: str, value: V) -> None:
         self._values.setdefault(key, value)
 
+    def peek(self, key: str) -> V | None:
+        return self._values.get(key)
+
     def at_hand(self, keys: Sequence[str]) -> list[V | None] | None:
         """The values, if none needs waiting for."""
         try:

@@ -2,13 +2,16 @@
 
 import asyncio
 from collections.abc import Sequence
+from typing import Any
+
+from strawberry import Info
 
 from florilegium.model.errors import SourceError
 from florilegium.model.limits import exceeded
 from florilegium.model.query.tree import Node
 from florilegium.model.thesaurus import Expansion, TermExpansion
 from florilegium.resolvers.context import Context
-from florilegium.resolvers.thesaurus_loaders import Thesauri
+from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
 from florilegium.search.expansion import ExpandedQuery, expand_query, expand_terms
 
 
@@ -31,12 +34,14 @@ async def expanded_query(
 
 
 async def expanded_terms(
-    context: Context, terms: Sequence[str], mode: Expansion, thesaurus: str | None
+    info: Info[Context, Any], terms: Sequence[str], mode: Expansion, thesaurus: str | None
 ) -> list[TermExpansion]:
-    limits = context.limits
+    limits = info.context.limits
     if len(terms) > limits.page_size:
         raise exceeded("page_size", limits.page_size, f"`terms` has {len(terms)} items")
     if (length := sum(map(len, terms))) > limits.query_length:
         raise exceeded("query_length", limits.query_length, f"`terms` has {length} characters")
-    reader = await context.once(Thesauri).chosen(thesaurus)
-    return await expand_terms(terms, mode, reader, limits.expansion_terms, limits.upstream_calls)
+    with reporting(info):
+        reader = await info.context.once(Thesauri).chosen(thesaurus)
+        return await expand_terms(terms, mode, reader, limits.expansion_terms, limits.upstream_calls // 2)
+    return [TermExpansion(term, None, [term]) for term in terms]

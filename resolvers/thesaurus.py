@@ -3,36 +3,34 @@
 import asyncio
 import re
 from collections.abc import Awaitable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from strawberry import Info
 
-from florilegium.model.errors import BadInput, SourceError
+from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
 from florilegium.model.pages import OffsetPage, offset_after
-from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
+from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus, ThesaurusSource
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.selection import selected
-from florilegium.resolvers.thesaurus_loaders import Thesauri
+from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
 
 _HELD_BY_LABELS = frozenset({"id", "term", "thesaurus", "source", "__typename"})
 _QUALIFIED = re.compile(r"(?<=\S)\s*/\s*\*?[a-z][a-z &,-]{5,}(/.*)?$")
 _YEAR = re.compile(r"\d{4}")
 
 
-async def thesauri(context: Context, databases: Sequence[str] | None) -> list[Thesaurus]:
+async def thesauri(info: Info[Context, Any], databases: Sequence[str] | None) -> list[Thesaurus]:
     codes = list(dict.fromkeys(filter(None, (code.strip() for code in databases or ())))) or None
-    offered = context.once(Thesauri).offered
-    answers = await asyncio.gather(*(role.thesauri(codes) for role in offered.values()), return_exceptions=True)
-    found: list[Thesaurus] = []
-    for source, answer in zip(offered, answers, strict=True):
-        if isinstance(answer, SourceError) and any(other for other in answers if not isinstance(other, BaseException)):
-            found.append(Thesaurus(source, source, message=answer.message))
-        elif isinstance(answer, BaseException):
-            raise answer
-        else:
-            found += answer
-    return found
+
+    async def of(source: ThesaurusSource) -> Sequence[Thesaurus]:
+        with reporting(info):
+            return await source.thesauri(codes)
+        return ()
+
+    answers = await asyncio.gather(*map(of, info.context.once(Thesauri).offered.values()))
+    return [thesaurus for answer in answers for thesaurus in answer]
 
 
 async def entry(context: Context, term: str, thesaurus: str | None) -> Entry | None:
@@ -69,26 +67,28 @@ async def entry_by_id(context: Context, node_id: str) -> Entry | None:
 
 
 async def search(
-    context: Context, text: str, match: TermMatch, thesaurus: str | None, first: int, after: str | None
+    info: Info[Context, Any], text: str, match: TermMatch, thesaurus: str | None, first: int, after: str | None
 ) -> OffsetPage[Entry]:
-    count, text = context.limits.checked_page_size(first), _tidy(text)
+    count, text = info.context.limits.checked_page_size(first), _tidy(text)
     if len(text) > LONGEST_TERM:
         raise BadInput(f"`query` has {len(text)} characters; no term is longer than {LONGEST_TERM}.")
     kind = f"terms:{thesaurus or ''}:{match.value}:{text}"
     offset = offset_after(after, kind)
     if not text:
         return OffsetPage(kind, offset, (), False, 0)
-    page = await (await context.once(Thesauri).chosen(thesaurus)).search(text, match, offset, count)
-    more = offset + page.size < page.total and (page.size > 0 or not count)
-    # Unreadable entries take places too, and the last cursor must lie beyond them.
-    return OffsetPage(kind, offset + page.size - len(page.entries), page.entries, more, page.total)
+    with reporting(info):
+        page = await (await info.context.once(Thesauri).chosen(thesaurus)).search(text, match, offset, count)
+        more = offset + page.size < page.total and (page.size > 0 or not count)
+        # Unreadable entries take places too, and the last cursor must lie beyond them.
+        return OffsetPage(kind, offset + page.size - len(page.entries), page.entries, more, page.total)
+    return OffsetPage(kind, offset, (), False)
 
 
 async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[Named]:
-    if thesaurus.message:
-        return ()
-    found = linked(info, await info.context.once(Thesauri).offered[thesaurus.source].roots(thesaurus.name))
-    return found if isinstance(found, Sequence) else await found
+    with reporting(info):
+        found = linked(info, await info.context.once(Thesauri).offered[thesaurus.source].roots(thesaurus.name))
+        return found if isinstance(found, Sequence) else await found
+    return ()
 
 
 def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
@@ -98,11 +98,12 @@ def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named]
     distinct = list({(label.thesaurus, label.term): label for label in labels}.values())
     if info.context.once(_Selections).labels_suffice(info):
         return distinct
-    known, first = info.context.once(Thesauri), distinct[0]
+    first = distinct[0]
     if any(label.thesaurus != first.thesaurus for label in distinct):
-        return _load_apart(known, distinct)
-    at_hand = known.reader(first.source, first.thesaurus).by_term.at_hand([label.term for label in distinct])
-    return _load(known, distinct) if at_hand is None else _or_bare(at_hand, distinct)
+        return _load_apart(info, distinct)
+    reader = info.context.once(Thesauri).reader(first.source, first.thesaurus)
+    at_hand = reader.by_term.at_hand([label.term for label in distinct])
+    return _load(info, distinct) if at_hand is None else _or_bare(at_hand, distinct)
 
 
 def linked_one(info: Info[Context, Any], label: Label) -> Named | Awaitable[Named]:
@@ -114,16 +115,17 @@ async def _first(found: Awaitable[Sequence[Named]]) -> Named:
     return (await found)[0]
 
 
-async def _load(known: Thesauri, labels: list[Label]) -> list[Entry]:
-    reader = known.reader(labels[0].source, labels[0].thesaurus)
-    try:
-        return _or_bare(await reader.by_term.load([label.term for label in labels]), labels)
-    except BadInput:  # A label may point into a thesaurus that the source does not serve.
-        return _or_bare([None] * len(labels), labels)
+async def _load(info: Info[Context, Any], labels: list[Label]) -> list[Entry]:
+    loader = info.context.once(Thesauri).reader(labels[0].source, labels[0].thesaurus).by_term
+    terms = [label.term for label in labels]
+    # BadInput: a label may point into a thesaurus that the source does not serve.
+    with reporting(info), suppress(BadInput):
+        return _or_bare(await loader.load(terms), labels)
+    return _or_bare([loader.peek(term) for term in terms], labels)
 
 
-async def _load_apart(known: Thesauri, labels: list[Label]) -> list[Entry]:
-    return [found for (found,) in await asyncio.gather(*(_load(known, [label]) for label in labels))]
+async def _load_apart(info: Info[Context, Any], labels: list[Label]) -> list[Entry]:
+    return [found for (found,) in await asyncio.gather(*(_load(info, [label]) for label in labels))]
 
 
 def _or_bare(entries: Sequence[Entry | None], labels: list[Label]) -> list[Entry]:

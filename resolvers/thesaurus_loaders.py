@@ -2,12 +2,30 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from typing import Any
+
+from strawberry import Info
 
 from florilegium.model.errors import BadInput, SourceError
 from florilegium.model.sources import LIBRARY, Source
 from florilegium.model.thesaurus import MESH, Entry, EntryPage, TermMatch, ThesaurusSource
 from florilegium.resolvers.batches import BatchLoader
 from florilegium.resolvers.context import Context
+
+
+class reporting:
+    """Turns a source's failure into an error of the response. Raised in a non-null field, it would void much else."""
+
+    def __init__(self, info: Info[Context, Any]) -> None:
+        self._info = info
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if isinstance(error, SourceError):
+            self._info.context.report(error, self._info)
+        return isinstance(error, SourceError)
 
 
 class Reader:

@@ -128,7 +128,6 @@ class Thesaurus:
     source: str = field("The source that serves it.")
     edition: str | None = field("Which release it is, where the name does not say.")
     credit: str | None = field("The acknowledgement that its maker asks for.")
-    message: str | None = field("Why the source could not list its thesauri. `name` is then the source's own.")
 
     @resolver("The top of its tree. It is empty where a remote thesaurus does not tell.")
     @staticmethod
@@ -147,7 +146,7 @@ class ThesaurusEntryConnection:
     nodes: list[ThesaurusEntry] = field("The entries.")
     edges: list[ThesaurusEntryEdge] = field("The entries with their cursors.")
     page_info: PageInfo = field("Where this page stands.")
-    total_count: int | None = field("How many terms match.")
+    total_count: int | None = field("How many terms match. It is null if the thesaurus failed.")
 
 
 @strawberry.type(description="What a thesaurus made of some of the user's words.")
@@ -168,7 +167,7 @@ class ThesaurusQueries:
             list[str] | None, arg("Only those of these databases, such as `medlineprof`, or `library` for `mesh`.")
         ] = None,
     ) -> list[Thesaurus]:
-        return served(await lookups.thesauri(info.context, databases))
+        return served(await lookups.thesauri(info, databases))
 
     @resolver("The entry of one heading or synonym, or null if there is none.")
     async def thesaurus_entry(
@@ -189,7 +188,7 @@ class ThesaurusQueries:
         first: Annotated[int, arg("How many entries to give.")] = 20,
         after: Annotated[str | None, arg("The cursor to go on from.")] = None,
     ) -> ThesaurusEntryConnection:
-        return served(await lookups.search(info.context, query, match, thesaurus, first, after))
+        return served(await lookups.search(info, query, match, thesaurus, first, after))
 
     @resolver("What `search` would put in the place of each term, in the order given.")
     async def expand_terms(
@@ -199,4 +198,4 @@ class ThesaurusQueries:
         expand: Annotated[Expansion, arg("What to add.")] = Expansion.SYNONYMS,
         thesaurus: ThesaurusName = None,
     ) -> list[TermExpansion]:
-        return served(await expansion.expanded_terms(info.context, terms, expand, thesaurus))
+        return served(await expansion.expanded_terms(info, terms, expand, thesaurus))

@@ -1,11 +1,21 @@
 """A MeSH descriptor, as editions store it."""
 
 import re
+import unicodedata
 
 from msgspec import Struct
 
 DESCRIPTOR_ID = re.compile(r"D(\d{6}|\d{9})")
 TREE_NUMBER = re.compile(r"[A-Z]\d+(\.\d+)*")
+_INVISIBLE = re.compile(r"[\x00-\x1f\x7f\ufeff]")
+
+
+def tidy(text: str) -> str:
+    """One line with single spaces and composed accents."""
+    line = " ".join(text.split())
+    if not line.isprintable():
+        line = " ".join(_INVISIBLE.sub(" ", line).split())
+    return unicodedata.normalize("NFC", line)
 
 
 class Descriptor(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from florilegium.library.mesh.descriptor import DESCRIPTOR_ID, Descriptor
+from florilegium.library.mesh.descriptor import DESCRIPTOR_ID, Descriptor, tidy
 from florilegium.library.mesh.qualifiers import QUALIFIERS
 from florilegium.model.errors import BadInput
 
@@ -17,7 +17,7 @@ def read_ascii(lines: Iterable[str]) -> Iterator[Descriptor]:
     fields: dict[str, list[str]] | None = None
     last: list[str] = []
     for raw in lines:
-        line = " ".join(raw.strip("\ufeff\x1a").split())
+        line = tidy(raw)
         if line == NEW_RECORD:
             if fields is not None:
                 yield _descriptor(fields)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import IO
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from florilegium.library.mesh.descriptor import Descriptor
+from florilegium.library.mesh.descriptor import Descriptor, tidy
 from florilegium.model.errors import BadInput
 
 _CHUNK = 1 << 16
@@ -76,8 +76,8 @@ def _text(parent: Element, path: str) -> str:
         if (child := parent.find(tag)) is None:
             return ""
         parent = child
-    return " ".join((parent.text or "").split())
+    return tidy(parent.text or "")
 
 
 def _texts(parent: Element, path: str) -> tuple[str, ...]:
-    return tuple(text for element in parent.findall(path) if (text := " ".join((element.text or "").split())))
+    return tuple(text for element in parent.findall(path) if (text := tidy(element.text or "")))

@@ -42,9 +42,6 @@ class MeshThesaurus:
         self._loaded: tuple[str, Edition] | None = None  # with its digest
         self._loading = threading.Lock()
 
-    async def prepare(self) -> None:
-        """Nothing is read until it is needed."""
-
     async def thesauri(self, databases: Sequence[str] | None) -> Sequence[Thesaurus]:
         if databases and LIBRARY not in databases:
             return ()

@@ -13,6 +13,9 @@ versus very via vs was we were what when where whether which while who whom whos
 you your
 """
 
+# Those that also open terms, as in "in vitro" and "near drowning".
+_OPENING = "after all down in least less near no off one only out over same up very"
+
 # Words that are thesaurus terms in one sense, and that prose uses mostly in another: as a verb or adjective, or to
 # frame a question. Picked from the one-word terms of MeSH that are frequent in English; the picking is model-labelled.
 _EVERYDAY = """
@@ -29,8 +32,7 @@ technique test thinking time tip touch trust type understanding use value view w
 """
 
 FUNCTION_WORDS = frozenset(_FUNCTION.split())
-# Function words that also open terms, as in "in vitro" and "near drowning".
-OPENERS = frozenset({"after", "all", "down", "in", "near", "no", "off", "one", "out", "over", "up", "very"})
+OPENERS = frozenset(_OPENING.split())
 _EVERYDAY_WORDS = frozenset(_EVERYDAY.split())
 _NUMBER_ENDING = re.compile(r"(?<=...)(ies|y|sis|[es]+)$")
 

@@ -104,9 +104,24 @@ async def test_a_wrong_token_is_reported_and_spares_the_other_thesauri(make_gate
     error = await refusal(gateway, '{ thesaurusEntry(term: "Blood") { term } }')
     assert error["extensions"]["code"] == "SOURCE_REJECTED"
     assert "not-the-token" not in error["message"]
-    listed = (await ask(gateway, "{ thesauri { name message } }"))["thesauri"]
-    assert listed == [{"name": "thesaurus", "message": error["message"]}, {"name": "mesh", "message": None}]
-    await refusal(gateway, '{ thesauri(databases: ["medlineprof"]) { name } }')
+    response = await gateway.execute(
+        '{ thesauri { name } thesaurusEntries(query: "b") { totalCount } expandTerms(terms: ["blood"]) { terms } }'
+    )
+    assert response["data"] == {
+        "thesauri": [{"name": "mesh"}],
+        "thesaurusEntries": {"totalCount": None},
+        "expandTerms": [{"terms": ["blood"]}],
+    }
+    assert sorted(error["path"][0] for error in response["errors"]) == sorted(response["data"])
+
+
+async def test_a_failed_entry_is_reported_and_spares_its_siblings(make_gateway, sandbox):
+    gateway = await make_gateway(sources=remote(sandbox, thesaurus="medline2018_en", max_concurrency=1))
+    sandbox.fault("thesaurus", "server_error", after=1, times=1)
+    response = await gateway.execute('{ thesaurusEntry(term: "Blood") { narrower { term sourceId } } }')
+    children = response["data"]["thesaurusEntry"]["narrower"]
+    assert [bool(child["sourceId"]) for child in children] == [False, True, True, True]
+    assert [error["path"] for error in response["errors"]] == [["thesaurusEntry", "narrower"]]
 
 
 async def test_a_name_finds_its_source_among_several(make_gateway, sandbox):

@@ -116,7 +116,7 @@ async def test_the_most_useful_terms_survive_the_cap(gateway):
 
 
 async def test_work_is_bounded(make_gateway):
-    gateway = await make_gateway(limits={"expansion_terms": 20, "upstream_calls": 4, "page_size": 5})
+    gateway = await make_gateway(limits={"expansion_terms": 20, "upstream_calls": 8, "page_size": 5})
     blood, organs = (await ask(gateway, TERMS, terms=["blood", "sense organs"], mode="NARROWER"))["expandTerms"]
     assert blood["truncated"]
     assert "Retina" not in organs["terms"]

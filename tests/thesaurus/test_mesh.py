@@ -89,6 +89,7 @@ def test_every_form_of_a_file_reads_the_same(tmp_path, text):
     assert [label.term for label in sepia.broader + sepia.related] == ["Inks", "Inks"]
     assert [(label.alternative, label.term) for label in sepia.allowable_qualifiers] == [("HI", "history")]
     forms = [text.encode(name) for name in ("utf-8-sig", "utf-16", "cp1252")]
+    forms += [text.replace("é", "e\u0301"), ASCII.replace("J01\n", "J01\0\n") if text is ASCII else text]
     for form in [*forms, gzip.compress(text.encode()), text.replace("\n", "\r\n"), f"\n{text}\n\n"]:
         assert edition_of(tmp_path, form) == plain
 
