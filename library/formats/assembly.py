@@ -38,7 +38,7 @@ _DOI_URL = re.compile(r"https?://(?:dx\.|www\.)?doi\.org/", re.IGNORECASE)
 _PUBMED_URL = re.compile(r"https?://(?:pubmed\.ncbi\.nlm\.nih\.gov|www\.ncbi\.nlm\.nih\.gov/pubmed)/(\d+)")
 _NOTED_PMID = re.compile(r"\bPMID:? ?(\d+)")
 _NOTED_DOI = re.compile(r"^doi: ?(10\.\S+)", re.IGNORECASE | re.MULTILINE)
-_NEXT_ADDRESS = re.compile(r"\n|; (?=\[)")
+_NEXT_ADDRESS = re.compile(r"\n|(?<!\\); (?=\[)")
 _OWN_KINDS = {name for names in (*NAMES.values(), UNTYPED) for name in names[:4]}
 _EXTRAS = msgspec.json.Decoder(list[tuple[str, str]])
 

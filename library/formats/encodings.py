@@ -109,7 +109,7 @@ def _oddness(text: str) -> float:
         odd += (
             character in _RARE
             or "\u2500" <= character <= "\u25ff"
-            or (character.isupper() and before.islower())
+            or ((character.isupper() or character in "‘“„") and before.islower())
             or (character.islower() and before.isdigit() and after.isdigit())
             or (not character.isalpha() and character not in _JOINERS and before.isalpha() and after.isalpha())
             or not (earlier.isascii() or before.isascii())

@@ -89,11 +89,14 @@ def split_people(text: str) -> list[Person]:
     elif _is_organisation(text) and "," not in text:
         names = [text]
     else:
-        names = [name for part in re.split(r",? (?:and|&) ", text) for name in _between_commas(part)]
+        parts = re.split(r",? (?:and|&) ", text)
+        # "García López, Ana María" is one name, unless the list goes on with "and Bo Li".
+        natural = len(parts) == 2 and "," not in parts[1]
+        names = [name for part in parts for name in _between_commas(part, natural)]
     return [parse_person(name) for name in names]
 
 
-def _between_commas(text: str) -> list[str]:
+def _between_commas(text: str, natural: bool) -> list[str]:
     parts = [part for part in map(str.strip, text.split(",")) if part]
     if parts and re.search(r" [A-Z]{1,3}\.$", parts[-1]) and "." not in text[:-1] and " " in parts[0]:
         # PubMed closes its list with a full stop: "Doe JA, Roe B." But "de Roe, Ann B." is one name.
@@ -104,7 +107,7 @@ def _between_commas(text: str) -> list[str]:
         return parts
     if len(parts) == 2:
         both_whole = all(" " in part and part[0].isupper() and not part.endswith(".") for part in parts)
-        return parts if both_whole else [text]
+        return parts if both_whole and (natural or _IS_INITIALS(parts[0].split()[0])) else [text]
     if len(parts) == 3 and any(map(_IS_SUFFIX, parts)):
         return [text]
     if len(parts) % 2 == 0 and (any(map(_IS_INITIALS, parts[1::2])) or all(" " not in part for part in parts[::2])):
@@ -119,7 +122,8 @@ def join_people(people: Sequence[Person]) -> str:
 
 def affiliation_lines(people: Sequence[Person]) -> list[str]:
     """Each affiliation after its holder, in Web of Science's notation: "[Doe, Jane] Example University"."""
-    return [f"[{inverted(who)}] {one_line(without_emails(place))}" for who in people for place in who.affiliations]
+    places = ((who, one_line(without_emails(place))) for who in people for place in who.affiliations)
+    return [f"[{join_list([inverted(who)])}] {place}" for who, place in places if place]
 
 
 def affiliate(people: list[Person], line: str) -> bool:
@@ -127,8 +131,8 @@ def affiliate(people: list[Person], line: str) -> bool:
     found = _ADDRESSED.fullmatch(line)
     if found is None:
         return False
-    holders = [_find(people, name) for name in (found[1] or found[3]).split(";")]
-    if None in holders:
+    holders = [_find(people, name) for name in split_list(found[1] or found[3])]
+    if not holders or None in holders:
         return False
     for at in holders:
         assert at is not None

@@ -1,0 +1,82 @@
+import pytest
+
+from florilegium.library.formats.latex import from_latex
+from florilegium.library.formats.names import split_people
+from florilegium.library.formats.values import without_emails, without_markup
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        *("2020-03-15", "2020/03/15/", "2020/3/15 06:00", "20200315", "15.03.2020", "15/03/2020", "3/15/2020"),
+        *("3/15/20", "15-Mar-20", "15 March 2020", "March 15, 2020", "2020 Mar 15", "15. März 2020", "43905"),
+        "2020-03-15T10:00:00Z",
+    ],
+)
+def test_dates_in_any_spelling(read, spelling):
+    [record] = read(f"title\tdate\nA\t{spelling}\n")
+    assert (record.year, record.date, read.warnings) == (2020, "2020-03-15", [])
+
+
+def test_an_ambiguous_date_is_not_guessed(read):
+    [record] = read("title,date\nA,01/02/2020\n")
+    assert (record.year, record.date, record.extras) == (2020, None, (("csv:date", "01/02/2020"),))
+    assert "01/02/2020" in read.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("Doe, J.; Roe, A.B.", "Doe J., Roe A.B.", "Doe J, Roe AB.", "Doe, J. and Roe, A. B.", "Doe, J., Roe, A."),
+        *("Doe, Jane (57200000001); Roe, Ann (57200000002)", "Doe-J; Roe-A-B", "Doe, Jane, Roe, Ann"),
+    ],
+)
+def test_lists_of_authors(cell):
+    assert [who.family for who in split_people(cell)] == ["Doe", "Roe"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "names"),
+    [
+        ("de Roe, Ann B.", ["Ann B. de Roe"]),
+        ("García López, Ana María", ["Ana María García López"]),
+        ("Doe, John, Jr.", ["John Doe, Jr."]),
+        ("Jane Doe, Ann Roe and Bo Li", ["Jane Doe", "Ann Roe", "Bo Li"]),
+        ("Heart and Lung Study Group", ["Heart and Lung Study Group"]),
+    ],
+)
+def test_names_that_look_like_lists(cell, names):
+    assert [who.name for who in split_people(cell)] == names
+
+
+@pytest.mark.parametrize(
+    ("text", "public"),
+    [
+        ("Example University, UK. Electronic address: j.o'doe@example.org.", "Example University, UK."),
+        ("Leeds; email: a@example.org; b@example.org", "Leeds"),
+        ("Jane <j@example.org> and Ann (a@example.org) wrote", "Jane and Ann wrote"),
+        ("Lab, {jane, ann}@example.org", "Lab"),
+        ("Lab jane [at] example.org", "Lab"),
+        ("https://example.org/@jane.doe and tool@1.2", "https://example.org/@jane.doe and tool@1.2"),
+    ],
+)
+def test_addresses_are_taken_out(text, public):
+    assert without_emails(text) == public
+
+
+def test_markup_goes_and_comparisons_stay():
+    assert without_markup("<jats:p>R&amp;D on CO<sub>2</sub></jats:p>").strip() == "R&D on CO2"
+    assert without_markup("if a<b and p>1 in <i>vivo</i>") == "if a<b and p>1 in vivo"
+
+
+@pytest.mark.parametrize(
+    ("latex", "text"),
+    [
+        (r"\v{S}koda, Fran\c cois, {\L}ukasz, Erd\H{o}s, \'{\i}, \o re", "Škoda, François, Łukasz, Erdős, í, øre"),
+        (r"$\beta$-catenin in \emph{C. elegans} and {\it E.~coli}", "β-catenin in C. elegans and E. coli"),
+        (r"H$_2$O \& 50% of \$5", "H2O & 50% of $5"),
+        ("from $5 to $10, or ~7", "from $5 to $10, or ~7"),
+    ],
+)
+def test_latex(latex, text):
+    assert from_latex(latex) == text

@@ -1,0 +1,170 @@
+import csv
+import io
+import json
+
+import bibtexparser
+import pytest
+import rispy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from msgspec.structs import replace
+
+from florilegium.library.formats import write_records
+from florilegium.library.formats.names import person
+from florilegium.model.citations import CitationFormat
+from florilegium.model.records import Keyword, Person, Record, WorkType
+from florilegium.resolvers.citations import cite
+from support.formats import read_file
+
+every_format = pytest.mark.parametrize("format", CitationFormat)
+
+AWKWARD = [
+    *(
+        "word",
+        "Größe",
+        "细胞",
+        "=1+1",
+        "'=x",
+        "-2",
+        "@misc{x,",
+        "}",
+        "{",
+        '"',
+        "a,b",
+        "a;b",
+        "\\",
+        "\\emph",
+        "50%",
+        "$x$",
+    ),
+    *("and", "ER - ", "TY -", "a--b", "''", "~", "#_^", "<b>", "R&D", "End.", "\\;"),
+]
+lines = st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=4).map(lambda words: " ".join(" ".join(words).split()))
+maybe = st.none() | lines
+families = st.sampled_from(["Doe", "van der Berg", "O'Neil-Ünal", "李", "=Sum", "Black and White"])
+persons = st.builds(person, families, st.sampled_from(["Jane", "J. R.", "Zoë Ann"]), st.sampled_from(["", "Jr."]))
+persons |= st.builds(Person, lines | st.sampled_from(["Novartis AG", "Health, Education and Welfare"]))
+authors = st.builds(
+    replace,
+    persons,
+    orcid=st.sampled_from([None, "0000-0002-1825-0097"]),
+    affiliations=st.lists(lines, max_size=2, unique=True).map(tuple),
+)
+headings = st.builds(
+    Keyword, st.sampled_from(["Lung", "History, Ancient"]), st.just(True), st.booleans(), st.sampled_from([(), ("ra",)])
+)
+records = st.builds(
+    Record,
+    source=st.just("library"),
+    source_id=lines,
+    title=lines,
+    abstract=st.none() | st.lists(lines, min_size=1, max_size=3).map("\n".join),
+    authors=st.lists(authors, max_size=3, unique_by=lambda who: who.name).map(tuple),
+    editors=st.lists(persons, max_size=2).map(tuple),
+    year=st.just(2020),
+    date=st.sampled_from([None, "2020-03", "2020-03-15"]),
+    journal=maybe,
+    doi=st.sampled_from([None, "10.5555/a_b<1>;2-#"]),
+    pmid=st.sampled_from([None, "123"]),
+    pmcid=st.sampled_from([None, "PMC45"]),
+    type=st.none() | st.sampled_from(WorkType),
+    volume=maybe,
+    issue=maybe,
+    pages=st.sampled_from([None, "e12", "10-19", "7-7", "1-2, 5-6"]),
+    issn=st.sampled_from([(), ("1234-567X", "2345-6789")]),
+    isbn=st.sampled_from([(), ("978-3-16-148410-0", "0306406152")]),
+    url=st.sampled_from([None, "https://example.org/~a_b?c=%20&d#e"]),
+    publisher=maybe,
+    keywords=st.builds(
+        lambda assigned, free: (*assigned, *map(Keyword, free)),
+        st.lists(headings, max_size=2, unique=True),
+        st.lists(lines, max_size=2, unique=True),
+    ),
+    notes=st.lists(lines, max_size=2).map(tuple),
+)
+
+
+def written(records, format):
+    return "".join(write_records(records, format))
+
+
+@every_format
+@settings(max_examples=settings().max_examples // 2)
+@given(st.lists(records, min_size=1, max_size=2))
+def test_a_round_trip_loses_nothing(read, format, records):
+    assert read(written(records, format)) == records
+
+
+HOSTILE = 'x\r\nER  - \r\nTY  - JOUR\rTI  - y\u2028ER  - \n}}\n@misc{z, title={z\\}", "\n=cmd'
+BREAKER = Record(
+    "remote", HOSTILE, HOSTILE, HOSTILE, (Person(HOSTILE, affiliations=(HOSTILE,)),), journal=HOSTILE, url=HOSTILE,
+    doi=HOSTILE, pages=HOSTILE, keywords=(Keyword(HOSTILE, True),), notes=(HOSTILE,),
+    extras=(("ris:ER", "x"), ("ris:TY", HOSTILE), ("bibtex:a}", "x"), ("bibtex:@", "a{"), ("bibtex:title", "x")),
+)  # fmt: skip
+
+
+def test_other_programs_find_no_value_outside_its_field():
+    both = [BREAKER, BREAKER]
+    assert [entry["title"][:3] for entry in rispy.loads(written(both, CitationFormat.RIS))] == ["x E", "x E"]
+    library = bibtexparser.parse_string(written(both, CitationFormat.BIBTEX))
+    assert (len({entry.key for entry in library.entries}), len(library.blocks)) == (2, 2)
+    assert len({item["id"] for item in json.loads(written(both, CitationFormat.CSL_JSON))}) == 2
+    assert [len(row) for row in csv.reader(io.StringIO(written(both, CitationFormat.CSV), newline=""))] == [26] * 3
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r\n=1", " =1"])
+def test_no_cell_is_a_formula(text):
+    record = Record("remote", text, text, text, (Person(text),), keywords=(Keyword(text),), notes=(text,))
+    _, row = csv.reader(io.StringIO(cite(record, CitationFormat.CSV), newline=""))
+    assert {cell[0] for cell in row if cell} == {"'"}
+
+
+def test_a_remote_record_is_made_fit_to_cite():
+    author = Person("Doe JA", affiliations=("Leeds, j@example.org",))
+    record = Record("remote", "WB:1", "DNA & RNA repair", authors=(author,), year=2020, journal="Invented Letters")
+    assert cite(record, CitationFormat.BIBTEX) == (
+        "@article{doe2020repair,\n  author = {Doe, JA},\n  title = {{DNA \\& RNA repair}},\n"
+        "  journal = {Invented Letters},\n  year = {2020},\n  affiliation = {[Doe, JA] Leeds},\n  sourceid = {WB:1}\n}\n\n"
+    )
+
+
+def test_a_narrow_type_survives_in_its_own_format(read):
+    assert written(read("@mastersthesis{a, title={A}}"), CitationFormat.BIBTEX).startswith("@mastersthesis{a,")
+    assert written(read("TY  - MAP\nTI  - A\nER  -"), CitationFormat.RIS).startswith("TY  - MAP")
+
+
+@pytest.fixture(scope="module")
+def exports(shared):
+    paths = (shared / "data/papers/exports").iterdir()
+    return {path.name: read_file(path) for path in paths if path.suffix != ".md"}
+
+
+def test_real_exports_are_read_whole(exports):
+    assert sum(isinstance(item, Record) for items in exports.values() for item in items) == 138
+    copies = [exports[f"{name}.ris"] for name in ("embase", "endnote", "mendeley", "rayyan", "zotero")]
+    works = [
+        {(r.doi, r.title, r.year, r.pages, r.abstract, len(r.authors), frozenset(r.keywords)) for r in copy}
+        for copy in copies
+    ]
+    assert len(works[0]) == 10
+    assert all(other == works[0] for other in works)
+    assert sum(keyword.assigned for record in exports["pubmed.nbib"] for keyword in record.keywords) == 423
+    assert "example.org" not in repr(exports)
+
+
+@every_format
+def test_real_exports_survive_a_round_trip(read, exports, format):
+    held = {CitationFormat.RIS: "ris:", CitationFormat.BIBTEX: "bibtex:"}.get(format, "")
+    records = [record for items in exports.values() for record in items]
+    expected = [replace(r, extras=tuple(extra for extra in r.extras if extra[0].startswith(held))) for r in records]
+    assert read(written(records, format)) == expected
+
+
+@pytest.mark.parametrize(
+    ("path", "count", "abstracts", "first_id"),
+    [("ir/cf/docs.jsonl.gz", 1239, 1215, "1"), ("dedupe/respiratory/records_pre_merged.csv", 1988, 0, "id_0000001")],
+)
+def test_real_collections_keep_their_ids(shared, path, count, abstracts, first_id):
+    records = read_file(shared / "data" / path)
+    assert len({record.source_id for record in records}) == count
+    assert (sum(bool(record.abstract) for record in records), records[0].source_id) == (abstracts, first_id)
