@@ -13,15 +13,9 @@ from florilegium.library.formats.entries import Entry
 from florilegium.library.formats.headings import parse_heading
 from florilegium.library.formats.identity import content_id
 from florilegium.library.formats.names import affiliate, identify, is_somebody, split_people
-from florilegium.library.formats.values import (
-    one_line,
-    paragraphs,
-    split_list,
-    split_terms,
-    without_emails,
-    without_markup,
-)
+from florilegium.library.formats.values import one_line, paragraphs, split_list, split_terms, without_markup
 from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
+from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.records import Keyword, Person, Record, WorkType
 

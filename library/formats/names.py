@@ -6,7 +6,8 @@ from functools import lru_cache
 
 from msgspec.structs import replace
 
-from florilegium.library.formats.values import join_list, one_line, split_list, without_emails
+from florilegium.library.formats.values import join_list, one_line, split_list
+from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.records import Person
 from florilegium.model.text import fold
@@ -117,7 +118,7 @@ def _between_commas(text: str, natural: bool) -> list[str]:
 
 def join_people(people: Sequence[Person]) -> str:
     text = join_list([inverted(who) for who in people])
-    return text if len(people) != 1 or split_people(text) == [parse_person(text)] else f"{text};"
+    return text if len(people) != 1 or split_people(text) == split_people(f"{text};") else f"{text};"
 
 
 def affiliation_lines(people: Sequence[Person]) -> list[str]:

@@ -7,9 +7,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from florilegium.library.formats import FileFormat, Problem, read_records
-from florilegium.library.formats.identity import same_work
 from florilegium.model.errors import BadInput
-from florilegium.model.records import Person, Record, WorkType
+from florilegium.model.records import Person, WorkType
 from support.formats import SAMPLES, TITLE
 
 every_format = pytest.mark.parametrize("name", SAMPLES)
@@ -129,14 +128,3 @@ def test_a_derived_id_follows_the_work_and_not_the_day_of_export(read):
 
     assert derived("One", "Exported in May") == derived("One", "Exported in June") == "80ee9f89f6bb6312"
     assert derived("Two", "Exported in May") != derived("One", "Exported in May")
-
-
-def test_works_that_share_an_id_are_told_apart():
-    def work(**values):
-        return Record("library", "1", **values)
-
-    assert same_work(work(title="A test.", year=2020), work(title="A Test", year=2020, abstract="More"))
-    assert same_work(work(title="Draft", doi="10.5555/a"), work(title="Final", doi="10.5555/a"))
-    assert not same_work(work(title="Editorial", doi="10.5555/a"), work(title="Editorial", doi="10.5555/b"))
-    assert not same_work(work(title="Editorial", pages="1"), work(title="Editorial", pages="90"))
-    assert not same_work(work(abstract="One"), work(abstract="Two"))

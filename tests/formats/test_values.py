@@ -2,7 +2,8 @@ import pytest
 
 from florilegium.library.formats.latex import from_latex
 from florilegium.library.formats.names import split_people
-from florilegium.library.formats.values import without_emails, without_markup
+from florilegium.library.formats.values import without_markup
+from florilegium.model.emails import without_emails
 
 
 @pytest.mark.parametrize(

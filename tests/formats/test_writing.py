@@ -1,12 +1,11 @@
 import csv
 import io
 import json
+from random import Random
 
 import bibtexparser
 import pytest
 import rispy
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from florilegium.library.formats import write_records
@@ -37,51 +36,52 @@ AWKWARD = [
         "50%",
         "$x$",
     ),
-    *("and", "ER - ", "TY -", "a--b", "''", "~", "#_^", "<b>", "R&D", "End.", "\\;"),
+    *("and", "ER -", "TY -", "a--b", "''", "~", "#_^", "<b>", "R&D", "End.", "\\;"),
 ]
-lines = st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=4).map(lambda words: " ".join(" ".join(words).split()))
-maybe = st.none() | lines
-families = st.sampled_from(["Doe", "van der Berg", "O'Neil-Ünal", "李", "=Sum", "Black and White"])
-persons = st.builds(person, families, st.sampled_from(["Jane", "J. R.", "Zoë Ann"]), st.sampled_from(["", "Jr."]))
-persons |= st.builds(Person, lines | st.sampled_from(["Novartis AG", "Health, Education and Welfare"]))
-authors = st.builds(
-    replace,
-    persons,
-    orcid=st.sampled_from([None, "0000-0002-1825-0097"]),
-    affiliations=st.lists(lines, max_size=2, unique=True).map(tuple),
-)
-headings = st.builds(
-    Keyword, st.sampled_from(["Lung", "History, Ancient"]), st.just(True), st.booleans(), st.sampled_from([(), ("ra",)])
-)
-records = st.builds(
-    Record,
-    source=st.just("library"),
-    source_id=lines,
-    title=lines,
-    abstract=st.none() | st.lists(lines, min_size=1, max_size=3).map("\n".join),
-    authors=st.lists(authors, max_size=3, unique_by=lambda who: who.name).map(tuple),
-    editors=st.lists(persons, max_size=2).map(tuple),
-    year=st.just(2020),
-    date=st.sampled_from([None, "2020-03", "2020-03-15"]),
-    journal=maybe,
-    doi=st.sampled_from([None, "10.5555/a_b<1>;2-#"]),
-    pmid=st.sampled_from([None, "123"]),
-    pmcid=st.sampled_from([None, "PMC45"]),
-    type=st.none() | st.sampled_from(WorkType),
-    volume=maybe,
-    issue=maybe,
-    pages=st.sampled_from([None, "e12", "10-19", "7-7", "1-2, 5-6"]),
-    issn=st.sampled_from([(), ("1234-567X", "2345-6789")]),
-    isbn=st.sampled_from([(), ("978-3-16-148410-0", "0306406152")]),
-    url=st.sampled_from([None, "https://example.org/~a_b?c=%20&d#e"]),
-    publisher=maybe,
-    keywords=st.builds(
-        lambda assigned, free: (*assigned, *map(Keyword, free)),
-        st.lists(headings, max_size=2, unique=True),
-        st.lists(lines, max_size=2, unique=True),
-    ),
-    notes=st.lists(lines, max_size=2).map(tuple),
-)
+
+
+def invented(random):
+    """A record whose every text is made of awkward words."""
+
+    def one(*choices):
+        return random.choice(choices)
+
+    def some(make, most):
+        return tuple(dict.fromkeys(make() for _ in range(random.randint(0, most))))
+
+    def line():
+        return " ".join(random.choices(AWKWARD, k=random.randint(1, 4)))
+
+    def somebody():
+        family = one("Doe", "van der Berg", "O'Neil-Ünal", "李", "=Sum", "Black and White")
+        body = Person(one(line(), "Novartis AG", "Health, Education and Welfare"))
+        return one(body, person(family, one("Jane", "J. R.", "Zoë Ann"), one("", "Jr.")))
+
+    def heading():
+        return Keyword(one("Lung", "History, Ancient"), True, one(True, False), one((), ("ra", "pathology")))
+
+    orcid = "0000-0002-1825-0097"
+    return Record(
+        source="library",
+        source_id=line(),
+        title=line(),
+        abstract="\n".join(some(line, 3)) or None,
+        authors=tuple(replace(who, orcid=one(None, orcid), affiliations=some(line, 2)) for who in some(somebody, 3)),
+        editors=some(somebody, 2),
+        year=2020,
+        date=one(None, "2020-03", "2020-03-15"),
+        doi=one(None, "10.5555/a_b<1>;2-#"),
+        pmid=one(None, "123"),
+        pmcid=one(None, "PMC45"),
+        type=one(None, *WorkType),
+        pages=one(None, "e12", "10-19", "7-7", "1-2, 5-6"),
+        issn=one((), ("1234-567X", "2345-6789")),
+        isbn=one((), ("978-3-16-148410-0", "0306406152")),
+        url=one(None, "https://example.org/~a_b?c=%20&d#e"),
+        keywords=some(heading, 2) + some(lambda: Keyword(line()), 2),
+        notes=some(line, 2),
+        **{name: one(None, line()) for name in ("journal", "volume", "issue", "publisher", "language")},
+    )
 
 
 def written(records, format):
@@ -89,10 +89,10 @@ def written(records, format):
 
 
 @every_format
-@settings(max_examples=settings().max_examples // 2)
-@given(st.lists(records, min_size=1, max_size=2))
-def test_a_round_trip_loses_nothing(read, format, records):
-    assert read(written(records, format)) == records
+def test_a_round_trip_loses_nothing(read, format):
+    records = [invented(Random(seed)) for seed in range(300)]
+    for back, record in zip(read(written(records, format)), records, strict=True):
+        assert back == record
 
 
 HOSTILE = 'x\r\nER  - \r\nTY  - JOUR\rTI  - y\u2028ER  - \n}}\n@misc{z, title={z\\}", "\n=cmd'

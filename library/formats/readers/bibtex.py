@@ -7,7 +7,8 @@ from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabul
 from florilegium.library.formats.latex import from_latex, is_verbatim
 from florilegium.library.formats.names import parse_person, person
 from florilegium.library.formats.text import InputFile, Section
-from florilegium.library.formats.values import one_line, without_emails
+from florilegium.library.formats.values import one_line
+from florilegium.model.emails import without_emails
 from florilegium.model.records import Person
 
 KIND = "@"  # the entry's type, as a field

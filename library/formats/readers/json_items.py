@@ -8,7 +8,8 @@ from msgspec.structs import replace
 from florilegium.library.formats.entries import Entry, Fault, Slot, Vocabulary, slots
 from florilegium.library.formats.names import parse_person, person, with_affiliation
 from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
-from florilegium.library.formats.values import join_list, join_terms, one_line, without_emails
+from florilegium.library.formats.values import join_list, join_terms, one_line
+from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.records import Keyword, Person
 
@@ -62,6 +63,8 @@ def read_item(item: object, line: int, csl: bool) -> Entry | Fault:
     entry = Entry(line, _CSL if csl else _FLAT)
     if isinstance(item.get("custom"), dict):
         item |= {f"custom.{name}": value for name, value in item.pop("custom").items()}
+    if "custom.sourceId" in item:  # Its `id` was changed, to be unique in the file.
+        item.pop("id", None)
     for name, value in item.items():
         if value is None or value in ("", [], {}):
             continue
