@@ -24,6 +24,7 @@ from florilegium.server.config import Config
 from florilegium.server.execution.errors import Refusal, Response, mask, with_code
 from florilegium.server.execution.operations import Operation, Operations
 from florilegium.server.execution.persisted import AutomaticQueries, KnownOperations
+from florilegium.server.execution.plans import PlannedExecutor
 
 
 class Request(Struct, rename="camel"):
@@ -49,6 +50,7 @@ class Engine:
         self.schema = schema
         self.operations = Operations(schema, config.limits)
         self._limits = config.limits
+        self._planned = config.server.prepared_plans
         known = config.access.operations
         self._texts = KnownOperations(known, self.operations) if known else AutomaticQueries(store)
 
@@ -61,7 +63,7 @@ class Engine:
         if operation.definition.operation is OperationType.SUBSCRIPTION:
             message = "A subscription needs a WebSocket, or the header `Accept: text/event-stream`."
             raise Refusal.coded("BAD_REQUEST", message, 406)
-        executor = self._executor(Executor, operation, variables, context)
+        executor = self._executor(operation, variables, context)
         token = budget.set(CallBudget(self._limits.upstream_calls))
         try:
             result = executor.execute_operation()
@@ -77,7 +79,7 @@ class Engine:
         if not subscribing and not operation.incremental:
             yield await self.execute(operation, variables, context)
             return
-        executor = self._executor(Executor if subscribing else IncrementalExecutor, operation, variables, context)
+        executor = self._executor(operation, variables, context, incremental=not subscribing)
         allowed = CallBudget(self._limits.upstream_calls)
         before = budget.get()
         budget.set(allowed)
@@ -92,8 +94,12 @@ class Engine:
             budget.set(before)
 
     def _executor(
-        self, kind: type[Executor[Any]], operation: Operation, variables: dict[str, Any] | None, context: Context
+        self, operation: Operation, variables: dict[str, Any] | None, context: Context, *, incremental: bool = False
     ) -> Executor[Any]:
+        kind: type[Executor[Any]] = IncrementalExecutor if incremental else Executor
+        options: dict[str, Any] = {}
+        if self._planned and not incremental:
+            kind, options = PlannedExecutor, {"plans": operation.plans}
         try:
             executor = kind.build(
                 self.schema,
@@ -102,6 +108,7 @@ class Engine:
                 raw_variable_values=variables,
                 operation_name=operation.name,
                 is_awaitable=cast(Any, optimized_is_awaitable),
+                **options,
             )
         except RecursionError:
             raise Refusal.coded("BAD_USER_INPUT", "The variables are nested too deep.") from None

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from cachetools import LRUCache
 from graphql import (
+    DirectiveNode,
     DocumentNode,
     FragmentDefinitionNode,
     GraphQLError,
     GraphQLSchema,
     OperationDefinitionNode,
+    VariableNode,
     get_operation_ast,
     parse,
     validate,
@@ -19,6 +22,7 @@ from graphql import (
 from florilegium.model.limits import Limits, exceeded
 from florilegium.server.execution.cost import Gauge, enforce
 from florilegium.server.execution.errors import Refusal, with_code
+from florilegium.server.execution.plans import Plans
 from florilegium.server.execution.repeats import repeated_pairs
 
 _CACHE_BYTES = 16_000_000
@@ -32,7 +36,8 @@ class Operation:
     definition: OperationDefinitionNode
     fragments: dict[str, FragmentDefinitionNode]
     incremental: bool  # it may use @defer or @stream
-    bytes: int
+    bytes: int  # without its plans
+    plans: Plans
     # The values of the variables that set its cost, as they were when it last passed the limits.
     _passed_with: dict[str, Any] | None = field(default=None, repr=False)
 
@@ -59,15 +64,18 @@ class Operations:
     def __init__(self, schema: GraphQLSchema, limits: Limits) -> None:
         self._schema = schema
         self._limits = limits
-        self._known: LRUCache[tuple[str, str | None], Operation] = LRUCache(_CACHE_BYTES, lambda known: known.bytes)
+        self._known: LRUCache[tuple[str, str | None], Operation] = LRUCache(_CACHE_BYTES, _weight)
 
     def get(self, text: str, name: str | None) -> Operation:
         operation = self._known.get((text, name))
         if operation is None:
             operation = self._read(text, name)
-            if operation.bytes <= _CACHE_BYTES:
-                self._known[text, name] = operation
+            self._keep((text, name), operation)
         return operation
+
+    @property
+    def bytes(self) -> float:
+        return self._known.currsize
 
     def parse(self, text: str) -> DocumentNode:
         tokens = self._limits.tokens
@@ -79,6 +87,14 @@ class Operations:
             if "too deeply" in error.message:
                 raise Refusal.of(exceeded("depth", self._limits.depth, "The operation is nested too deep")) from None
             raise Refusal(with_code([error], "GRAPHQL_PARSE_FAILED")) from None
+
+    def _keep(self, key: tuple[str, str | None], operation: Operation) -> None:
+        if _weight(operation) <= _CACHE_BYTES:
+            self._known[key] = operation
+
+    def _weigh_again(self, key: tuple[str, str | None]) -> None:
+        if (operation := self._known.pop(key, None)) is not None:
+            self._keep(key, operation)
 
     def _read(self, text: str, name: str | None) -> Operation:
         document = self.parse(text)
@@ -93,4 +109,27 @@ class Operations:
             raise Refusal.coded("GRAPHQL_VALIDATION_FAILED", f"The document has {problem}.")
         fragments = {node.name.value: node for node in document.definitions if isinstance(node, FragmentDefinitionNode)}
         size = 2000 + 2 * len(text) + _BYTES_PER_TOKEN * document.token_count
-        return Operation(document, definition, fragments, "defer" in text or "stream" in text, size)
+        directives = _directives([definition, *fragments.values()]) if "@" in text else []
+        incremental = any(directive.name.value in ("defer", "stream") for directive in directives)
+        conditions = {
+            argument.value.name.value
+            for directive in directives
+            for argument in directive.arguments or ()
+            if argument.name.value == "if" and isinstance(argument.value, VariableNode)
+        }
+        plans = Plans(tuple(conditions), partial(self._weigh_again, (text, name)))
+        return Operation(document, definition, fragments, incremental, size, plans)
+
+
+def _weight(operation: Operation) -> int:
+    return operation.bytes + operation.plans.bytes
+
+
+def _directives(nodes: list[Any]) -> list[DirectiveNode]:
+    found: list[DirectiveNode] = []
+    while nodes:
+        node = nodes.pop()
+        found += node.directives or ()
+        if selections := getattr(node, "selection_set", None):
+            nodes += selections.selections
+    return found

@@ -1,0 +1,130 @@
+"""Functions from a record or a value to its part of the response. Each raises at anything but the ordinary case."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from graphql import (
+    GraphQLEnumType,
+    GraphQLLeafType,
+    GraphQLObjectType,
+    GraphQLOutputType,
+    Undefined,
+    get_nullable_type,
+    is_non_null_type,
+)
+from graphql.execution import Executor
+from graphql.type import GraphQLBoolean, GraphQLID, GraphQLInt, GraphQLString
+
+Project = Callable[[Any], Any]
+
+
+class Unusual(Exception):
+    """The value is for graphql-core to complete."""
+
+
+class Attribute(NamedTuple):
+    name: str
+    type: GraphQLOutputType
+    project: Project  # of a value that is not None
+
+
+class Projection(NamedTuple):
+    one: Project
+    many: Project
+
+
+# Classes that have been seen to be neither errors, awaitables nor null.
+ORDINARY: set[type] = set()
+
+# When a value of a built-in scalar needs coercing. Otherwise it goes out as it is.
+_NEEDS_COERCING: dict[object, str] = {
+    GraphQLString: "type({0}) is not str",
+    GraphQLID: "type({0}) is not str",
+    GraphQLBoolean: "type({0}) is not bool",
+    GraphQLInt: "(type({0}) is not int or not -2147483648 <= {0} <= 2147483647)",
+}
+
+_SOURCE = """
+def bind(is_type_of, {parameters}):
+    def one(record):
+        {reading}
+        return {result}
+
+    def many(records):
+        if type(records) is not tuple and type(records) is not list:
+            raise Unusual
+        results = []
+        for record in records:
+            {reading_each}
+            results.append({result})
+        return results
+
+    return one, many
+"""
+
+
+def admit(value: object) -> None:
+    if value is None or value is Undefined or isinstance(value, Exception) or hasattr(value, "__await__"):
+        raise Unusual
+    ORDINARY.add(type(value))
+
+
+@cache
+def of_leaf(leaf: GraphQLLeafType) -> Project:
+    def project(value: object) -> Any:
+        if type(value) not in ORDINARY:
+            admit(value)
+        return Executor.complete_leaf_value(leaf, value)
+
+    return lru_cache(typed=True)(project) if isinstance(leaf, GraphQLEnumType) else project
+
+
+def of_list(item_type: GraphQLOutputType, of_item: Project) -> Project:
+    nullable = not is_non_null_type(item_type)
+    textual = get_nullable_type(item_type) in (GraphQLString, GraphQLID)
+
+    def project(items: Any) -> list[Any]:
+        if type(items) is not tuple and type(items) is not list:
+            raise Unusual
+        return [
+            item if (textual and type(item) is str) or (nullable and item is None) else of_item(item) for item in items
+        ]
+
+    return project
+
+
+def of_object(kind: GraphQLObjectType, members: Sequence[tuple[str, Attribute | str | None]]) -> Projection:
+    """`members` gives each response key its attribute, or a constant.
+
+    The generated source holds the schema's attribute names and nothing of the operation: keys are passed as values.
+    """
+    reading = ["if type(record) not in ORDINARY: admit(record)"]
+    if kind.is_type_of:
+        reading.append("if is_type_of(record, None) is not True: raise Unusual")
+    bound: dict[str, object] = {}
+    for at, (key, member) in enumerate(members):
+        bound[f"key{at}"], value = key, f"value{at}"
+        if not isinstance(member, Attribute):
+            bound[value] = member
+            continue
+        bound[f"project{at}"] = member.project
+        test = _NEEDS_COERCING.get(get_nullable_type(member.type), "True").format(value)
+        if not is_non_null_type(member.type):
+            test += f" and {value} is not None"
+        reading += [f"{value} = record.{member.name}", f"if {test}: {value} = project{at}({value})"]
+    source = _SOURCE.format(
+        parameters=", ".join(bound),
+        reading="\n        ".join(reading),
+        reading_each="\n            ".join(reading),
+        result="{" + ", ".join(f"key{at}: value{at}" for at in range(len(members))) + "}",
+    )
+    return Projection(*_compiled(source)(kind.is_type_of, *bound.values()))
+
+
+@lru_cache(maxsize=128)
+def _compiled(source: str) -> Callable[..., tuple[Project, Project]]:
+    names: dict[str, Any] = {"ORDINARY": ORDINARY, "Unusual": Unusual, "admit": admit}
+    exec(compile(source, "<prepared plan>", "exec"), names)
+    bind: Callable[..., tuple[Project, Project]] = names.pop("bind")
+    return bind
