@@ -3,7 +3,7 @@
 python -m florilegium.benchmarks.library speed [--records 200000] [--url POSTGRESQL]
 python -m florilegium.benchmarks.library ranking COLLECTION [--url POSTGRESQL]
 
-A database given with --url must be empty, and is left full.
+A library given with --url or --data is left full, and a second `speed` run on it times only the searches.
 """
 
 import argparse
@@ -35,8 +35,12 @@ from florilegium.server.gateway import Gateway, open_gateway
 
 BATCH = 1_000
 ROUNDS = 9
-FIRST_PAGE = """query ($text: String!) {
-  search(query: $text, first: 20) { nodes { id title year journal doi authors { name } } pageInfo { endCursor } }
+BARE = "SELECT rowid FROM works_fts WHERE works_fts MATCH ? ORDER BY bm25(works_fts) LIMIT 20"
+FIRST_PAGE = """query ($text: String!, $sort: DocumentSort!) {
+  search(query: $text, sort: $sort, first: 20) {
+    nodes { id title year journal doi authors { name } }
+    pageInfo { endCursor }
+  }
 }"""
 
 _SYLLABLES = [start + vowel + end for start in "bcdfghklmnprstv" for vowel in "aeiou" for end in ("", "n", "r", "l")]
@@ -145,21 +149,25 @@ async def time_searches(gateway: Gateway, vocabulary: Sequence[str], file: Path 
         "in the title": both("title:{}", 200),
         "with NOT": both("{} NOT {}", 300, 40),
     }
+    word, bare_word = queries["usual word"]
+    queries |= {"since 2015": (f"{word} year:2015..", bare_word), "newest first": (word, bare_word)}
+    # On SQLite all the work is this process's, and its CPU time is steadier than the clock.
+    clock = time.process_time if file else time.perf_counter
     print("query           gateway, ms   bare FTS5, ms   share of (3 x bare + 5 ms)")
     with closing(sqlite3.connect(file or ":memory:")) as bare:
         for name, (text, fts) in queries.items():
             ours, theirs = [], []
+            variables = {"text": text, "sort": "NEWEST" if name == "newest first" else "RELEVANCE"}
             for _ in range(ROUNDS):
-                started = time.perf_counter()
-                response = await gateway.execute(FIRST_PAGE, {"text": text})
-                ours.append((time.perf_counter() - started) * 1000)
+                started = clock()
+                response = await gateway.execute(FIRST_PAGE, variables)
+                ours.append((clock() - started) * 1000)
                 if "errors" in response or not response["data"]["search"]["nodes"]:
                     raise SystemExit(f"{text} found nothing: {response}")
                 if file:
-                    started = time.perf_counter()
-                    statement = "SELECT rowid FROM works_fts WHERE works_fts MATCH ? ORDER BY bm25(works_fts) LIMIT 20"
-                    bare.execute(statement, (fts,)).fetchall()
-                    theirs.append((time.perf_counter() - started) * 1000)
+                    started = clock()
+                    bare.execute(BARE, (fts,)).fetchall()
+                    theirs.append((clock() - started) * 1000)
             beside = f"{median(theirs):16.1f}{median(ours) / (3 * median(theirs) + 5):29.2f}" if file else ""
             print(f"{name:14}{median(ours):13.1f}{beside}")
 
@@ -189,13 +197,15 @@ async def measure_ranking(gateway: Gateway, collection: Path) -> None:
 async def run(arguments: argparse.Namespace, folder: Path) -> None:
     config = parse_config({"library": {"data": folder, "url": arguments.url}})
     async with open_gateway(config, serving=False) as gateway:
-        if await gateway.library.db.read(gateway.library.documents.count_works):
-            raise SystemExit("The database is not empty.")
+        filled = await gateway.library.db.read(gateway.library.documents.count_works)
         if arguments.what == "ranking":
+            if filled:
+                raise SystemExit("The library already holds papers.")
             await measure_ranking(gateway, arguments.collection)
         else:
             papers = Papers()
-            await time_import(gateway, papers, arguments.records)
+            if not filled:
+                await time_import(gateway, papers, arguments.records)
             await time_searches(gateway, papers.prose.words, None if arguments.url else folder / FILE_NAME)
 
 
@@ -207,8 +217,10 @@ def main() -> None:
     ranking.add_argument("collection", type=Path, help="a folder with docs.jsonl.gz, queries.tsv and qrels.txt")
     for command in (speed, ranking):
         command.add_argument("--url", help="an empty PostgreSQL database, in place of SQLite")
+        command.add_argument("--data", type=Path, help="a folder to keep the library in, perhaps beside chants")
+    arguments = parser.parse_args()
     with TemporaryDirectory() as folder:
-        asyncio.run(run(parser.parse_args(), Path(folder)))
+        asyncio.run(run(arguments, arguments.data or Path(folder)))
 
 
 if __name__ == "__main__":

@@ -34,7 +34,6 @@ class Library:
         try:
             with library.db.explained():
                 await migrate(library.db)
-                await library.imports.prepare()
                 await library._set_samples(samples and not await library.db.read(samples_removed))
         except BaseException:
             await library.close()

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Collection
-from typing import Any, TypeVar, cast
 
 import msgspec
 from msgspec.structs import replace
@@ -11,11 +10,6 @@ from sqlalchemy import ColumnElement, Connection, func, select
 from florilegium.library.bulk import among
 from florilegium.library.documents.tables import records, records_with_files
 from florilegium.model.records import Record
-
-T = TypeVar("T")
-
-EMAIL = "email"
-FILE = "data"
 
 decode = msgspec.json.Decoder(Record).decode
 
@@ -35,28 +29,22 @@ def storable(record: Record) -> tuple[Record, bytes]:
         return record, encode(record)
 
 
-def without(record: Record, field: str) -> Record:
-    """The record less each `field` in its importer's details, at any depth. The same object if there is none."""
-    details = _without(record.importer, field)
-    originals = tuple(without(original, field) for original in record.originals)
-    if details is record.importer and originals == record.originals:
+def without_files(record: Record) -> Record:
+    """The same object if it has no inline file."""
+    details = record.importer
+    if details is None or all(file.data is None for file in details.files):
         return record
-    return replace(record, importer=details, originals=originals)
+    return replace(record, importer=replace(details, files=tuple(replace(file, data=None) for file in details.files)))
 
 
-def _without(value: T, field: str) -> T:
-    if isinstance(value, tuple):
-        items = tuple(_without(item, field) for item in value)
-        return value if items == value else cast(T, items)
-    if isinstance(value, msgspec.Struct):
-        changes: dict[str, Any] = {}
-        for name in value.__struct_fields__:
-            if old := getattr(value, name):
-                new = None if name == field else _without(old, field)
-                if new is not old:
-                    changes[name] = new
-        return replace(value, **changes) if changes else value
-    return value
+def without_emails(record: Record) -> Record:
+    if record.originals:
+        record = replace(record, originals=tuple(map(without_emails, record.originals)))
+    details = record.importer
+    if details is None or all(person.email is None for person in details.persons):
+        return record
+    persons = tuple(replace(person, email=None) for person in details.persons)
+    return replace(record, importer=replace(details, persons=persons))
 
 
 def whole_rows(connection: Connection, which: ColumnElement[bool]) -> list[tuple[int, int, str, Record]]:

@@ -13,6 +13,8 @@ from florilegium.model.query.tree import And, Concept, Node, Not, Or
 WEIGHTS: Weights = {"title": 2.0, "text": 1.0, "author": 1.0, "journal": 0.5}
 ALTERNATIVE = 0.6  # what a thesaurus's alternative is worth, beside the user's own words
 
+_COSTLY = 10_000  # works that hold a word
+
 
 class Idea(Struct, frozen=True):
     """It scores as the sum of the user's `own` words, or as the best one of its `alternatives` if that is more.
@@ -70,6 +72,10 @@ class _Scorer:
         self._works = index.size(connection)
         asked = list({each for idea in ideas for each in (*idea.own, *idea.alternatives, idea.any_wording) if each})
         self._holders = dict(zip(asked, index.counts(connection, asked), strict=True))
+        # A word in half of all works scores next to nothing, and would take most of a large library's time.
+        self._most = max(self._works // 2, _COSTLY)
+        if not any(0 < self._holders[run] <= self._most for idea in ideas for run in idea.own):
+            self._most = self._works
 
     def of_idea(self, idea: Idea) -> Iterable[tuple[int, float]]:
         if len(idea.own) == 1 and not idea.alternatives:
@@ -88,7 +94,7 @@ class _Scorer:
         return rarity(self._holders[expression], self._works)
 
     def _of_run(self, run: Run) -> Iterable[tuple[int, float]]:
-        if not self._holders[run]:
+        if not 0 < self._holders[run] <= self._most:
             return ()
         within = self._matches if len(self._matches) * 2 < self._holders[run] else None
         return self._index.scores(self._connection, run, WEIGHTS, self._rarity(run), within)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, func, select
 
 from florilegium.library.bulk import among
-from florilegium.library.documents.bodies import EMAIL, decode, whole_rows, without
+from florilegium.library.documents.bodies import decode, whole_rows, without_emails
 from florilegium.library.documents.names import records_named, work_name
 from florilegium.library.documents.tables import merged_works, records
 from florilegium.model.documents import Wants
@@ -37,7 +37,7 @@ def load_works(connection: Connection, ids: Sequence[int], wants: Wants) -> list
     if not ids:
         return []
     found = (_works_with_files if wants.files else stored_works)(connection, ids)
-    works = [found[key] if wants.emails else without(found[key], EMAIL) for key in ids]
+    works = [found[key] if wants.emails else without_emails(found[key]) for key in ids]
     return [replace(work, source=LIBRARY, source_id=work_name(work), originals=work.records) for work in works]
 
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, bindparam, delete, func, select, update
 
 from florilegium.library.bulk import among, insert_rows
-from florilegium.library.documents.bodies import FILE, encode, storable, whole_rows, without
+from florilegium.library.documents.bodies import encode, storable, whole_rows, without_files
 from florilegium.library.documents.grouping import Member, regroup
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.names import is_edition_of, stored_id
@@ -99,7 +99,7 @@ def store(connection: Connection, index: Index, given: Sequence[Record], filed_u
 
 def _write(connection: Connection, index: Index, entries: dict[int, _Entry], former: dict[int, Member]) -> None:
     fresh = {
-        key: Member(key, former[key].work if key in former else None, without(entry.record, FILE))
+        key: Member(key, former[key].work if key in former else None, without_files(entry.record))
         for key, entry in entries.items()
     }
     groups = regroup(connection, fresh, {key: member.record for key, member in former.items()})

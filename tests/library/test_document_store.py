@@ -1,12 +1,15 @@
 import random
+from itertools import product
 
 from msgspec.structs import replace
-from sqlalchemy import select
+from sqlalchemy import select, text
 
 from florilegium.library.documents import Change
 from florilegium.library.documents.tables import records
 from florilegium.library.library import Library
+from florilegium.model.confidence import Confidence
 from florilegium.model.documents import Wants
+from florilegium.model.importer import ImporterDetails, ImporterPerson, InlineFile
 from florilegium.model.matching import cluster
 from florilegium.model.query.tree import Identifier, Phrase, Term
 from support.library import found, paper, search, store
@@ -59,6 +62,26 @@ async def test_awkward_records_are_stored_and_found(library):
     assert len(works) == 3
     assert all([await library.documents.get(work.source_id, Wants()) for work in works])
     assert await found(library, Phrase("Family2999 Given2999", "author")) == ["big"]
+
+
+async def test_addresses_and_files_come_out_only_when_wanted(library):
+    def private(name, data):
+        person, file = ImporterPerson(Confidence.SURE, email=f"{name}@example.org"), InlineFile("f.pdf", data=data)
+        return paper(
+            name, TITLE, source="pub", doi="10.5555/1", importer=ImporterDetails(persons=(person,), files=(file,))
+        )
+
+    await store(library, private("a", "OLDBYTES"))
+    await store(library, private("b", "NEWBYTES"))
+    stored = await store(library, private("a", "NEWBYTES"), private("b", "NEWBYTES"))
+    assert [each.change for each in stored] == [Change.CHANGED, Change.UNCHANGED]
+    for emails, files in product([False, True], repeat=2):
+        wants = Wants(emails=emails, files=files)
+        for work in [*await search(library, Term("worm"), wants=wants), await library.documents.get("pub:b", wants)]:
+            counts = [repr(work).count(part) for part in ("@example.org", "NEWBYTES", "OLDBYTES", "f.pdf")]
+            assert counts == [3 * emails, 3 * files, 0, 3]  # in the work, and in each of its records
+    searched = "SELECT body FROM records UNION ALL SELECT body FROM merged_works"
+    assert b"BYTES" not in b"".join(await library.db.read(lambda c: c.scalars(text(searched)).all()))
 
 
 async def test_ids_outlive_merges(library):
