@@ -175,11 +175,13 @@ def _year_and_date(
     if not dated and "date" in fields.hints:
         dated = [("date", fields.hints["date"], parse_date(fields.hints["date"]))]
     year = next((date.year for _, _, date in dated if date.year), None)
-    day = fields.values("day")
+    day = fields.best("day", lambda text: text if _is_small_number(text) else None)
     chosen = None
     for name, value, date in dated:
-        if day and date.month and not date.day and day[0].isdecimal():
-            date = date._replace(day=int(day[0][:2]))
+        if name.lower() == "month" and _is_small_number(value):
+            date = date._replace(month=int(value))
+        if day and date.month and not date.day:
+            date = date._replace(day=int(day))
         iso = date.iso(year) if year and date.year in (None, year) else None
         if iso and iso.startswith(chosen or ""):
             chosen = iso
@@ -189,6 +191,10 @@ def _year_and_date(
             warn("date", f"Line {line}: “{value}” may have the day or the month first, so only the year of such "
                  "dates was read. Write them as YYYY-MM-DD.")  # fmt: skip
     return year, chosen
+
+
+def _is_small_number(text: str) -> bool:
+    return len(text) <= 2 and text.isdecimal()
 
 
 def _pages(fields: _Fields) -> str | None:

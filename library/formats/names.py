@@ -1,7 +1,7 @@
 """Persons' names, and the notations that tie affiliations and ORCIDs to them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from msgspec.structs import replace
@@ -26,6 +26,7 @@ _ORGANISATION_WORDS = frozenset((
 ))  # fmt: skip
 _NOBODY = re.compile(r"\[?(?:et al\.?|others|anonymous|no authors? (?:name available|listed))\]?\.?", re.IGNORECASE)
 _SCOPUS_ID = re.compile(r" \(\d{6,}\)")
+_NAMESAKE = re.compile(r"(.+) #([1-9]\d{0,3})")
 _ADDRESSED = re.compile(r"\[([^\]]+)\] (.+)|\(([^)]+)\) (.+)")
 
 
@@ -123,8 +124,17 @@ def join_people(people: Sequence[Person]) -> str:
 
 def affiliation_lines(people: Sequence[Person]) -> list[str]:
     """Each affiliation after its holder, in Web of Science's notation: "[Doe, Jane] Example University"."""
-    places = ((who, one_line(without_emails(place))) for who in people for place in who.affiliations)
-    return [f"[{join_list([inverted(who)])}] {place}" for who, place in places if place]
+    places = ((name, one_line(without_emails(place))) for who, name in _holders(people) for place in who.affiliations)
+    return [f"[{join_list([name])}] {place}" for name, place in places if place]
+
+
+def _holders(people: Sequence[Person]) -> Iterator[tuple[Person, str]]:
+    """Namesakes are numbered: the second "Wang, Y." is "Wang, Y. #2"."""
+    seen: dict[str, int] = {}
+    for who in people:
+        name = inverted(who)
+        count = seen[name] = seen.get(name, 0) + 1
+        yield who, name if count == 1 else f"{name} #{count}"
 
 
 def affiliate(people: list[Person], line: str) -> bool:
@@ -152,7 +162,7 @@ def with_affiliation(who: Person, place: str) -> Person:
 
 def orcid_list(people: Sequence[Person]) -> str:
     """In Web of Science's notation: "Doe, Jane/0000-0002-1825-0097"."""
-    return join_list([f"{inverted(who)}/{who.orcid}" for who in people if who.orcid])
+    return join_list([f"{name}/{who.orcid}" for who, name in _holders(people) if who.orcid])
 
 
 def identify(people: list[Person], item: str) -> bool:
@@ -165,11 +175,13 @@ def identify(people: list[Person], item: str) -> bool:
 
 
 def _find(people: Sequence[Person], name: str) -> int | None:
-    wanted = parse_person(name.strip())
-    for at, who in enumerate(people):
-        if who.name == wanted.name:
-            return at
-    alike = [at for at, who in enumerate(people) if _short(who) == _short(wanted)]
+    numbered = _NAMESAKE.fullmatch(name)
+    wanted = parse_person(numbered[1] if numbered else name)
+    skip = int(numbered[2]) - 1 if numbered else 0
+    if namesakes := [at for at, who in enumerate(people) if who.name == wanted.name][skip:]:
+        return namesakes[0]
+    short = _short(wanted)
+    alike = [at for at, who in enumerate(people) if _short(who) == short]
     return alike[0] if len(alike) == 1 else None
 
 

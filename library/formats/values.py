@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0e-\x1b\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
+_UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]")
 _TAGS = r"jats:[\w-]+|mml:\w+|i|b|u|p|em|strong|su[bp]|inf|scp?|span|div|italic|bold|h[1-6]"
 _CLOSING_TAG = re.compile(rf"</(?:{_TAGS})>", re.IGNORECASE)
 _BLOCK_TAG = re.compile(r"</(?:(?:jats:)?p|jats:title|div|h[1-6])>|<br ?/?>", re.IGNORECASE)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from florilegium.model.records import WorkType
+from florilegium.model.text import fold
 
 
 class Names(NamedTuple):
@@ -62,7 +63,7 @@ _NOT_LETTERS = re.compile(r"[^a-z]")
 
 
 def _key(name: str) -> str:
-    return _NOT_LETTERS.sub("", name.lower())
+    return _NOT_LETTERS.sub("", fold(name))
 
 
 _TYPES: dict[str, WorkType | None] = {

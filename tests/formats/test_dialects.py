@@ -20,8 +20,8 @@ RIS = {
     "L3  - 10.5555/a\nAN  - 123\nDP  - EBSCOhost\nDB  - cmedm\nER  - \n",
     "one space": "TY - JOUR\nAU - Doe J\nTI - A\n  work\nJF - Letters\nPY - 2020\nAB - Short\ntext\n"
     "M3 - doi:10.5555/a\nPM - 123\nER -\n",
-    "indented": "  TY  - JOUR\n  AU  - Doe, J.,\n  TI  - A work\n  T2  - Letters\n  DA  - Mar 2020\n  AB  - Short text\n"
-    "  UR  - https://doi.org/10.5555/a\n  N1  - PMID: 123\n  ER\n",
+    "indented": "  TY  - JOUR\n  AU  - Doe, J.,\n  TI  - A work\n  T2  - Letters\n  DA  - Mar 2020\n"
+    "  AB  - Short text\n  UR  - https://doi.org/10.5555/a\n  N1  - PMID: 123\n  ER\n",
     "type not first": "DB  - PubMed\nAN  - 123\nTY  - JOUR\nAU  - Doe, J\nA1  - Doe, J\nTI  - A work\nT2  - Letters\n"
     "PY  - 2020\nAB  - Short text\nN2  - Short text\nDO  - 10.5555/a\nER  - \n",
     "no end tags": "\ufeffTY  - JOUR\nAU  - Doe, J\nTI  - A work\nT2  - Letters\nPY  - 2020\nAB  - Short text\n"
@@ -36,8 +36,12 @@ TABLES = {
     "123,A work,Doe JA.,Letters. 2020 Mar;1(2):3-4.,Doe JA,Letters,2020,2019/12/01,10.5555/a,Short text\n",
     "zotero": "Key,Item Type,Publication Year,Author,Title,Publication Title,DOI,Abstract Note,Extra\n"
     'K1,journalArticle,2020,"Doe, Jane",A work,Letters,10.5555/a,Short text,PMID: 123\n',
-    "embase": "Title,Author Names,Source,Abstract,Medline PMID,DOI,Publication Year,Source title\n"
-    "A work,Doe J.,Letters (2020) 1:2,Short text,123,10.5555/a,2020,Letters\n",
+    "embase": "Title,Author Names,Source,Abstract,Medline PMID,DOI\n"
+    "A work,Doe J.,Letters (2020) 1:2 (3-4). Date of Publication: Mar 2020,Short text,123,10.5555/a\n",
+    "ieee": "Document Title,Authors,Publication Title,Publication Year,Abstract,DOI,PubMed ID,Document Identifier\n"
+    'A work,"Doe, J.",Letters,2020,Short text,10.5555/a,123,IEEE Journals\n',
+    "rayyan": "key,title,year,month,day,journal,authors,abstract,doi,pubmed_id\n"
+    'rayyan-1,A work,2020,3,15,Letters,"Doe, Jane",Short text,10.5555/a,123\n',
     "dimensions": '"About the data: exported, with criteria; and a title"\n\n'
     "Rank;Publication ID;DOI;PMID;Title;Abstract;Source title/Anthology title;PubYear;Authors\n"
     ";;;;;;;;\n1;pub.1;10.5555/a;123.0;A work;Short text;Letters;2020.0;Doe, Jane\n",
@@ -60,6 +64,15 @@ def test_ris_dialects(read, dialect):
 @pytest.mark.parametrize("product", TABLES)
 def test_tables_of_databases(read, product):
     assert [facts(record) for record in read(TABLES[product])] == [FACTS]
+
+
+def test_a_date_in_three_columns(read):
+    assert read(TABLES["rayyan"])[0].date == "2020-03-15"
+
+
+def test_a_table_from_a_data_frame_pasted_from_markdown(read):
+    [record] = read("```csv\nID,Title,Volume,Type\n7.0,A,12.0,ｂｏｏｋ\n```\n")
+    assert (record.source_id, record.volume, record.type) == ("7", "12", WorkType.BOOK)
 
 
 def test_an_accession_number_is_a_pmid_only_in_medline(read):

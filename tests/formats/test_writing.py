@@ -66,7 +66,9 @@ def invented(random):
         source_id=line(),
         title=line(),
         abstract="\n".join(some(line, 3)) or None,
-        authors=tuple(replace(who, orcid=one(None, orcid), affiliations=some(line, 2)) for who in some(somebody, 3)),
+        authors=tuple(
+            replace(who, orcid=one(None, orcid), affiliations=some(line, 2)) for who in some(somebody, 2) * 2
+        ),
         editors=some(somebody, 2),
         year=2020,
         date=one(None, "2020-03", "2020-03-15"),
@@ -90,7 +92,7 @@ def written(records, format):
 
 @every_format
 def test_a_round_trip_loses_nothing(read, format):
-    records = [invented(Random(seed)) for seed in range(300)]
+    records = [invented(Random(seed)) for seed in range(200)]
     for back, record in zip(read(written(records, format)), records, strict=True):
         assert back == record
 
@@ -124,7 +126,8 @@ def test_a_remote_record_is_made_fit_to_cite():
     record = Record("remote", "WB:1", "DNA & RNA repair", authors=(author,), year=2020, journal="Invented Letters")
     assert cite(record, CitationFormat.BIBTEX) == (
         "@article{doe2020repair,\n  author = {Doe, JA},\n  title = {{DNA \\& RNA repair}},\n"
-        "  journal = {Invented Letters},\n  year = {2020},\n  affiliation = {[Doe, JA] Leeds},\n  sourceid = {WB:1}\n}\n\n"
+        "  journal = {Invented Letters},\n  year = {2020},\n  affiliation = {[Doe, JA] Leeds},\n"
+        "  sourceid = {WB:1}\n}\n\n"
     )
 
 

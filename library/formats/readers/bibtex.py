@@ -173,8 +173,6 @@ def _entry(line: int, kind: str, key: str, fields: list[tuple[str, str]]) -> Ent
         values["title"] += f": {values.pop('subtitle')}"
     if "title" not in values and "booktitle" in values:
         values["title"] = values.pop("booktitle")
-    if values.get("month", "").isdecimal():
-        values["month"] = f"{values.get('year', '')}-{values['month']}"
     if values.get("eprinttype", "").lower() in ("pubmed", "pmid"):
         entry.hints["pmid"] = values.get("eprint", "")
     entry.fields += values.items()

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from florilegium.library.formats.entries import Entry, Slot, slots
+from florilegium.model.text import fold
 
 _SLOTS = slots(
     id="sourceid id key recordid refid citationkey eid utuniquewosid publicationid lensid pui",
@@ -51,10 +52,13 @@ _CITATION = re.compile(
     r"(?P<journal>.+?)\. +(?:(?P<date>\d{4}[^.;]{0,20})[.;] ?)?(?P<volume>\d+[^(:.]{0,12})(?:\((?P<issue>[^)]+)\))?"
     r"(?:(?::|\. P )(?P<pages>[\w-]+))?"
 )
+_EMBASE_CITATION = re.compile(
+    r"(?P<journal>.+?) \((?P<date>\d{4})\)(?: (?P<volume>\w+)(?::(?P<issue>[\w-]+))?)?(?: \((?P<pages>[\w-]+)\))?"
+)
 
 
 def _key(name: str) -> str:
-    return _NOT_ALPHANUMERIC.sub("", name.lower())
+    return _NOT_ALPHANUMERIC.sub("", fold(name))
 
 
 @lru_cache(maxsize=1024)
@@ -69,7 +73,7 @@ def is_citation_column(name: str) -> bool:
 
 def read_citation(entry: Entry, name: str, value: str) -> None:
     """A column named Source holds a journal's name, a whole citation, or the name of the database."""
-    if found := _CITATION.match(value[:300]):
+    if found := _EMBASE_CITATION.match(value[:300]) or _CITATION.match(value[:300]):
         entry.hints |= {slot: text for slot, text in found.groupdict().items() if text}
     elif _key(name) == "source" and value.lower() not in _DATABASES:
         entry.hints["journal"] = value

@@ -1,5 +1,6 @@
 """CSV, TSV and XLSX, with a record in each row."""
 
+import re
 from collections.abc import Iterator
 
 from florilegium.library.formats.entries import Entry, Fault, Vocabulary
@@ -11,6 +12,7 @@ from florilegium.library.formats.values import unguard_cell
 from florilegium.model.errors import BadInput
 
 _COLUMNS = Vocabulary("csv", column_slot)
+_WHOLE_NUMBER = re.compile(r"\d+\.0")
 
 
 def is_column(name: str) -> bool:
@@ -31,16 +33,21 @@ def read_rows(file: InputFile) -> Iterator[Entry | Fault]:
     if not any(slot[0] in ("title", "doi", "pmid") for slot in map(vocabulary.slot, header) if slot):
         raise BadInput(f"The table has no column named Title, DOI or PMID. Its columns are: {', '.join(header[:20])}.")
     names = [name or f"column {number}" for number, name in enumerate(header, 1)]
-    return (Fault(row.line, row.problem) if row.problem else _entry(row, names, vocabulary) for row in table.rows)
+    # Data frames write 12 as 12.0 in a column that has gaps. Our own exports, which have extras, never do.
+    floats = "extras" not in header
+    rows = (row for row in table.rows if row.cells[0] != "```")  # the fence of a table pasted from Markdown
+    return (Fault(row.line, row.problem) if row.problem else _entry(row, names, vocabulary, floats) for row in rows)
 
 
-def _entry(row: Row, names: list[str], vocabulary: Vocabulary) -> Entry:
+def _entry(row: Row, names: list[str], vocabulary: Vocabulary, floats: bool) -> Entry:
     entry = Entry(row.line, vocabulary)
     for name, cell in zip(names, row.cells, strict=True):
         if not cell:
             continue
         if is_citation_column(name):
             read_citation(entry, name, cell)
+        elif floats and cell.endswith(".0") and _WHOLE_NUMBER.fullmatch(cell) and vocabulary.slot(name):
+            entry.fields.append((name, cell[:-2]))
         else:
             entry.fields.append((name, unguard_cell(cell)))
     return entry

@@ -53,6 +53,6 @@ def _fields(record: Record) -> Iterator[tuple[str, str | None]]:
     yield from (("AD", line) for line in affiliation_lines(record.authors))
     yield from (("KW", term) for term in (keywords if len(keywords) > 1 else [join_list(keywords)]))
     yield from (("U5", HEADING_MARK + join_list([heading])) for heading in headings(record))
-    yield from (("U5", ORCID_MARK + orcid_list([who])) for who in record.authors if who.orcid)
+    yield "U5", (orcids := orcid_list(record.authors)) and ORCID_MARK + orcids
     yield from (("N1", note) for note in record.notes)
     yield from ((tag, value) for tag, value in own_extras(record, "ris") if _SPARE_TAG.fullmatch(tag))
