@@ -83,7 +83,7 @@ class Reader:
         """A prefix is compared with whole tokens, and `dyn-1` is one token where `two-hybrid` is two."""
         parts = _LAST_PART.fullmatch(text)
         assert parts is not None
-        head, last = parts[1].strip(), Word(f"{parts[2]}*", negated)
+        head, last = parts[1].strip(" -"), Word(f"{parts[2]}*", negated)
         if not words.tokens(head):
             return last
         self._note("Textpresso has no prefix at the end of a phrase, so it matched the parts of {} apart.", f"{text}*")

@@ -73,7 +73,6 @@ class _Draft:
     def add_tree(self, tree: Node) -> None:
         reader = keywords.Reader()
         clauses: list[tuple[Node, Clause | None]] = []
-        identified: list[str] = []
         for part in conjuncts(tree):
             if self._add_filter(part):
                 continue
@@ -82,19 +81,15 @@ class _Draft:
                 raise Unsupported("The query excludes everything.")
             if residual is not None:
                 self.left.append(part)
-                identified = identified or accessions_of(part)
             if sent != EVERYTHING:
                 clauses.append((part, reader.clause(sent)))
         self.warnings += reader.warnings
         clause = keywords.joined(True, [clause for _, clause in clauses])
         if clause is None and any(part not in self.left for part, _ in clauses):
             raise Unsupported(f"No word of the query is left to search. {' '.join(reader.warnings)}")
-        if identified and not self._documented and not (clause and self._options.case_sensitive):
-            # Beside anything else, several accessions lose the OR between them.
-            if clause is None and self.query.keys() <= {"corpora"}:
-                self.query["accession"] = " ".join(identified)
-            elif len(identified) == 1 or (len(identified) == 3 and "_" in identified[2]):
-                self.query["accession"] = identified[0]
+        # A DOI is known here in lower case only.
+        if self.left and not self._documented and not (clause and self._options.case_sensitive):
+            self._add_accessions(alone=clause is None and self.query.keys() <= {"corpora"})
         if clause is not None and keywords.stands_alone(clause):
             filtered = not self.query.keys() <= {"corpora"}
             self.query = {"keywords": keywords.written(clause, filtered=filtered), **self.query}
@@ -119,6 +114,13 @@ class _Draft:
         if not found.exact:
             self.left.append(part)
         return True
+
+    def _add_accessions(self, *, alone: bool) -> None:
+        """Beside any other condition, several accessions lose the OR between them."""
+        for part in self.left:
+            if (alone or isinstance(part, Identifier)) and (accessions := accessions_of(part)):
+                self.query["accession"] = " ".join(accessions) if alone else accessions[0]
+                return
 
     def _add_exclusions(self, clauses: list[tuple[Node, Clause | None]]) -> None:
         """With no word to take them away from, negated words go in a filter of their own."""

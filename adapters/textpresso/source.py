@@ -1,5 +1,6 @@
 """Textpresso as a source of documents."""
 
+import re
 from collections.abc import Sequence
 from time import monotonic
 
@@ -17,11 +18,21 @@ from florilegium.model.errors import Unsupported
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 
+_LABEL = re.compile(r"\b(?:other:|doi:|pmid[: ]|https?://(?:dx\.)?doi\.org/)", re.IGNORECASE)
 _PAGE = 200
 _COPIES = 50  # one paper can have a hit for each supplement and corpus
 _LONGEST_ACCESSION = 500
 _REFUSAL_HOLDS = 3600.0  # seconds; a token can be promoted while the gateway runs
 _ORDINARY = "Textpresso gives abstracts, full text and all sentences only to a superuser's token, so they are missing."
+
+
+def _names(accessions: str) -> list[str]:
+    return _LABEL.sub(" ", accessions.replace("\\", "")).lower().split()
+
+
+def _is_called(record: Record, name: str) -> bool:
+    accessions = record.textpresso.accession if record.textpresso else None
+    return name == record.doi or name in _names(accessions or "")
 
 
 class Textpresso:
@@ -67,16 +78,18 @@ class Textpresso:
 
     async def by_accession(self, accession: str, wants: Wants) -> Hits:
         # Of a whole accession string, the last part is the server's own name for the paper.
-        name = (accession.replace("\\", "").split() or [""])[-1]
-        name = name.removeprefix("Other:").removeprefix("doi:").removeprefix("PMID:")
-        return await self._look_up(name, wants)
+        name = (_names(accession) or [""])[-1]
+        hits = await self._look_up(name, wants)
+        # The server also matches a part of an accession, and labels such as "doi".
+        return replace(hits, records=[record for record in hits.records if _is_called(record, name)])
 
     async def _look_up(self, accession: str, wants: Wants) -> Hits:
         if self._documented:
             raise Unsupported("In the documented dialect, Textpresso cannot look up a document.")
-        if len(accession) > _LONGEST_ACCESSION or not words.is_indexed(accession):
+        forms = spellings(accession)
+        if len(accession) > _LONGEST_ACCESSION or not words.is_indexed(forms[0]):
             return Hits(())
-        search = Search({"type": "document", "accession": " ".join(spellings(accession))}, wants)
+        search = Search({"type": "document", "accession": " ".join(forms)}, wants)
         return await self._hits(search, 0, _COPIES)
 
     async def _hits(self, search: Search, offset: int, count: int) -> Hits:

@@ -1,0 +1,100 @@
+import json
+import re
+
+import msgspec
+import pytest
+from hypothesis import given
+
+from florilegium.adapters.http import Reply
+from florilegium.adapters.textpresso.replies import parse_corpora, parse_count, parse_hits
+from florilegium.model.errors import BadReply, SourceError
+from florilegium.model.records import Person, WorkType
+from support.papers import mangled
+
+ITEM = {
+    "identifier": "Worms/WBPaper1/WBPaper1.tpcas",
+    "score": 2,
+    "title": r"An invented Na\/K pump",
+    "author": "van der Meulen PJ ; Invented Consortium",
+    "accession": r" Other:cgc1 doi:10.5555\/A(1)\;2-X PMID:7  WBPaper1",
+    "year": "2014-10-17",
+    "doc_type": "Meeting_abstract",
+    "abstract": "Abstract is not available",
+    "fulltext": "Text.",
+    "matched_sentences": ["One."],
+}
+
+
+def reply(body):
+    return Reply(200, {}, body if isinstance(body, bytes) else json.dumps(body).encode())
+
+
+def hits(body, count=10, full_text=False, **options):
+    return parse_hits(reply(body), "t", 0, count, full_text=full_text, **options)
+
+
+def test_the_pages_examples(shared):
+    found, corpora = re.findall(
+        r"text/javascript\s+(\[.*?\])\s*(?:\.\. http|\Z)", (shared / "api-docs/textpresso.rst").read_text(), re.S
+    )
+    records = hits(found.encode()).records
+    assert [len(record.authors) for record in records] == [2, 5]
+    assert all(f"doi:{r.doi} PMID:{r.pmid} " in r.textpresso.accession and "\\" not in r.doi for r in records)
+    assert [record.source_id for record in records] == [item["identifier"] for item in json.loads(found)]
+    assert len(parse_corpora(reply(corpora.encode()))) == 4
+
+
+def test_a_record():
+    (record,) = hits([ITEM]).records
+    assert (record.title, record.doi, record.pmid) == ("An invented Na/K pump", "10.5555/a(1);2-x", "7")
+    assert record.authors == (Person("van der Meulen PJ", "van der Meulen", "PJ"), Person("Invented Consortium"))
+    assert (record.year, record.date, record.type) == (2014, "2014-10-17", WorkType.MEETING_ABSTRACT)
+    assert (record.abstract, record.journal, record.textpresso.full_text) == (None, None, None)
+    assert (record.source_id, record.textpresso.corpus) == (ITEM["identifier"], "Worms")
+
+
+@pytest.mark.parametrize(
+    ("accession", "doi", "pmid"),
+    [("PMID       42", None, "42"), ("10.5555_x.1", "10.5555/x.1", None), ("Not available", None, None)],
+)
+def test_accessions(accession, doi, pmid):
+    (record,) = hits([ITEM | {"accession": accession}]).records
+    assert (record.doi, record.pmid) == (doi, pmid)
+
+
+def test_an_id_carries_an_accession_if_the_path_has_none():
+    assert hits([ITEM | {"accession": "PMID 42"}]).records[0].source_id == ITEM["identifier"] + "#42"
+
+
+def test_null_is_no_hits():
+    assert (hits(None).records, hits(None).next) == ((), None)
+
+
+def test_a_bad_record_spoils_no_other_and_keeps_its_place():
+    found = hits([ITEM | {"year": 2014, "title": None, "score": "0.5"}, {"identifier": None}, 7], count=3)
+    assert [(r.year, r.title, r.score) for r in found.records] == [(2014, None, 0.5)]
+    assert (found.next, found.warnings[0][:8]) == ("3", "2 of its")
+
+
+def test_characters_cut_to_one_byte():
+    assert hits(b'[{"identifier": "a", "title": "M\xfcller \x13"}]').records[0].title == "Müller \x13"
+
+
+def test_the_pages_second_journal_is_the_abstract():
+    (record,) = hits(b'[{"identifier": "a", "journal": "J", "journal": "Words."}]', page_form=True).records
+    assert (record.journal, record.abstract) == ("J", "Words.")
+
+
+def test_counts():
+    assert [parse_count(reply(body)) for body in (7, {"counter": 7})] == [7, 7]
+    with pytest.raises(BadReply):
+        parse_count(reply(True))
+
+
+@given(mangled(json.dumps([ITEM, ITEM]), ['"', "null", "[", "}", "\\ud800", "1e999", "\\", ",", "é"]))
+def test_any_reply_gives_a_result_or_a_source_error(text):
+    for parse in (lambda r: hits(r.body, full_text=True), parse_count, parse_corpora):
+        try:
+            assert msgspec.json.encode(parse(reply(text.encode())))
+        except SourceError as error:
+            assert error.message
