@@ -26,7 +26,7 @@ _WALK = (
     "query($after: String) { chants(first: 500, after: $after) { nodes { id } pageInfo { hasNextPage endCursor } } }"
 )
 
-_WORDS = "SELECT rowid FROM chant_texts_fts WHERE chant_texts_fts MATCH ? ORDER BY rank LIMIT 20"
+_WORDS = "SELECT rowid FROM chant_texts_fts WHERE chant_texts_fts MATCH ? ORDER BY bm25(chant_texts_fts) LIMIT 20"
 _NOTES = "SELECT rowid FROM chant_melodies_fts WHERE chant_melodies_fts MATCH ? LIMIT 20"
 _CANTUS_ID = "SELECT id FROM chants WHERE cantus_id = ? LIMIT 20"
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from functools import lru_cache
 
 from florilegium.model.chants.fields import KINDS
 from florilegium.model.chants.records import Kind
@@ -10,6 +11,7 @@ VALID = re.compile(r"[A-Za-z0-9]([\w-]{0,200}[A-Za-z0-9])?", re.ASCII)
 NUMBER = re.compile(r"[0-9]{1,12}")
 
 
+@lru_cache(maxsize=4096)
 def hashed(kind: Kind, number: str) -> str:
     return hashlib.sha256(f"{KINDS[kind]}{number}".encode()).hexdigest()
 

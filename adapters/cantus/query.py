@@ -23,7 +23,8 @@ _PLAIN = re.compile(f"[{_SENDABLE}]+")
 _QUOTABLE = re.compile(f"[{_SENDABLE}]+( +[{_SENDABLE}]+)*")
 _UNSENDABLE = re.compile(f"[^{_SENDABLE}*?]")
 _OPERATOR = re.compile("AND|OR|NOT")  # Abbot refuses an unquoted value that so much as starts with one
-_TOKEN = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")
+_SIMPLE_ID = re.compile("[0-9a-z]+")
+_TOKEN = re.compile(r"[^\W_]+(?:['’.][^\W_]+)*")
 _SPECIAL = re.compile(r"[^\w.*?]")
 
 _WORD_INDEXED = {None, "incipit", "full_text", "full_text_manuscript", "description", "summary", "notes"}
@@ -88,6 +89,8 @@ def _leaf(clause: c.Leaf, prefix: str, documented: bool) -> Sent:
         case c.Present():
             return Sent(prefix + "*")
         case c.Linked(_, ids) if len(ids) <= MAX_CLAUSES:
+            if all(map(_SIMPLE_ID.fullmatch, ids)):  # the usual case, and a long list
+                return Sent(prefix + (f"({' OR '.join(ids)})" if len(ids) > 1 else ids[0]))
             values = [_whole(one, "", documented) for one in ids]
             found = _joined("OR", values)
             return found._replace(text=found.text and prefix + found.text)
@@ -100,8 +103,9 @@ def _leaf(clause: c.Leaf, prefix: str, documented: bool) -> Sent:
             )
         case c.Words(_, text, slop):
             return _words(_tokens(text), prefix, slop)
-        case c.Pattern(_, text):
-            return Sent(prefix + _escaped(text)) if documented else _wildcard(text, prefix)
+        case c.Pattern(_, text, typed):
+            forms = (text, typed) if typed else (text,)
+            return _joined("OR", (Sent(prefix + _escaped(x)) if documented else _wildcard(x, prefix) for x in forms))
         case c.Melody():
             return _melody(clause)
         case c.Fuzzy(_, text, edits) if documented:

@@ -11,6 +11,7 @@ from florilegium.library.chants.tables import STORED
 from florilegium.model.chants.fields import FIELDS, KINDS, MANY, REFERENCES, cantus_name, label_field
 from florilegium.model.chants.records import Chant, Feast, Genre, Indexer, Kind, Manuscript
 from florilegium.model.errors import BadInput
+from florilegium.model.text import fold
 
 _LONGEST_KEY = 500
 _INDEXED = ("folio", "cantus_id", "mode", "siglum")
@@ -72,7 +73,7 @@ class Rows:
 
     def entry(self, cells: Sequence[str], notes: list[str]) -> Entry:
         """Raises BadInput for a row that cannot be kept, and adds to `notes` what is left out of one that can."""
-        row = {name: cells[at].replace("\0", "") for at, name in self._columns if cells[at]}
+        row = {name: cells[at].replace("\0", "").replace("\xa0", " ") for at, name in self._columns if cells[at]}
         if "shelfmark" in row:
             _name_book(row)
         values: dict[str, Any] = {field: value for field, value in row.items() if field in self._own}
@@ -124,7 +125,7 @@ def _name_book(row: dict[str, str]) -> None:
 
 def _convert(values: dict[str, Any], notes: list[str]) -> None:
     if "sequence" in values:
-        if found := _WHOLE_NUMBER.fullmatch(values["sequence"]):
+        if found := _WHOLE_NUMBER.fullmatch(fold(values["sequence"])):
             values["sequence"] = int(found[1])
         else:
             notes.append(f"The sequence {values.pop('sequence')[:40]!r} is not a whole number; the rest is kept.")

@@ -31,6 +31,7 @@ class Pattern(Struct, frozen=True):
 
     field: str | None
     text: str
+    typed: str | None = None  # the word before folding, if that changed more than its case
 
 
 class Fuzzy(Struct, frozen=True):

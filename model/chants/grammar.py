@@ -1,6 +1,7 @@
 """The Cantus query grammar."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Any
 
@@ -125,8 +126,12 @@ def _term(node: Any, field: str | None, kind: Kind | None) -> Clause | None:
     if field and not _by_word(field):
         return c.Pattern(field, re.sub(r"\*+", "*", text)) if _is_pattern(node) else c.Equals(field, text)
     if _is_pattern(node):
-        parts = [part for part in _PATTERN_WORD.findall(re.sub(r"\*+", "*", fold(text))) if part.strip("*?")]
-        found = [c.Words(field, part) if part.isalnum() else c.Pattern(field, part) for part in parts]
+        found = [
+            c.Words(field, typed) if part.isalnum() else c.Pattern(field, part, None if part == typed else typed)
+            for typed in _PATTERN_WORD.findall(re.sub(r"\*+", "*", unicodedata.normalize("NFC", text).lower()))
+            for part in _PATTERN_WORD.findall(fold(typed))
+            if part.strip("*?")
+        ]
         return c.all_of(found) if found else None
     if field is None and kind is Chant and _CANTUS_ID.fullmatch(text):
         return c.Equals("cantus_id", text)

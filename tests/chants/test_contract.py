@@ -66,6 +66,7 @@ QUERIES = {
     "ORA": [4],
     "Ora, pro: messe!": [4],
     "cælum": [3, 4],
+    "cæl*": [3, 4],
     "auctor^3 OR messe": [1, 4],
     "cantus_id:990002:08": [2],
     "990002.08": [3],

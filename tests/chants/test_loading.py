@@ -35,7 +35,11 @@ def write(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "encoding"),
-    [(OLD_EXPORT, "utf-8"), (NEW_EXPORT, "utf-8"), (OLD_EXPORT.replace(",", ";").replace("009901", "9901"), "utf-16")],
+    [
+        (OLD_EXPORT, "utf-8"),
+        (NEW_EXPORT, "utf-8"),
+        (OLD_EXPORT.replace(",", ";").replace("009901", "9901").replace(" ", "\xa0"), "utf-16"),
+    ],
 )
 async def test_exports_old_and_new_give_the_same_chant(make_gateway, write, text, encoding):
     gateway, path = await make_gateway(), write("990011-XX-Vf 1.csv", text, encoding)
