@@ -13,6 +13,7 @@ from florilegium.model.chants.clauses import NOTHING, Equals, Named, leaves, wit
 from florilegium.model.chants.fields import FIELDS, cantus_name
 from florilegium.model.chants.grammar import parse
 from florilegium.model.chants.records import Chant, Manuscript
+from florilegium.model.chants.source import Abilities
 from florilegium.model.errors import BadInput, SourceError
 from florilegium.sandbox.cantus import grammar as server_grammar
 from support.chants import numbers, page
@@ -200,3 +201,15 @@ def test_any_reply_gives_a_result_or_a_source_error(record, links, order, kind):
         assert len(parse_page(reply, "cantus", kind, False)) == len(order)
     with suppress(SourceError):
         assert parse_routes(reply, "http://127.0.0.1").browse
+
+
+async def test_a_source_may_offer_only_part_and_says_so(connect, abbot):
+    gateway = await connect()
+    part = Abilities(kinds=frozenset({Chant}), across_types=False, folios=False, melodies=False, limitations=("Few.",))
+    gateway.sources.named("cantus").roles.chants.abilities = part
+    offers = (await ask(gateway, "{ chantSources { name types melodies limitations } }"))["chantSources"]
+    assert offers[0] == {"name": "cantus", "types": ["Chant"], "melodies": False, "limitations": ["Few."]}
+    for field in ("feasts", "cantusSearch", 'chants(query: "volpiano:gh")'):
+        assert (await refusal(gateway, f"{{ {field} {{ totalCount }} }}"))["extensions"]["code"] == "SOURCE_UNSUPPORTED"
+    assert abbot.calls("cantus").total == 0
+    assert "folios" in (await refusal(gateway, "{ manuscript(id: 11) { folios { name } } }"))["message"]
