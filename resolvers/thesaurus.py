@@ -11,7 +11,8 @@ from strawberry import Info
 from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
 from florilegium.model.pages import OffsetPage, offset_after
-from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus, ThesaurusSource
+from florilegium.model.sources import LIBRARY
+from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.selection import selected
 from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
@@ -22,14 +23,17 @@ _YEAR = re.compile(r"\d{4}")
 
 
 async def thesauri(info: Info[Context, Any], databases: Sequence[str] | None) -> list[Thesaurus]:
-    codes = list(dict.fromkeys(filter(None, (code.strip() for code in databases or ())))) or None
+    codes = list(dict.fromkeys(filter(None, (code.strip() for code in databases or ()))))
+    offered = info.context.once(Thesauri).offered
 
-    async def of(source: ThesaurusSource) -> Sequence[Thesaurus]:
-        with reporting(info):
-            return await source.thesauri(codes)
+    async def of(source: str) -> Sequence[Thesaurus]:
+        own = [code for code in codes if (code == LIBRARY) == (source == LIBRARY)]
+        if own or not codes:
+            with reporting(info):
+                return await offered[source].thesauri(own or None)
         return ()
 
-    answers = await asyncio.gather(*map(of, info.context.once(Thesauri).offered.values()))
+    answers = await asyncio.gather(*map(of, offered))
     return [thesaurus for answer in answers for thesaurus in answer]
 
 

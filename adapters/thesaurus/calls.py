@@ -1,6 +1,7 @@
 """The calls that the thesaurus routes take."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from florilegium.adapters.http import Call, segment
 from florilegium.model.thesaurus import TermMatch
@@ -14,11 +15,13 @@ class Calls:
     def __init__(self, token: str | None) -> None:
         authorization = (("Authorization", f"Bearer {token}"),) if token else ()
         self._headers = (("Accept", "application/xml, text/xml"), *authorization)
+        # In a walk over cached entries, building the call is the larger half of the cost.
+        self.term = lru_cache(2048)(self._term)
 
     def discovery(self, databases: Sequence[str]) -> Call:
         return self._call("fordatabases", f"fordatabases/{','.join(map(segment, databases))}")
 
-    def term(self, thesaurus: str, term: str) -> Call:
+    def _term(self, thesaurus: str, term: str) -> Call:
         return self._call("term", f"{segment(thesaurus)}/term/{segment(term)}")
 
     def search(self, thesaurus: str, text: str, match: TermMatch, offset: int, count: int) -> Call:

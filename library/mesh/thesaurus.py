@@ -43,8 +43,6 @@ class MeshThesaurus:
         self._loading = threading.Lock()
 
     async def thesauri(self, databases: Sequence[str] | None) -> Sequence[Thesaurus]:
-        if databases and LIBRARY not in databases:
-            return ()
         return [Thesaurus(MESH, LIBRARY, (await self._db.read(_in_use)).name, CREDIT)]
 
     async def default_name(self) -> str:

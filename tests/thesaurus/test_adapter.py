@@ -19,6 +19,7 @@ async def test_a_configured_thesaurus_is_the_default_and_mesh_stays(gateway):
     data = await ask(
         gateway,
         """{ thesauri { name source } some: thesauri(databases: ["medlineprof", "embase"]) { name }
+             own: thesauri(databases: ["library"]) { name }
              default: thesaurusEntry(term: "Blood") { thesaurus }
              bySource: thesaurusEntry(term: "Blood", thesaurus: "thesaurus") { thesaurus }
              mesh: thesaurusEntry(term: "Blood", thesaurus: "mesh") { thesaurus } }""",
@@ -27,7 +28,7 @@ async def test_a_configured_thesaurus_is_the_default_and_mesh_stays(gateway):
         {"name": "medline2018_en", "source": "thesaurus"},
         {"name": "mesh", "source": "library"},
     ]
-    assert data["some"] == [{"name": "medline2018_en"}]
+    assert (data["some"], data["own"]) == ([{"name": "medline2018_en"}], [{"name": "mesh"}])
     assert [data[key]["thesaurus"] for key in ("default", "bySource", "mesh")] == [*["medline2018_en"] * 2, "mesh"]
 
 
