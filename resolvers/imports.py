@@ -18,7 +18,7 @@ from florilegium.resolvers.selection import Selection
 
 T = TypeVar("T")
 
-_Key = Annotated[int, msgspec.Meta(ge=0, lt=2**63)]
+_Key = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
 
 
 @dataclass(slots=True)

@@ -34,9 +34,10 @@ def selection(connection: Connection) -> Select[Any]:
 
 
 def batch_of(row: Row[Any]) -> ImportBatch:
+    """`row` may have the column `lapsed`."""
     status, message = ImportStatus(row.status), row.message
     # Only its command can read a file, and a killed command writes no farewell.
-    if row.importer is None and status in ACTIVE and row.lapsed:
+    if row.importer is None and status in ACTIVE and getattr(row, "lapsed", False):
         status, message = ImportStatus.FAILED, f"The command that was reading the file has stopped. {RUN_AGAIN}"
     return ImportBatch(
         key=row.id,
@@ -61,7 +62,8 @@ def find(connection: Connection, key: int) -> ImportBatch | None:
 
 
 def load(connection: Connection, key: int) -> ImportBatch:
-    return batch_of(connection.execute(selection(connection).where(batches.c.id == key)).one())
+    """For the run that holds the batch, and knows that it is alive however late its lease is."""
+    return batch_of(connection.execute(select(batches).where(batches.c.id == key)).one())
 
 
 def create(connection: Connection, status: ImportStatus, **values: Any) -> ImportBatch:

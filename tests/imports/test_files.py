@@ -1,0 +1,58 @@
+import asyncio
+
+import pytest
+from typer.testing import CliRunner
+
+from florilegium.library.formats import read_records
+from florilegium.library.imports import files
+from florilegium.library.imports.lease import Lease
+from florilegium.model.errors import BadInput
+from florilegium.model.imports import ImportStatus
+from florilegium.server.cli.imports import app
+from support.library import found
+
+
+def ris(path, count, bad=()):
+    fields = ("PY  - 2001" if n in bad else f"TI  - Invented {n}\nDO  - 10.5555/{n}" for n in range(1, count + 1))
+    path.write_text("".join(f"TY  - JOUR\n{each}\nER  - \n" for each in fields))
+    return path
+
+
+async def read(library, path, progress=lambda batch: None):
+    with read_records(path) as reading:
+        return await files.FileImport(library.db, library.documents, progress).run(path, reading, None)
+
+
+def test_the_command_its_summary_and_its_exit_codes(tmp_path):
+    def run(*arguments):
+        return CliRunner().invoke(app, [*map(str, arguments), "--data", str(tmp_path / "library")])
+
+    good, mixed = ris(tmp_path / "[good].ris", 2), ris(tmp_path / "mixed.ris", 4, bad={3})
+    result = run(good)
+    assert (result.exit_code, result.stdout) == (0, f"{good} (ris): 2 records: 2 added.\n")
+    result = run(tmp_path / "absent.ris", mixed)
+    assert result.exit_code == 3 and "4 records: 1 added, 2 unchanged, 1 left out." in result.stdout
+    assert "absent.ris: The file cannot be opened" in result.stderr and "record 3 (line 9)" in result.stderr
+    assert run(good, "--format", "bibtex").exit_code == 1
+    assert run(good, "--format", "pdf").exit_code == run(good, "--encoding", "klingon").exit_code == 2
+
+
+@pytest.mark.parametrize("killed", [False, True])
+async def test_running_an_interrupted_import_again_completes_its_batch(library, tmp_path, monkeypatch, killed):
+    monkeypatch.setattr(files, "PAGE", 4)
+    path = ris(tmp_path / "papers.ris", 30, bad={2, 29})
+    with monkeypatch.context() as patch:
+        if killed:
+            patch.setattr(files, "LEASE_SECONDS", -1)
+            patch.setattr(Lease, "give_up", lambda *_: asyncio.sleep(0))
+        task = asyncio.create_task(read(library, path, lambda batch: task.cancel()))
+        with pytest.raises(asyncio.CancelledError):
+            await task
+    batch = await library.imports.get(1)
+    assert batch.status is (ImportStatus.FAILED if killed else ImportStatus.CANCELLED) and 0 < batch.read_count < 30
+    with pytest.raises(BadInput, match="florilegium import"):
+        await library.imports.resume(1, set())
+    batch = await read(library, path)
+    assert (batch.key, batch.status, batch.added_count, batch.total_count) == (1, ImportStatus.FINISHED, 28, 30)
+    assert [each.position for each in await library.imports.problems(1, 0, 9)] == [2, 29]
+    assert len(await found(library)) == 28 and tmp_path.name not in repr(batch)
