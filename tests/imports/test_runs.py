@@ -41,10 +41,17 @@ async def pull(library, feed, **request):
 
 async def test_restarts_bad_records_and_outages_lose_and_double_nothing(library):
     spoilt = ImportPage([*papers(3), Reject("It is\0 bad."), *papers(4, 5, 3)], "2")
-    feed = Feed(script={1: [SourceUnavailable("Away."), SourceTimeout("Slow."), spoilt, spoilt], 2: [CursorExpired("")]})
+    feed = Feed(
+        script={1: [SourceUnavailable("Away."), SourceTimeout("Slow."), spoilt, spoilt], 2: [CursorExpired("")]}
+    )
     batch = await pull(library, feed)
     assert feed.asked == [0, 1, 1, 1, 2, 0, 1, 2]
-    assert (batch.status, batch.added_count, batch.imported_count, batch.problem_count) == (ImportStatus.FINISHED, 9, 9, 1)
+    assert (batch.status, batch.added_count, batch.imported_count, batch.problem_count) == (
+        ImportStatus.FINISHED,
+        9,
+        9,
+        1,
+    )
     assert [each.position for each in await library.imports.problems(batch.key, 0, 9)] == [5]
     assert sorted(await found(library)) == list("012345678")
 
