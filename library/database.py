@@ -5,7 +5,7 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Engine, Table
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
-from florilegium.library.engines import READERS, postgres_engine, sqlite_engine
+from florilegium.library.engines import READERS, next_in_line, postgres_engine, sqlite_engine
 from florilegium.model.errors import ConfigError, SourceUnavailable
 
 T = TypeVar("T")
@@ -22,7 +22,13 @@ FILE_NAME = "library.sqlite3"
 
 _WRITE_LOCK = 0x666C6F72  # any number would do, as long as every release uses the same
 _BEGIN_READ = {"sqlite": "BEGIN", "postgresql": "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"}
-_BEGIN_WRITE = {"sqlite": "BEGIN IMMEDIATE", "postgresql": f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})"}
+_BEGIN_WRITE = {
+    "sqlite": "BEGIN IMMEDIATE",
+    "postgresql": (
+        # A replica that freezes or is cut off in mid-write must not keep the lock.
+        f"SELECT set_config('idle_in_transaction_session_timeout', '60s', true), pg_advisory_xact_lock({_WRITE_LOCK})"
+    ),
+}
 _SQLITE_FAULTS = {
     sqlite3.SQLITE_BUSY: "The library is busy with another process's long write. Try again later.",
     sqlite3.SQLITE_FULL: "The library's disk is full. Free some space and try again.",
@@ -134,7 +140,9 @@ class Database:
 
     def _run(self, begin: dict[str, str], work: Callable[[Connection], T], job: _Job) -> T:
         try:
-            with self._begin(begin[self._engine.dialect.name]) as connection:
+            with next_in_line(self.place) if begin is _BEGIN_WRITE and not self.postgres else nullcontext():
+                connection = self._begin(begin[self._engine.dialect.name])
+            with connection:
                 job.runs_on(connection.connection.driver_connection)
                 try:
                     result = work(connection)

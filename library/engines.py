@@ -2,6 +2,8 @@
 
 import sqlite3
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -20,6 +22,13 @@ _PRAGMAS = (
     "journal_size_limit = 67108864",
     "wal_autocheckpoint = 10000",
 )
+_POSTGRES_DEFAULTS = {
+    "application_name": "florilegium",
+    "client_encoding": "utf8",
+    "connect_timeout": "5",
+    "keepalives_idle": "30",  # so that no thread waits for hours on a server that has vanished
+    "keepalives_interval": "5",
+}
 
 
 def _use_wal(connection: sqlite3.Connection) -> None:
@@ -33,6 +42,21 @@ def _use_wal(connection: sqlite3.Connection) -> None:
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
             time.sleep(0.01)
+
+
+@contextmanager
+def next_in_line(file: str) -> Iterator[None]:
+    """Held while waiting for SQLite's write lock, so that whoever has that lock cannot take it again at once.
+
+    SQLite's waiters only poll, and would seldom hit the gap between two writes of a long import. A second database
+    is a file lock that works on every system and ends with its process. Without it a write is as safe, if less fair.
+    """
+    with ExitStack() as held:
+        with suppress(sqlite3.Error):
+            line = held.enter_context(closing(sqlite3.connect(f"{file}-queue", timeout=_BUSY_SECONDS)))
+            line.execute("PRAGMA journal_mode = OFF")
+            line.execute("BEGIN IMMEDIATE")
+        yield
 
 
 def sqlite_engine(file: Path) -> tuple[Engine, str]:
@@ -83,9 +107,9 @@ def postgres_engine(address: str) -> tuple[Engine, str]:
         )
     if find_spec("psycopg") is None:
         raise ConfigError("A library in PostgreSQL needs its driver: pip install 'florilegium[postgres]'")
-    defaults = {"connect_timeout": "5", "application_name": "florilegium", "client_encoding": "utf8"}
     engine = create_engine(
-        url.set(drivername="postgresql+psycopg", query={**defaults, **url.query}),
+        url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query}),
+        isolation_level="READ COMMITTED",  # a write must see what was stored while it waited for its turn
         pool_size=READERS + 1,
         pool_use_lifo=True,
         hide_parameters=True,

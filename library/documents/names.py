@@ -33,12 +33,13 @@ def is_edition_of(new: Record, old: Record) -> bool:
 
 def work_name(named_by: Record) -> str:
     """A work takes the name of one of its records. The name of any other leads to it too, so ids outlive merges."""
-    return f"{named_by.source}:{stored_id(named_by.source_id)}"
+    source = SAMPLES if named_by.sample and named_by.source == LIBRARY else named_by.source
+    return f"{source}:{stored_id(named_by.source_id)}"
 
 
 def records_named(name: str) -> list[tuple[str, str]]:
     """The rows that a work's name, or the bare id of a record from a file, may mean. The likeliest comes first."""
     source, _, source_id = name.partition(":")
     meant = [(source, source_id), (LIBRARY, name)] if source_id and source.isprintable() else [(LIBRARY, name)]
-    meant += [(SAMPLES, source_id) for source, source_id in meant if source == LIBRARY]
+    meant.append((LIBRARY, source_id) if source == SAMPLES else (SAMPLES, name))  # an exported sample may come back
     return [(source, stored_id(source_id)) for source, source_id in meant]

@@ -42,6 +42,18 @@ async def test_writers_take_turns(db, library_settings):
     assert await db.read(count) == 20
 
 
+async def test_a_stream_of_writes_lets_another_writer_in(db, library_settings):
+    other = Database.at(**library_settings)
+    await other.read(count)
+    stream = [asyncio.create_task(db.write(lambda c: (add_one(c), time.sleep(0.2)))) for _ in range(60)]
+    await stream[0]
+    writes_before = await other.write(count)
+    for task in stream:
+        task.cancel()
+    await other.close()
+    assert writes_before < 15
+
+
 async def test_a_read_sees_one_state(db):
     loop = asyncio.get_running_loop()
 

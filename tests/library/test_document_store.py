@@ -155,6 +155,7 @@ async def test_samples_follow_the_setting_until_they_are_removed(library_setting
         if action:
             await action(library)
         works = await search(library)
+        assert [await library.documents.get(work.source_id, Wants()) for work in works[:1]] == works[:1]
         await library.close()
         return works
 
