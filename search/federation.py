@@ -15,7 +15,7 @@ from florilegium.search.cursors import Place, Progress, list_name, read_cursor
 from florilegium.search.expansion import ExpandedQuery
 from florilegium.search.filters import DocumentFilter
 from florilegium.search.fusion import Fusion
-from florilegium.search.ordering import records_needed
+from florilegium.search.ordering import BLOCK, records_needed
 from florilegium.search.page import DocumentPage
 from florilegium.search.streams import Stream
 
@@ -119,7 +119,10 @@ class _Run:
     def first_read(self, stream: Stream) -> Coroutine[Any, Any, None]:
         asked = self._asked
         wanted = records_needed(stream, asked.request.sort, self._progress.shown, asked.first, alone=self._alone)
-        return stream.read(max(wanted, facets.SAMPLE if asked.faceted else 1), count=asked.counted)
+        # Fixed pages come one round each. One block of candidates will do where other sources can fill the page.
+        shared = asked.request.sort is Sort.RELEVANCE and not (self._alone or asked.faceted)
+        enough = stream.taken.bit_count() + BLOCK if shared else None
+        return stream.read(max(wanted, facets.SAMPLE if asked.faceted else 1), enough=enough, count=asked.counted)
 
     async def finish(self) -> DocumentPage:
         for rounds_left in reversed(range(_ROUNDS)):

@@ -109,7 +109,7 @@ class Stream:
         self._undecided |= verdict is None
         return verdict is not False
 
-    async def read(self, wanted: int, *, count: bool = False) -> None:
+    async def read(self, wanted: int, *, enough: int | None = None, count: bool = False) -> None:
         """Hold `wanted` records if the source has them. All reads together get the source's timeout."""
         window = self._window
         assert window is not None
@@ -129,7 +129,7 @@ class Stream:
                         if behind >= LOOK_BACK and not self._capabilities.offsets:
                             # Only the end of a call yields a position, and the next cursor needs a later one.
                             await window.fill(behind, started + left / 2)
-                        await window.fill(wanted, started + left / 2)
+                        await window.fill(wanted, started + left / 2, enough)
                 self.ended = window.ended
                 if count and window.total is None and not window.ended:
                     await (counting or self._count(window, left - (monotonic() - started)))
@@ -139,7 +139,9 @@ class Stream:
                 if counting is not None:
                     counting.cancel()
         self._spent += monotonic() - started
-        self.readable = not (self.ended or self.failed or self._sorts_here) and len(self.records) >= wanted
+        self.readable = not (self.ended or self.failed or self._sorts_here) and len(self.records) >= min(
+            wanted, enough or wanted
+        )
         self.report.milliseconds = round(self._spent * 1000, 2)
         self.report.stale |= any(call.cache is CacheState.STALE for call in calls)
         self._account(window)
@@ -202,7 +204,7 @@ class Stream:
         first_open = min(_first_open(taken), len(self.records))
         batch = 0
         if not self._sorts_here:
-            back = LOOK_BACK if look_back and not self._filtered else 0
+            back = LOOK_BACK if look_back and not (self._filtered or window.fixed_pages) else 0
             position, index = window.anchor(max(first_open - back, 0))
         elif first_open == len(self.records) and not self.ended:
             position, index = window.next, first_open

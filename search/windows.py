@@ -41,6 +41,7 @@ class Window:
         self.next = position
         self.ended = False
         self.scanned = 0
+        self.fixed_pages = False  # it chooses the size of its pages, and each leads only to the next
         self.total: int | None = None
         self.total_exact = True
         self.warnings: list[str] = []
@@ -52,10 +53,15 @@ class Window:
         self._chunks: list[_Chunk] = []
         self._calls = 0
 
-    async def fill(self, wanted: int, until: float) -> None:
-        """Read until it holds `wanted` records. A search among refused records stops at a bound, or at `until`."""
+    async def fill(self, wanted: int, until: float, enough: int | None = None) -> None:
+        """Read until it holds `wanted` records, or `enough` if the source has fixed pages.
+
+        A search among refused records stops at a bound, or at `until`.
+        """
         bound = SCAN_LIMIT + 2 * wanted
         while (missing := wanted - len(self.records)) > 0 and not self.ended and self._calls < _MAX_CALLS:
+            if self.fixed_pages and enough is not None and len(self.records) >= enough:
+                return
             if self._keep is not None:
                 if self.scanned >= bound or (self.scanned and monotonic() > until):
                     return
@@ -86,7 +92,10 @@ class Window:
         page = page or self._capabilities.max_page
         if count <= page or not self._capabilities.offsets:
             self._calls += 1
-            self._add(await self._source.fetch(self._plan, self.next, min(count, page)))
+            hits = await self._source.fetch(self._plan, self.next, min(count, page))
+            if hits.next is not None and not self._capabilities.offsets:
+                self.fixed_pages |= len(hits.records) != min(count, page)
+            self._add(hits)
             return
         first = offset_of(self.next)
         end = first + count

@@ -19,11 +19,11 @@ def shuffled(seed, among):
     return random.Random(seed).sample(list(among), len(among))
 
 
-def three(size=40):
+def three(size=40, page=7):
     return {
         "a": Shelf(map(paper, shuffled(1, range(size)))),
         "b": Shelf(map(paper, shuffled(2, range(size // 2, size * 3 // 2))), offsets=False, merged=True),
-        "c": Shelf((paper(n, doi=None) for n in shuffled(3, range(0, size * 2, 3))), offsets=False, page=7),
+        "c": Shelf((paper(n, doi=None) for n in shuffled(3, range(0, size * 2, 3))), offsets=False, page=page),
     }
 
 
@@ -64,7 +64,7 @@ async def test_any_walk_gives_each_work_once(over, seed):
 
 @pytest.mark.parametrize("sort", ["RELEVANCE", "NEWEST"])
 async def test_the_order_does_not_depend_on_the_page_size(over, sort):
-    gateway = over(**three())
+    gateway = over(**three(page=None))
     whole = numbers(await walk(gateway, [200], sort=sort, query="worm OR axon OR gonad"))
     assert numbers(await walk(gateway, [7, 20, 3], sort=sort, query="worm OR axon OR gonad")) == whole
 
@@ -100,7 +100,7 @@ async def test_a_lone_source_shows_its_own_duplicates_once(over):
 
 @pytest.mark.parametrize("names", ["a", "b", "abc"])
 async def test_every_edge_has_a_cursor_that_goes_on_from_it(over, names):
-    gateway = over(**three(16))
+    gateway = over(**three(16, page=None))
     whole = numbers(await walk(gateway, [100], sources=list(names)))
     page = await search(gateway, "edges { cursor } pageInfo { startCursor endCursor }", first=12, sources=list(names))
     cursors = [edge["cursor"] for edge in page["edges"]]

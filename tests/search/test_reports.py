@@ -175,3 +175,10 @@ async def test_the_mended_query_is_shown_with_its_filters(over):
     page = await search(over(a=Shelf([])), "parsedQuery warnings", query='"a b', filter={"yearTo": 2000, "author": " "})
     assert page["parsedQuery"] == '"a b" AND year:..2000'
     assert "never closed" in page["warnings"][0]
+
+
+async def test_fixed_pages_cost_more_rounds_only_if_the_page_needs_them(over):
+    paged = Shelf(map(paper, range(100)), offsets=False, page=10)
+    assert len((await search(over(a=paged, b=Shelf(map(paper, range(100, 200))))))["nodes"]) == 20
+    assert len(paged.calls) == 1
+    assert len((await search(over(a=paged, b=Shelf([paper(100)])), first=50))["nodes"]) == 50

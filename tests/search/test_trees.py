@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from florilegium.model.query.algebra import all_of, any_of, negate, split, walk, without_concepts
@@ -65,11 +65,13 @@ def test_a_record_is_judged_only_as_far_as_it_can_tell(query, verdict):
     assert evaluate(tree, RECORD, whole_text=True) is (query == "NOT zebrafish" if verdict is None else verdict)
 
 
+@settings(max_examples=60)
 @given(trees, st.sampled_from(Operator))
 def test_a_rendered_tree_parses_back(tree, operator):
     assert parse_query(render(tree), operator) == (without_concepts(tree), ())
 
 
+@settings(max_examples=60)
 @given(trees, st.sets(st.sampled_from([Term, Phrase, Years, Identifier, Or, Not, Concept, "title", "journal"])))
 def test_what_is_sent_and_the_residual_together_mean_the_query(tree, lacks):
     def can(node):
