@@ -13,8 +13,8 @@ from collections.abc import Callable
 from itertools import cycle, islice
 from pathlib import Path
 
-import bibtexparser
-import rispy
+import rispy  # type: ignore[import-untyped]
+from bibtexparser.entrypoint import parse_file
 from msgspec.structs import replace
 
 from florilegium.library.formats import read_records, write_records
@@ -23,7 +23,7 @@ from florilegium.model.records import Record
 
 _PEERS: dict[CitationFormat, Callable[[Path], object]] = {
     CitationFormat.RIS: lambda path: rispy.loads(path.read_text(encoding="utf-8")),
-    CitationFormat.BIBTEX: lambda path: bibtexparser.parse_file(str(path)),
+    CitationFormat.BIBTEX: lambda path: parse_file(str(path)),
 }
 
 

@@ -3,6 +3,7 @@
 import re
 from enum import Enum
 
+from florilegium.library.formats.readers.json_files import FILLER
 from florilegium.library.formats.readers.table import is_column
 from florilegium.library.formats.text import InputFile
 from florilegium.model.errors import BadInput
@@ -21,7 +22,7 @@ class FileFormat(Enum):
 
 _SIGNS = {
     FileFormat.RIS: re.compile(r"^[ \t]*(?:\d+\. *)?(?i:TY)[ \t\xa0]*[-–]|^ER  ?-", re.MULTILINE),
-    FileFormat.NBIB: re.compile(r"^PMID ?- *\d", re.MULTILINE),
+    FileFormat.NBIB: re.compile(r"^PMID\s?[-–]\s*\d", re.MULTILINE),
     FileFormat.BIBTEX: re.compile(r"^[ \t]*@[ \t]*[A-Za-z]+\s*[{(]", re.MULTILINE),
     FileFormat.WOS: re.compile(r"^PT [A-Z] *\n[A-Z][A-Z0-9] ", re.MULTILINE),
 }
@@ -39,10 +40,11 @@ def detect_format(file: InputFile) -> FileFormat:
     if file.is_zip:
         return FileFormat.TABLE
     head = file.head.lstrip("\ufeff \t\n")
-    if _ARRAY.match(head):
+    body = FILLER.sub("", head, count=1)
+    if _ARRAY.match(body):
         return FileFormat.CSL_JSON
-    if head.startswith("{"):
-        return FileFormat.JSON_LINES if _LINES.match(head) and not _WRAPPED.match(head) else FileFormat.CSL_JSON
+    if body.startswith("{"):
+        return FileFormat.JSON_LINES if _LINES.match(body) and not _WRAPPED.match(body) else FileFormat.CSL_JSON
     if head.startswith("<") and re.search("<Pubmed(?:Book)?Article", head):
         return FileFormat.PUBMED_XML
     found = [(sign.start(), format) for format, pattern in _SIGNS.items() if (sign := pattern.search(head))]

@@ -75,6 +75,16 @@ def test_a_table_from_a_data_frame_pasted_from_markdown(read):
     assert (record.source_id, record.volume, record.type) == ("7", "12", WorkType.BOOK)
 
 
+def test_nbib_that_went_through_a_word_processor(read):
+    [record] = read("PMID– 1\n\nTI\xa0\xa0-\xa0A\n\n      work\n\nFAU – Doe, Jane\n")
+    assert (record.pmid, record.title, record.authors[0].name) == ("1", "A work", "Jane Doe")
+
+
+@pytest.mark.parametrize("body", ['[{"title": "A"}]', '{"title": "A"}', '{\n "title": "A"\n}'])
+def test_json_amid_comments_and_fences(read, body):
+    assert [record.title for record in read(f"```json\n// exported\n{body}\n```")] == ["A"]
+
+
 def test_an_accession_number_is_a_pmid_only_in_medline(read):
     [record] = read("TY  - JOUR\nTI  - A\nAN  - 123\nDB  - PsycINFO\nER  - \n")
     assert (record.source_id, record.pmid) == ("123", None)

@@ -10,7 +10,8 @@ from florilegium.library.formats.readers.json_items import read_item
 from florilegium.library.formats.text import InputFile
 
 _DECODER = json.JSONDecoder(strict=False)  # Line breaks inside strings do no harm.
-_BETWEEN = re.compile(r"[\s,\ufeff]*")
+# Between records there may be comments, and the fences of a file pasted from Markdown.
+FILLER = re.compile(r"(?:[\s,\ufeff]|(?://|#|```).*)*+")
 _WRAPPER = re.compile(
     r'\s*\{(?:\s*"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.]+)\s*,)*\s*"(?:items|references|records|results|data)"\s*:\s*(?=\[\s*\{)'
 )
@@ -21,7 +22,7 @@ _LONGEST_ITEM = 1 << 24
 
 def read_json_lines(file: InputFile) -> Iterator[Entry | Fault]:
     for number, line in enumerate(file.text, 1):
-        if not (text := line.strip(" \t\n,\ufeff")):
+        if FILLER.fullmatch(text := line.strip(" \t\n,\ufeff")):
             continue
         try:
             yield read_item(_DECODER.decode(text), number, csl=False)
@@ -57,10 +58,10 @@ class _Window:
     def peek(self) -> str:
         """The next character that is no separator, or "" at the end."""
         while True:
-            gap = _BETWEEN.match(self.text, self.at)
+            gap = FILLER.match(self.text, self.at)
             assert gap is not None
-            self.advance(gap.end())
-            if self.at < len(self.text) or not self.extend():
+            if gap.end() < len(self.text) or not self.extend():
+                self.advance(gap.end())
                 return self.text[self.at : self.at + 1]
 
     def decode(self) -> object:

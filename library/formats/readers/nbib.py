@@ -33,9 +33,10 @@ _NBIB = Vocabulary(
         note="GN",
     ).get,
 )
-_OPENING = re.compile(r"PMID(?<![^\n\ufeff]PMID) ?-")
-_FIELD = re.compile(r"^([A-Z]{2,4}) {0,3}-(?: |$)(.*)", re.MULTILINE)
-_WRAP = re.compile(r"\n(?![A-Z]{2,4} {0,3}-[ \n])\s*(?<!\n)")
+_DASH = r"[ \t\xa0]{0,3}[-–](?:[ \t\xa0]|$)"  # also as a word processor leaves it
+_OPENING = re.compile(r"PMID(?<![^\n\ufeff]PMID)[ \t\xa0]?[-–]")
+_FIELD = re.compile(rf"^([A-Z]{{2,4}}){_DASH}(.*)", re.MULTILINE)
+_WRAP = re.compile(rf"\n(?![A-Z]{{2,4}}{_DASH})\s*(?<!\n)", re.MULTILINE)
 _PERSONS = frozenset(("FAU", "AU", "FED", "ED"))
 _STRUCTURED = _PERSONS | {"CN", "FIR", "IR", "AD", "AUID", "MH", "OT", "LID", "AID", "BTI"}
 
