@@ -7,7 +7,7 @@ from florilegium.adapters.textpresso.filters import MARKERS, accessions_of, filt
 from florilegium.adapters.textpresso.keywords import Clause, Group, Word
 from florilegium.model.documents import Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import Unsupported
-from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, conjuncts, split, walk
+from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, conjuncts, split, walk, without_concepts
 from florilegium.model.query.tree import Identifier, Node, Phrase, Term, Years
 from florilegium.model.textpresso import TextpressoOptions, TextpressoScope
 
@@ -76,7 +76,7 @@ class _Draft:
         for part in conjuncts(tree):
             if self._add_filter(part):
                 continue
-            sent, residual = (part, None) if _is_word(part) else split(part, _can)
+            sent, residual = (part, None) if _is_word(part) else split(without_concepts(part), _can)
             if sent == NOTHING:
                 raise Unsupported("The query excludes everything.")
             if residual is not None:

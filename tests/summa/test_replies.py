@@ -28,7 +28,8 @@ def result(*shorts):
 
 
 def envelope(text):
-    body = f"<x:simpleSearchSortedResponse><simpleSearchReturn>{escape(text)}</simpleSearchReturn></x:simpleSearchSortedResponse>"
+    value = f"<simpleSearchReturn>{escape(text)}</simpleSearchReturn>"
+    body = f"<x:simpleSearchSortedResponse>{value}</x:simpleSearchSortedResponse>"
     return f'<s:Envelope xmlns:s="s" xmlns:x="x"><s:Body>{body}</s:Body></s:Envelope>'
 
 

@@ -4,7 +4,7 @@ from florilegium.adapters.textpresso.query import plan_search
 from florilegium.model.documents import SearchRequest, Sort, SourceOptions
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.rendering import render
-from florilegium.model.query.tree import Concept, Or, Phrase, Term
+from florilegium.model.query.tree import Concept, Everything, Or, Phrase, Term
 from florilegium.model.textpresso import TextpressoOptions, TextpressoScope
 from florilegium.sandbox import Sandbox
 from support.papers import PAPERS, exact_answers, odd_answers, request
@@ -27,6 +27,7 @@ def plan(text, documented=False, **options):
         ("w NOT (x y)", r"\(\(w AND NOT x \) OR \(w AND NOT y \) \) AND w", None),
         ("NOT x NOT y", "exclude_keywords: x AND NOT y | journal: BEGIN", None),
         ("*", "journal: BEGIN", None),
+        ("x OR *", "journal: BEGIN", None),
         ("title:worm", "worm", "title:worm"),
         ("x year:2010..2019", "x | year: 201*", None),
         ("x year:2008..2012", "x | year: 20*", "year:2008..2012"),
@@ -67,6 +68,11 @@ def test_what_differs_is_named(text, sent, named):
 
 def test_a_last_wildcard_is_followed_by_a_space():
     assert plan("daf*").payload.query["keywords"] == "daf* "
+
+
+def test_a_choice_that_includes_everything_is_everything():
+    tree = Or((Term("worm"), Everything()))
+    assert plan_search(SearchRequest(tree), documented=False).sent_query == "journal: BEGIN"
 
 
 def test_a_concept_is_a_choice():
