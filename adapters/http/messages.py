@@ -19,6 +19,7 @@ _XML_DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 _XML_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _HTML = re.compile(r"\s*(<!doctype html|<html|<head|<body)", re.IGNORECASE)
+_JSON_ESCAPE = re.compile(r"\\(?:ud[89ab]..\\ud[c-f]..|(ud[89a-f][0-9a-f]{2})|.)", re.IGNORECASE)
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -34,6 +35,7 @@ class Call(Struct, frozen=True, kw_only=True):
     accept: tuple[int, ...] = ()  # statuses beside 2xx that the parser handles; the others become errors
     retry_500: bool = True  # False where a 500 means that the request itself is at fault
     cache: bool = True
+    share: bool = True  # False keeps the reply, as it came, out of the cache that replicas share
     timeout: float | None = None  # in place of the source's
     variant: Hashable = None  # whatever else the parser's result depends on
 
@@ -64,7 +66,8 @@ class Reply(Struct, frozen=True):
         try:
             return orjson.loads(self.body)
         except orjson.JSONDecodeError:
-            text = self.text()
+            # Java servers cut strings inside a surrogate pair, and orjson would refuse the whole reply for it.
+            text = _JSON_ESCAPE.sub(lambda found: r"\ufffd" if found[1] else found[0], self.text())
         try:
             return orjson.loads(text)
         except orjson.JSONDecodeError:

@@ -78,7 +78,8 @@ class Upstream:
 
     async def _load(self, call: Call, parse: Callable[[Reply], Any], known: Answer | None) -> Answer:
         store = self._network.store
-        if store.shared and (found := await self._from_replicas(call, parse)):
+        shared = store.shared and call.share
+        if shared and (found := await self._from_replicas(call, parse)):
             known = found
         if known is not None and time.time() < known.fresh_until:
             answer = known
@@ -92,7 +93,7 @@ class Upstream:
                 return Answer(known.value, 0, 0, 0, CacheState.STALE)
             now = time.time()
             answer = self._answer(call, value, reply, now)
-            if store.shared:
+            if shared:
                 await store.put(self._shared_key(call), msgspec.msgpack.encode((now, reply)), answer.usable_until - now)
         self._network.cache.put((self.name, call), answer)
         return answer

@@ -109,3 +109,10 @@ async def test_without_redis_memory_serves_until_it_is_back(source, monkeypatch)
     assert "Redis cannot be reached" in await store.trouble()
     with redis_server(port):
         assert await store.trouble() is None
+
+
+async def test_a_private_reply_stays_out_of_redis(source, redis_url):
+    one, server = await source(reply(), store=RedisStore(redis_url))
+    other, _ = await source(server=server, store=RedisStore(redis_url))
+    private = Call(operation="test", share=False)
+    assert await states(one, private, private) + await states(other, private) == ["MISS", "HIT", "MISS"]

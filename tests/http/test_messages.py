@@ -42,3 +42,7 @@ def test_a_web_page_is_named_as_one(read):
 @pytest.mark.parametrize(("text", "expected"), [("a/b?c#é", "a%2Fb%3Fc%23%C3%A9"), ("..", "%2E%2E")])
 def test_a_segment_stays_one_segment(text, expected):
     assert segment(text) == expected
+
+
+def test_half_a_surrogate_pair_spoils_only_itself():
+    assert Reply(200, {}, rb'["\ud83d", "\ud83d\ude00", "\\ud83d"]').json() == ["\ufffd", "😀", "\\ud83d"]

@@ -86,7 +86,7 @@ async def test_real_use_is_within_the_limits(make_gateway):
     for query in (
         get_introspection_query(**everything),
         "{ chants(first: 500) { nodes { incipit feast { name } genre { name } office { name } manuscript { id } } } }",
-        '{ search(query: "*", first: 500) { nodes { authors { name } keywords { entry { term } } records { source } } } }',
+        '{ search(query: "*", first: 500) { nodes { authors { name } keywords { entry { id } } records { doi } } } }',
         '{ thesaurusEntry(term: "Blood") { narrower { term narrower { term narrower { term narrower { term } } } } } }',
     ):
         assert await ask(gateway, query)
