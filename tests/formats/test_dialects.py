@@ -18,6 +18,15 @@ RIS = {
     "C3  -  PUBMED 123,EMBASE 9\nDO  -  10.5555/a\nER  -\n\n",
     "ebsco": "TY  - JOUR\nAU  - Doe, Jane\nT1  - A work\nJO  - Letters\nY1  - 2020/03//\nAB  - Short text\n"
     "L3  - 10.5555/a\nAN  - 123\nDP  - EBSCOhost\nDB  - cmedm\nER  - \n",
+    "proquest": "TY  - JOUR\nT1  - A work\nAN  - 99; 123\nAB  - Short text\nJF  - Letters\nT2  - A series\n"
+    "AU  - Doe, Jane\nY1  - 2020/03//\nPY  - 2020\nDA  - Mar 2020\nDB  - MEDLINE®\nDO  - 10.5555/a\nER  - \n",
+    "sciencedirect": "TY  - JOUR\nT1  - A work\nAU  - Doe, Jane\nJO  - Letters\nT2  - A special issue\nPY  - 2020\n"
+    "DO  - https://doi.org/10.5555/a\nUR  - https://www.sciencedirect.com/a\nAB  - Short text\nPM  - 123\nER  - \n",
+    "refworks": "TY  - JOUR\nID  - 5\nA1  - Doe,Jane\nT1  - A work\nY1  - 2020\nJF  - Letters\nN2  - Short text\n"
+    "DO  - 10.5555/a [doi]\nN1  - PMID: 123\nER  - \n",
+    "jstor": "Provider: JSTOR\nDatabase: JSTOR\nContent: text/plain\n\n\nTY  - JOUR\nTI  - A work\nAU  - Doe, Jane\n"
+    "AB  - Short text\nC1  - Full publication date: Mar., 2020\nDO  - 10.5555/a\nPY  - 2020\nT2  - Letters\n"
+    "PM  - 123\nER  -\n",
     "one space": "TY - JOUR\nAU - Doe J\nTI - A\n  work\nJF - Letters\nPY - 2020\nAB - Short\ntext\n"
     "M3 - doi:10.5555/a\nPM - 123\nER -\n",
     "indented": "  TY  - JOUR\n  AU  - Doe, J.,\n  TI  - A work\n  T2  - Letters\n  DA  - Mar 2020\n"

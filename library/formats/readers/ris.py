@@ -177,7 +177,8 @@ def _read_custom_fields(entry: Entry) -> None:
         pmid = first.get("C5")
     elif _MEDLINE.search(origin):
         # A reference manager keeps the database's name, but puts its own number in ID.
-        pmid = first.get("AN") or (first.get("ID") if "Ovid" in origin else None)
+        # ProQuest puts its own number before the database's.
+        pmid = first.get("AN", "").rpartition(";")[2] or (first.get("ID") if "Ovid" in origin else None)
     else:
         cochrane = re.search(r"PUBMED (\d+)", first.get("C3", ""))
         pmid = cochrane and cochrane[1]
@@ -188,5 +189,9 @@ def _read_custom_fields(entry: Entry) -> None:
             entry.hints["doi"] = first[tag]
     if first.get("M1", "").isdecimal() and first.get("TY") == "JOUR":
         entry.hints["issue"] = first["M1"]
+    journal = "JO" if "sciencedirect.com" in address else "JF"
+    if journal in first and "T2" in first and first.get("TY") == "JOUR":  # Then T2 is a special issue or a series.
+        entry.fields.remove((journal, first[journal]))
+        entry.fields.insert(0, ("T2", first[journal]))
     if "BT" in first and "TI" not in first and "T1" not in first:
         entry.fields = [("TI" if tag == "BT" else tag, value) for tag, value in entry.fields]
