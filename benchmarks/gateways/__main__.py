@@ -1,0 +1,75 @@
+"""python -m florilegium.benchmarks.gateways"""
+
+import argparse
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from florilegium.benchmarks.gateways import report, trials
+from florilegium.benchmarks.gateways.contenders import MERCURIUS, NAMES, YOGA, install_peers
+from florilegium.benchmarks.gateways.corpus import write_corpus
+from florilegium.benchmarks.gateways.replay import replaying
+from florilegium.benchmarks.gateways.workloads import WORKLOADS
+
+_PARTS = (*WORKLOADS, "pages", "memory")
+_RESULTS = re.compile(r"(?<=<!-- gateways -->\n).*(?=<!-- /gateways -->)", re.DOTALL)
+
+
+def main() -> None:
+    options = _options()
+    machine = f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}"
+    if {YOGA, MERCURIUS} & set(options.gateways):
+        install_peers()
+        machine += f", Node {subprocess.check_output(['node', '--version'], text=True).strip('v').strip()}"
+    schedule = trials.Schedule(options.rounds, options.seconds)
+    results = _measure(options.only, options.gateways, schedule, options.queries)
+    method = f"{machine}; the median of {schedule.rounds} rounds of {schedule.seconds:g} s."
+    text = f"{method}\n\n{report.markdown(results)}\n"
+    print(text)
+    if options.docs:
+        page = options.docs / "benchmarks.md"
+        page.write_text(_RESULTS.sub(lambda _: text, page.read_text("utf-8")), "utf-8")
+        report.plot(results, options.docs / "benchmarks.png")
+    if options.plot:
+        report.plot(results, options.plot)
+
+
+def _options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description="Florilegium beside other GraphQL gateways, on one upstream.")
+    parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS, help="the parts to run")
+    parser.add_argument("--gateways", nargs="+", choices=NAMES, default=NAMES, help="the gateways to compare")
+    parser.add_argument("--rounds", type=int, default=3, help="turns for each gateway, after one to warm up")
+    parser.add_argument("--seconds", type=float, default=3, help="the length of a turn")
+    parser.add_argument("--queries", type=int, default=100_000, help="distinct queries for the memory part")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the results there")
+    parser.add_argument("--docs", type=Path, metavar="DIR", help="put the results in DIR/benchmarks.md and .png")
+    options = parser.parse_args()
+    if min(options.rounds, options.seconds, options.queries) <= 0:
+        parser.error("--rounds, --seconds and --queries must be above 0")
+    return options
+
+
+def _measure(parts: list[str], names: list[str], schedule: trials.Schedule, queries: int) -> report.Results:
+    with tempfile.TemporaryDirectory() as folder:
+        write_corpus(Path(folder))
+        with replaying(Path(folder)) as replay:
+            rate, _ = trials.upstream_alone(replay, schedule.seconds, far=False)
+            _, far_milliseconds = trials.upstream_alone(replay, schedule.seconds, far=True)
+            results = report.Results(rate, far_milliseconds)
+            for part in parts:
+                print(f"Running {part}", file=sys.stderr)
+                if part == "pages":
+                    results.pages = trials.page_costs(replay, schedule)
+                elif part == "memory":
+                    results.memory = trials.memory_over(queries, replay)
+                else:
+                    results.workloads[part] = trials.compare(WORKLOADS[part], names, replay, schedule)
+    return results
+
+
+if __name__ == "__main__":
+    main()

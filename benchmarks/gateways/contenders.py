@@ -1,0 +1,89 @@
+"""Starting and stopping each gateway, as one process."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from florilegium.benchmarks.gateways.replay import Tables
+
+FLORILEGIUM, UNPLANNED, STRAWBERRY, YOGA, MERCURIUS = NAMES = (
+    "Florilegium",
+    "Florilegium, no plans",
+    "strawberry",
+    "Yoga",
+    "Mercurius",
+)
+NODE = Path(__file__).with_name("node")
+
+_CONNECTIONS = 64  # to each source, for every gateway
+_CACHE_SECONDS = 3600
+_START_SECONDS = 90
+
+
+@dataclass(frozen=True)
+class Contender:
+    name: str
+    url: str
+    process: psutil.Process
+
+
+def install_peers() -> None:
+    if not (npm := shutil.which("npm")):
+        raise SystemExit("Yoga and Mercurius need Node 20 or later, with npm. Install it, or choose with --gateways.")
+    options = ["--no-package-lock", "--no-audit", "--no-fund", "--ignore-scripts", "--loglevel=error"]
+    if subprocess.run([npm, "ls"], cwd=NODE, capture_output=True).returncode:
+        subprocess.run([npm, "install", *options], cwd=NODE, check=True, stdout=sys.stderr)
+
+
+@contextmanager
+def running(name: str, sources: Tables, *, cached: bool) -> Iterator[Contender]:
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    cache_seconds = _CACHE_SECONDS if cached else 0
+    with tempfile.TemporaryDirectory() as folder:
+        if name in (FLORILEGIUM, UNPLANNED):
+            config = Path(folder, "florilegium.toml")
+            config.write_text(_config(sources, cache_seconds, plans=name == FLORILEGIUM))
+            options = ["--port", str(port), "--config", str(config), "--data", folder]
+            command = [sys.executable, "-P", "-m", "florilegium", "serve", *options]
+        else:
+            settings = {"port": port, "sources": sources, "cacheSeconds": cache_seconds, "connections": _CONNECTIONS}
+            plain = [sys.executable, "-P", "-m", f"{__package__}.plain_strawberry"]
+            command = plain if name == STRAWBERRY else ["node", str(NODE / f"{name.lower()}.js")]
+            command.append(json.dumps(settings))
+        environment = os.environ | {"NODE_ENV": "production", "NO_PROXY": "127.0.0.1"}
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
+        try:
+            _await_port(name, port, process)
+            yield Contender(name, f"http://127.0.0.1:{port}/graphql", psutil.Process(process.pid))
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _config(sources: Tables, cache_seconds: int, *, plans: bool) -> str:
+    lines = ["[server]", 'log_level = "warning"', *([] if plans else ["prepared_plans = false"])]
+    for name, table in sources.items():
+        settings = table | {"cache_ttl": cache_seconds, "max_concurrency": _CONNECTIONS}
+        lines += [f"[sources.{name}]", *(f"{key} = {json.dumps(value)}" for key, value in settings.items())]
+    return "\n".join(lines)
+
+
+def _await_port(name: str, port: int, process: "subprocess.Popen[bytes]") -> None:
+    end = time.monotonic() + _START_SECONDS
+    while process.poll() is None and time.monotonic() < end:
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return
+        time.sleep(0.05)
+    raise RuntimeError(f"{name} did not start.")

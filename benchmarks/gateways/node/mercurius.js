@@ -1,0 +1,8 @@
+import Fastify from "fastify";
+import mercurius from "mercurius";
+import { context, resolvers, typeDefs } from "./schema.js";
+import { settings } from "./sources.js";
+
+const app = Fastify();
+app.register(mercurius, { schema: typeDefs, resolvers, context, jit: 1 });
+await app.listen({ port: settings.port, host: "127.0.0.1" });

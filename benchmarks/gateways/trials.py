@@ -1,0 +1,126 @@
+"""The measurements."""
+
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from itertools import islice
+from statistics import median
+from typing import NamedTuple
+
+import orjson
+import psutil
+
+from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, Contender, running
+from florilegium.benchmarks.gateways.load import drive, posted, repeated
+from florilegium.benchmarks.gateways.replay import Replay
+from florilegium.benchmarks.gateways.workloads import DOCUMENTS, Workload, documents
+
+PAGE_SIZES = (10, 25, 50, 75, 100)
+
+
+class Figures(NamedTuple):
+    rate: float  # requests a second
+    p50: float  # milliseconds
+    p99: float
+    cpu: float  # milliseconds for each request, in all the gateway's threads
+    memory: float  # resident megabytes
+    calls: float  # to the upstream, for each request
+    upstream_share: float  # of one core
+    load_share: float
+
+
+class Schedule(NamedTuple):
+    rounds: int
+    seconds: float  # of each turn, and of a first one that warms up
+
+
+def compare(workload: Workload, names: Sequence[str], replay: Replay, schedule: Schedule) -> dict[str, Figures]:
+    sources = replay.far if workload.merged else replay.near
+    with ExitStack() as stack:
+        contenders = [stack.enter_context(running(name, sources, cached=workload.cached)) for name in names]
+        first, *others = (workload.comparable(_answer(contender, workload)) for contender in contenders)
+        for name, answer in zip(names[1:], others, strict=True):
+            if answer != first:
+                raise ValueError(f"{workload.title}: {name} and {names[0]} answer differently.")
+        return dict(zip(names, _in_turns([(each, workload) for each in contenders], replay, schedule), strict=True))
+
+
+def page_costs(replay: Replay, schedule: Schedule) -> dict[int, Figures]:
+    with running(FLORILEGIUM, replay.near, cached=False) as gateway:
+        figures = _in_turns([(gateway, documents(size)) for size in PAGE_SIZES], replay, schedule)
+    return dict(zip(PAGE_SIZES, figures, strict=True))
+
+
+def memory_over(count: int, replay: Replay) -> dict[int, float]:
+    """Resident megabytes after each tenth of `count` queries that share neither their text nor their upstream call."""
+    workload = documents(10)
+    with running(FLORILEGIUM, replay.near, cached=True) as gateway:
+
+        def request(number: int) -> bytes:
+            text = DOCUMENTS.replace("nodes { id", f"nodes {{ id{number}: id")
+            variables = workload.variables | {"query": f"dynamin OR nonce{number:09}"}
+            return posted(gateway.url, orjson.dumps({"query": text, "variables": variables}))
+
+        _answer(gateway, workload)
+        requests, step = map(request, range(count)), max(count // 10, 1)
+        sizes = {0: _megabytes(gateway.process)}
+        for done in range(step, count + 1, step):
+            drive(gateway.url, islice(requests, step), 8, lambda answer: bool(workload.comparable(answer)))
+            sizes[done] = _megabytes(gateway.process)
+            print(f"{done} distinct queries: {sizes[done]:.0f} MB", file=sys.stderr)
+    return sizes
+
+
+def upstream_alone(replay: Replay, seconds: float, *, far: bool) -> tuple[float, float]:
+    """Calls a second and their median milliseconds, with no gateway between the clients and 50 documents."""
+    source = (replay.far if far else replay.near)["textpresso"]
+    url = source["url"] + "/v1/textpresso/api/search_documents"
+    query = {"token": source["token"], "query": {"keywords": "dynamin", "type": "document"}, "count": 50}
+    request = posted(url, orjson.dumps(query))
+    expected = drive(url, iter([request]), 1, bool).last_answer
+    load = drive(url, repeated(request, seconds), 8 if far else 32, expected.__eq__)
+    return len(load.latencies) / load.seconds, median(load.latencies) * 1000
+
+
+def _answer(contender: Contender, workload: Workload) -> bytes:
+    return drive(contender.url, iter([posted(contender.url, workload.body)]), 1, bool).last_answer
+
+
+def _in_turns(entrants: Sequence[tuple[Contender, Workload]], replay: Replay, schedule: Schedule) -> list[Figures]:
+    """The median of each figure over the rounds."""
+    rounds = [[_turn(*entrant, replay, schedule.seconds) for entrant in entrants] for _ in range(schedule.rounds + 1)]
+    return [Figures(*map(median, zip(*turns, strict=True))) for turns in zip(*rounds[1:], strict=True)]
+
+
+def _turn(contender: Contender, workload: Workload, replay: Replay, seconds: float) -> Figures:
+    expected = _answer(contender, workload)
+    workload.comparable(expected)
+    requests = repeated(posted(contender.url, workload.body), seconds)
+
+    def counters() -> tuple[float, ...]:
+        return _cpu(contender.process), replay.calls.value, _cpu(replay.process), time.process_time()
+
+    before = counters()
+    load = drive(contender.url, requests, workload.clients, expected.__eq__)
+    cpu, calls, upstream_cpu, load_cpu = (after - start for after, start in zip(counters(), before, strict=True))
+    latencies, count = sorted(load.latencies), len(load.latencies)
+    return Figures(
+        count / load.seconds,
+        median(latencies) * 1000,
+        latencies[count * 99 // 100] * 1000,
+        cpu / count * 1000,
+        _megabytes(contender.process),
+        calls / count,
+        upstream_cpu / load.seconds,
+        load_cpu / load.seconds,
+    )
+
+
+def _cpu(process: psutil.Process) -> float:
+    times = process.cpu_times()
+    return times.user + times.system
+
+
+def _megabytes(process: psutil.Process) -> float:
+    return process.memory_info().rss / 1e6
