@@ -18,10 +18,10 @@ from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.records import Keyword, Person, Record, WorkType
+from florilegium.model.sources import LIBRARY
 
 T = TypeVar("T")
 
-SOURCE = "library"
 _PLACEHOLDERS = frozenset(("NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "-", "[No abstract available]"))
 _ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?![\dX-])", re.IGNORECASE)
 _ISSN = re.compile(r"(?<![\dX-])(\d{4})-?(\d{3}[\dX])(?![\dX-])", re.IGNORECASE)
@@ -89,7 +89,7 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
     issn, isbn = _standard_numbers(fields)
     accessions = fields.keep("accession")
     record = Record(
-        source=SOURCE,
+        source=LIBRARY,
         source_id=fields.best("id", _line) or (_line(accessions[0]) if accessions else ""),
         title=fields.best("title", _prose),
         abstract=_abstract(fields),

@@ -131,6 +131,10 @@ def test_a_remote_record_is_made_fit_to_cite():
     )
 
 
+def test_a_stored_work_is_cited_under_the_id_that_its_file_gave():
+    assert cite(Record("library", "library:doe2020", "A"), CitationFormat.BIBTEX).startswith("@misc{doe2020,")
+
+
 def test_a_narrow_type_survives_in_its_own_format(read):
     assert written(read("@mastersthesis{a, title={A}}"), CitationFormat.BIBTEX).startswith("@mastersthesis{a,")
     assert written(read("TY  - MAP\nTI  - A\nER  -"), CitationFormat.RIS).startswith("TY  - MAP")

@@ -6,13 +6,13 @@ from urllib.parse import quote
 
 from anyascii import anyascii
 
-from florilegium.library.formats.assembly import SOURCE
 from florilegium.library.formats.latex import is_verbatim, to_latex
 from florilegium.library.formats.names import affiliation_lines, given_and_suffix, orcid_list
 from florilegium.library.formats.readers.bibtex import KIND
 from florilegium.library.formats.values import join_list, join_terms, one_line, paragraphs
 from florilegium.library.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
 from florilegium.model.records import Person, Record
+from florilegium.model.sources import LIBRARY
 
 _KEY = re.compile(r"(?![0-9a-f]{16}$)[A-Za-z0-9_:./+-]+")  # but not an id that we derived, which nobody could remember
 _NAME = re.compile(r"[a-z][a-z0-9_:.+-]*")
@@ -31,7 +31,7 @@ def write_bibtex(records: Iterable[Record]) -> Iterator[str]:
 
 
 def _key(record: Record) -> str:
-    if record.source == SOURCE and _KEY.fullmatch(record.source_id):
+    if record.source == LIBRARY and _KEY.fullmatch(record.source_id):
         return record.source_id
     author = (record.authors[0].family or record.authors[0].name) if record.authors else ""
     word = next((word for word in (record.title or "").split() if len(word) > 3), "")

@@ -2,16 +2,18 @@
 
 from msgspec.structs import replace
 
-from florilegium.library.formats.assembly import SOURCE
 from florilegium.library.formats.headings import heading_text
 from florilegium.library.formats.names import parse_person
 from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.records import Person, Record, WorkType
+from florilegium.model.sources import LIBRARY
 
 
 def citable(record: Record) -> Record:
     """Remote sources often give whole names and no type, which citation styles cannot work with."""
-    if all(original.source == SOURCE for original in record.records):
+    if record.source == LIBRARY:  # The store names a work "library:ID" after a file's record, whose own id is wanted.
+        record = replace(record, source_id=record.source_id.removeprefix(f"{LIBRARY}:"))
+    if all(original.source == LIBRARY for original in record.records):
         return record
     kind = record.type or (WorkType.ARTICLE if record.journal else None)
     return replace(record, type=kind, authors=tuple(map(_in_parts, record.authors)))
