@@ -96,13 +96,8 @@ def _leaf(clause: c.Leaf, prefix: str, documented: bool) -> Sent:
             return found._replace(text=found.text and prefix + found.text)
         case c.Equals(_, value):
             return _whole(value, prefix, documented)
-        case c.Words(_, text, slop) if documented:
-            spellings = dict.fromkeys(" ".join(tokens) for tokens in (_tokens(text), words(text)))
-            return _joined(
-                "OR", (Sent(f'{prefix}"{each}"~{slop}' if slop else prefix + _quoted(each)) for each in spellings)
-            )
         case c.Words(_, text, slop):
-            return _words(_tokens(text), prefix, slop)
+            return _words(text, prefix, slop, documented)
         case c.Pattern(_, text, typed):
             forms = (text, typed) if typed else (text,)
             return _joined("OR", (Sent(prefix + _escaped(x)) if documented else _wildcard(x, prefix) for x in forms))
@@ -122,21 +117,17 @@ def _leaf(clause: c.Leaf, prefix: str, documented: bool) -> Sent:
     return Sent(prefix + "*" if prefix else None, exact=False)
 
 
-def _tokens(text: str) -> list[str]:
-    return _TOKEN.findall(unicodedata.normalize("NFC", text).lower()) or words(text)
-
-
-def _words(tokens: list[str], prefix: str, slop: int) -> Sent:
-    if not slop and all(map(_PLAIN.fullmatch, tokens)):
-        return Sent(prefix + _quoted(" ".join(tokens)))
+def _words(text: str, prefix: str, slop: int, documented: bool) -> Sent:
+    tokens = _TOKEN.findall(unicodedata.normalize("NFC", text).lower()) or words(text)
+    if documented or (not slop and all(map(_PLAIN.fullmatch, tokens))):
+        forms = dict.fromkeys(map(" ".join, (tokens, words(text))))  # Solr does not fold accents
+        return _joined("OR", (Sent(f'{prefix}"{form}"~{slop}' if slop else prefix + _quoted(form)) for form in forms))
     return Sent(_joined("AND", (_word(token, prefix) for token in tokens)).text, exact=False)
 
 
 def _word(token: str, prefix: str) -> Sent:
-    if _PLAIN.fullmatch(token):
-        return Sent(prefix + token)
     spelled = " ".join(words(token))  # cælum is also written caelum
-    others = [Sent(prefix + _quoted(spelled))] if _QUOTABLE.fullmatch(spelled) else []
+    others = [Sent(prefix + _quoted(spelled))] if spelled != token and _QUOTABLE.fullmatch(spelled) else []
     return _joined("OR", [_wildcard(token, prefix), *others])
 
 

@@ -5,7 +5,7 @@ from math import comb, factorial
 
 from sqlalchemy import Connection, func, select
 
-from florilegium.library.chants.tables import SEARCHED, vocabulary
+from florilegium.library.chants.tables import LONGEST_WORD, SEARCHED, vocabulary
 from florilegium.library.database import is_postgres
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches_term
@@ -30,6 +30,8 @@ def is_textual(clause: c.Clause) -> bool:
 
 def spelled_out(connection: Connection, leaf: c.Leaf) -> c.Clause:
     """A wildcard, fuzzy word or range as the words that it stands for. The indexes take a plain prefix themselves."""
+    if isinstance(leaf, c.Words | c.Pattern) and any(len(word) > LONGEST_WORD for word in words(leaf.text)):
+        return c.NOTHING
     if not isinstance(leaf, c.Pattern | c.Fuzzy | c.Range) or not is_textual(leaf):
         return leaf
     word = vocabulary.c.word

@@ -10,6 +10,7 @@ _NOT_STORED = {"full_text_simssa", "proofreader", "feast_description", *FLAGS}
 STORED = ("link", *(field for field in FIELDS[Chant] if field not in _NOT_STORED))
 LINKS = ("manuscript", "feast", "genre", "office")
 SEARCHED = ("incipit", "full_text", "full_text_manuscript", "notes")
+LONGEST_WORD = 200  # longer ones are not indexed; PostgreSQL would drop them from a query in silence
 
 _metadata = MetaData()
 

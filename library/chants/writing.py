@@ -8,13 +8,12 @@ from sqlalchemy import Connection, Table, delete, func, select
 
 from florilegium.library.chants import catalogue
 from florilegium.library.chants.entries import Entry, Mention
-from florilegium.library.chants.tables import LINKS, SEARCHED, STORED, chants, melodies, texts, vocabulary
+from florilegium.library.chants.tables import LINKS, LONGEST_WORD, SEARCHED, STORED, chants, melodies, texts, vocabulary
 from florilegium.library.database import is_postgres
 from florilegium.model.chants.melody import notes_of, steps_of
 from florilegium.model.chants.records import Chant
 from florilegium.model.text import words
 
-_LONGEST_WORD = 200
 _COLUMNS = [column.name for column in chants.columns]
 _SEARCHED_AT = [_COLUMNS.index(name) for name in SEARCHED]
 _VOLPIANO_AT = _COLUMNS.index("volpiano")
@@ -72,7 +71,7 @@ def _add(connection: Connection, rows: Sequence[Row]) -> None:
     seen: set[str] = set()
     folded: dict[str | None, str] = {None: ""}  # Many chants share a text.
     for text in {row[at] for row in rows for at in _SEARCHED_AT} - {None}:
-        found = [word for word in words(text) if len(word) <= _LONGEST_WORD]
+        found = [word for word in words(text) if len(word) <= LONGEST_WORD]
         seen.update(found)
         folded[text] = " ".join(found)
     tunes = [(row[0], notes_of(row[_VOLPIANO_AT])) for row in rows if row[_VOLPIANO_AT]]

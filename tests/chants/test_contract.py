@@ -67,6 +67,8 @@ QUERIES = {
     "Ora, pro: messe!": [4],
     "cælum": [3, 4],
     "cæl*": [3, 4],
+    "lúcis auctor": [1],
+    "deus " + "x" * 3000: [],
     "auctor^3 OR messe": [1, 4],
     "cantus_id:990002:08": [2],
     "990002.08": [3],

@@ -121,3 +121,12 @@ async def test_samples_are_marked_and_leave_without_a_trace(make_gateway, librar
         {"__typename": name, "sample": False} for name in ("Manuscript", "Feast", "Genre", "Office", "Chant")
     ]
     assert await found(gateway, "lucis") == [7]
+
+
+async def test_the_real_inventories(make_gateway, shared):
+    gateway = await make_gateway()
+    assert (await load(gateway, *sorted((shared / "data/cantus").glob("*.csv"))))[1] == []
+    assert (await page(gateway))["totalCount"] == 8356
+    assert len(await found(gateway, manuscriptId="123614", folio="042r")) == 6
+    by_id = await found(gateway, manuscriptId="123659", feastId="2378", genreId="122")
+    assert (len(by_id), await found(gateway, "source:Ljubljana feast:Jacobi genre:antiphon")) == (22, by_id)
