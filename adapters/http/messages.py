@@ -5,7 +5,7 @@ import re
 from collections.abc import Hashable, Mapping
 from typing import Any
 from urllib.parse import quote
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import orjson
 from defusedxml import DefusedXmlException, ElementTree
@@ -86,8 +86,10 @@ def parse_xml(text: str) -> Element:
     if _HTML.match(text):
         raise _unreadable(text, "XML")
     declaration = _XML_DECLARATION.match(text)
+    text = _XML_FORBIDDEN.sub(" ", text[declaration.end() if declaration else 0 :])
     try:
-        return ElementTree.fromstring(_XML_FORBIDDEN.sub(" ", text[declaration.end() if declaration else 0 :]))
+        # Only a document type can define entities, and the parser that guards against them is five times slower.
+        return ElementTree.fromstring(text) if "<!DOCTYPE" in text else fromstring(text)
     except DefusedXmlException:
         raise BadReply("The source sent XML that defines entities, which the gateway does not read.") from None
     except (ParseError, ValueError):

@@ -7,21 +7,20 @@ import httpx
 
 from florilegium.model.errors import BadInput, BadReply
 
-_url = lru_cache(maxsize=256)(httpx.URL)
-
 
 class Origin:
     def __init__(self, url: str) -> None:
         self._text = url
         self._root = httpx.URL(url)
+        self.address = lru_cache(maxsize=256)(self._address)
 
-    def address(self, path: str, params: tuple[tuple[str, str], ...]) -> httpx.URL:
+    def _address(self, path: str, params: tuple[tuple[str, str], ...]) -> httpx.URL:
         """The address of a path below the source's URL, or of a link that the source gave."""
         query = "?" + urlencode(params, quote_via=quote, errors="replace") if params else ""
         if path and not path.startswith("/"):
             return self.follow(self._root, path + query)
         try:
-            return _url((self._text.rstrip("/") + path if path else self._text) + query)
+            return httpx.URL((self._text.rstrip("/") + path if path else self._text) + query)
         except httpx.InvalidURL:
             raise BadInput("The request is too long to be sent to the source.") from None
 

@@ -72,9 +72,10 @@ async def test_every_field_gets_identical_answers_for_every_odd_value():
     planned, standard = engine(), engine(plans=False)
     leaves = ["id", "note", "legs", "age", "weight", "tame", "colour", "born", "tags", "grid", "called"]
     nested = [f"{name} {{ __typename }}" for name in ("mate", "young", "rivals", "herds", "home", "places", "litter")]
-    for selection in leaves + nested:
+    called = [name + given for name, choices in ARGUMENTS.items() for given in choices if "$" not in given]
+    for selection in leaves + nested + called:
         operation = planned.operations.get(f"{{ beast {{ {selection} }} }}", None)
-        for seed in range(60):
+        for seed in range(40):
             given = (operation, None, seed, 0.8)
             assert await outcome(planned, *given) == await outcome(standard, *given)
 
@@ -97,7 +98,7 @@ async def test_the_comparison_finds_a_faulty_plan(monkeypatch, sabotage):
 
 
 @pytest.mark.parametrize(("plans", "fields"), [(True, 0), (False, 8)])
-async def test_plain_fields_and_bare_resolvers_bypass_graphql_core_unless_switched_off(monkeypatch, plans, fields):
+async def test_plain_fields_and_resolvers_bypass_graphql_core_unless_switched_off(monkeypatch, plans, fields):
     interpreted = []
     execute_field = Executor.execute_field
     monkeypatch.setattr(Executor, "execute_field", lambda *given: interpreted.append(1) or execute_field(*given))

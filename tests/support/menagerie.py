@@ -95,6 +95,12 @@ _SHAPES = {
 }
 
 
+@strawberry.input
+class Meal:
+    hues: list[Colour]
+    is_hot: bool | None = None
+
+
 @strawberry.interface
 class Living:
     id: strawberry.ID
@@ -171,6 +177,12 @@ class Beast(Living):
     def greeting(self, word: str = "hello", loud: bool | None = None) -> str | None:
         return f"{word} {loud} {self.seed}"
 
+    @strawberry.field
+    async def fed(
+        self, with_meal: Meal | None = None, hue: Colour = Colour.RED, times: strawberry.Maybe[int] = None
+    ) -> str | None:
+        return f"{with_meal} {hue} {times}"
+
 
 @strawberry.type
 class Query:
@@ -196,7 +208,10 @@ class Mutation(Query):
     pass
 
 
-ARGUMENTS = {"greeting": ["", '(word: "hi")', "(loud: $a)"]}
+ARGUMENTS = {
+    "greeting": ["", '(word: "hi")', "(loud: $a)"],
+    "fed": ["", "(withMeal: {hues: GREEN, isHot: $c}, hue: GREEN)", "(times: 2)", "(times: null)"],
+}
 # The context is a list: the first beast, and then the path of each call of `litter` and `friend`.
 SCHEMA = strawberry.Schema(
     Query, Mutation, Subscription, config=StrawberryConfig(enable_experimental_incremental_execution=True)

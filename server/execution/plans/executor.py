@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Sequence
 from typing import Any
 
 from graphql import GraphQLObjectType, GraphQLOutputType, GraphQLResolveInfo
-from graphql.execution import Executor
+from graphql.execution import Executor, get_argument_values
 from graphql.execution.collect_fields import CollectedFields, DeferUsage, FieldDetailsList, GroupedFieldSet
 from graphql.pyutils import Path
 
@@ -76,7 +76,8 @@ class PlannedExecutor(Executor[None]):
         kind = step.field.type
         info = self.build_resolve_info(step.field, step.nodes, parent_type, path)
         try:
-            value = step.resolve(source, info)
+            given = get_argument_values(step.field, step.nodes[0], self.variable_values) if step.field.args else {}
+            value = step.resolve(source, info, given)
             if self.is_awaitable(value):
                 return self.complete_awaitable_value(kind, step, info, path, value, None)
             completed = self.complete_value(kind, step, info, path, value, None)

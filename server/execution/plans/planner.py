@@ -19,7 +19,7 @@ from graphql.execution import Executor
 from graphql.execution.collect_fields import FieldDetails, FieldDetailsList, GroupedFieldSet
 
 from florilegium.server.execution.plans.projections import Attribute, Project, Projection, of_leaf, of_list, of_object
-from florilegium.server.execution.plans.resolvers import attribute_name, direct_resolver
+from florilegium.server.execution.plans.resolvers import Resolve, attribute_name, direct_resolver
 
 MAX_FIELDS = 2000  # fragments can unfold into far more fields than the text has; graphql-core runs the rest
 _BYTES_PER_FIELD = 2500
@@ -30,11 +30,11 @@ class Step(list[FieldDetails]):
 
     __slots__ = ("below", "field", "nodes", "project", "resolve")
 
-    def __init__(self, details: FieldDetailsList, field: GraphQLField) -> None:
+    def __init__(self, details: FieldDetailsList, field: GraphQLField, resolve: Resolve | None) -> None:
         super().__init__(details)
         self.field = field
         self.nodes = [detail.node for detail in details]
-        self.resolve = direct_resolver(field)
+        self.resolve = resolve
         self.below: dict[GraphQLObjectType, Plan] = {}
         self.project: Project | None = None  # of the field's value, where nothing below it needs a resolver
 
@@ -104,7 +104,8 @@ class Plans:
             name = details[0].node.name.value
             field = executor.schema.get_field(kind, name)
             assert field is not None  # the operation is valid
-            step = plan[key] = self._step(executor, details, field)
+            step = plan[key] = Step(details, field, direct_resolver(executor.schema, kind, name))
+            step.project = self._project(executor, step)
             if name == "__typename":
                 members.append((key, kind.name))
             elif step.project and (attribute := attribute_name(field)):
@@ -115,14 +116,13 @@ class Plans:
         plan.plain = None if plan.others and len(plan.others) == len(plan) else of_object(kind, members)
         return plan
 
-    def _step(self, executor: Executor[Any], details: FieldDetailsList, field: GraphQLField) -> Step:
-        step = Step(details, field)
-        named = get_named_type(field.type)
+    def _project(self, executor: Executor[Any], step: Step) -> Project | None:
+        named = get_named_type(step.field.type)
         below = self._below(executor, named, step) if isinstance(named, GraphQLObjectType) else None
         # Even where nothing is streamed, graphql-core checks the arguments of @stream.
-        if not any(directive.name.value == "stream" for directive in step.nodes[0].directives or ()):
-            step.project = _projection(field.type, below.plain if below is not None and not below.others else None)
-        return step
+        if any(directive.name.value == "stream" for directive in step.nodes[0].directives or ()):
+            return None
+        return _projection(step.field.type, below.plain if below is not None and not below.others else None)
 
 
 def _projection(output: GraphQLOutputType, records: Projection | None) -> Project | None:
