@@ -39,9 +39,6 @@ class Imports:
         self._runner: Runner | None = None
         self._change = asyncio.Event()
 
-    async def prepare(self) -> None:
-        """Called at each opening."""
-
     async def start(self, sources: Sources) -> None:
         """Begin background work, in a process that serves."""
         importers = {source.name: source.roles.importer for source in sources if source.roles.importer}

@@ -131,10 +131,11 @@ def test_only_harmless_messages_are_passed_on():
     assert parsed(status="ERROR", message="it broke").message is None
 
 
-KEYS = st.sampled_from(
+NAMES = (
     "id sourceId title doi value name confidence type releaseDate persons lastName roles laboratories laboratoryId "
-    "instruments files keywords status nextCursor totalCount importerName supportedQueryFilter".split()  # noqa: SIM905
+    "instruments files keywords status nextCursor totalCount importerName supportedQueryFilter"
 )
+KEYS = st.sampled_from(NAMES.split())
 VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.text(max_size=8),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(KEYS, inner, max_size=3),
