@@ -54,9 +54,9 @@ class Client:
         return await self._upstream.fetch(call, lambda reply: self._parse(reply, request))
 
     async def results(self, request: ImportRequest, cursor: str | None, *, cache: bool = True) -> ImporterPage:
-        """A page for a search. One with e-mail addresses or files is never cached."""
+        """A page for a search. One with e-mail addresses or files is never cached, and every raw reply has them."""
         call = documents_call(self._settings, request, cursor)
-        call = replace(call, cache=cache and not (request.emails or request.files))
+        call = replace(call, cache=cache and not (request.emails or request.files), share=False)
         return await self._upstream.fetch(call, lambda reply: successful(self._parse(reply, request), cursor))
 
     def _parse(self, reply: Reply, request: ImportRequest) -> ImporterPage:
