@@ -80,6 +80,7 @@ class Hits(Struct, frozen=True):
     total: int | None = None  # where the reply tells it at no cost; it counts before `Plan.residual`
     total_exact: bool = True
     warnings: tuple[str, ...] = ()  # such as a malformed record that was left out
+    given_up: bool = False  # `next` is None though more may match, so the records so far are no exact count
 
 
 class DocumentSource(Protocol[P]):

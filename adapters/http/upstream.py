@@ -32,6 +32,11 @@ class Upstream:
         self._network = network
         self._courier = Courier(name, settings, network)
 
+    def beside(self, label: str, url: str) -> "Upstream":
+        """The way to a second server that the source's settings name, with caps and a breaker of its own."""
+        settings = self._settings.model_copy(update={"url": url, "token": None})
+        return Upstream(f"{self.name}.{label}", settings, self._network)
+
     def health(self) -> Health:
         return self._courier.breaker.health()
 
