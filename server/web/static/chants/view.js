@@ -1,0 +1,125 @@
+// Chants: by their words or melody, and by manuscript and folio.
+
+import { chips, field, form, menu, panel, searchBar, showState } from "../common/controls.js";
+import { fill, h } from "../common/dom.js";
+import { ask } from "../common/gateway.js";
+import { address, changed, currentState, navigate, offerInGraphiql } from "../common/location.js";
+import { loading, nothing, problems, warnings } from "../common/notices.js";
+import { moreButton } from "../common/paging.js";
+import { counted } from "../common/words.js";
+import { chantItem, manuscriptHeading, manuscriptItem } from "./items.js";
+import { CHANTS, CHANT_SOURCES, MANUSCRIPT, MANUSCRIPTS, chantVariables } from "./operations.js";
+
+const FILTERS = {
+  manuscript: "Manuscript",
+  folio: "Folio",
+  feast: "Feast",
+  genre: "Genre",
+  mode: "Mode",
+  cantus: "Cantus ID",
+  melody: "Melody",
+};
+const OUT_OF_THE_BOOK = { manuscript: null, folio: null };
+
+function activeFilters(state) {
+  const active = [...state].filter(([name]) => Object.hasOwn(FILTERS, name));
+  const without = (name) => (name === "manuscript" ? OUT_OF_THE_BOOK : { [name]: null });
+  return chips(active.map(([name, value]) => [`${FILTERS[name]}: ${value}`, without(name)]));
+}
+
+function filterForms() {
+  const check = (name, label) => h("label.inline", h("input", { type: "checkbox", name, value: "1" }), label);
+  const chants = form(
+    (values) => navigate(changed({ transposed: null, notated: null, ...values })),
+    field("Feast", "feast"),
+    h("div.fields", field("Genre", "genre"), field("Mode", "mode")),
+    field("Cantus ID", "cantus"),
+    field("Melody, in Volpiano", "melody", { placeholder: "d-f-g-h", autocapitalize: "off" }),
+    check("transposed", "At any pitch"),
+    check("notated", "Only with a melody"),
+    h("button", "Find chants"),
+  );
+  const books = form(
+    ({ book }) => navigate(address({ view: "chants", source: currentState().get("source"), book })),
+    h("div.fields", field("Manuscript", "book", { placeholder: "Title or siglum" }), h("button", "Find")),
+  );
+  return [chants, books];
+}
+
+export function chantsView() {
+  const settings = h("div.settings");
+  const heading = h("header.book");
+  const filters = h("div");
+  const results = h("div");
+  const bar = searchBar("Search chants", "Search chants by their words");
+  const element = h(
+    "div",
+    h("h1.unseen", "Chants"),
+    h(
+      "search",
+      form(({ q }) => navigate(changed({ q, folio: null })), bar),
+      settings,
+    ),
+    h(
+      "div.columns",
+      h("aside", { "aria-label": "Filters" }, panel("Refine", filterForms())),
+      h("section", { "aria-label": "Results" }, filters, heading, results),
+    ),
+  );
+  let book = {};
+
+  async function showSources(state, signal) {
+    const names = (await ask(CHANT_SOURCES, {}, signal)).chantSources.map(({ name }) => [name, name]);
+    fill(settings, names.length > 1 && menu("Source", "source", names, state.get("source"), () => OUT_OF_THE_BOOK));
+  }
+
+  /** Listing a book's folios can take a remote source many calls, so it is done once and holds up nothing else. */
+  async function showBook(state, signal) {
+    const variables = { id: state.get("manuscript"), source: state.get("source") };
+    const key = JSON.stringify(variables);
+    if (book.key !== key || book.errors.length) {
+      fill(heading);
+      if (!variables.id) return;
+      book = { key, ...(await ask(MANUSCRIPT, variables, signal)) };
+    }
+    fill(heading, book.manuscript && manuscriptHeading(book.manuscript, state.get("folio")), problems(book.errors));
+  }
+
+  async function showList(state, signal) {
+    const wanted = chantVariables(state);
+    const [operation, variables, item, noun] =
+      wanted.query || wanted.filter
+        ? [CHANTS, wanted, chantItem, "chant"]
+        : [MANUSCRIPTS, { query: state.get("book") ?? undefined, source: wanted.source }, manuscriptItem, "manuscript"];
+    offerInGraphiql(operation, variables);
+
+    async function page(after) {
+      const { list, errors } = await ask(operation, { ...variables, after }, signal);
+      if (errors.length && !list?.nodes.length) throw Object.assign(new Error(errors[0].message), errors[0].extensions);
+      return { ...list, errors, items: list.nodes.map(item) };
+    }
+
+    const { items, totalCount, source, sentQuery, pageInfo, ...first } = await page();
+    const list = h("ol.plain", items);
+    const sent = sentQuery && h("details.export", h("summary", `Query sent to ${source}`), h("pre", sentQuery));
+    fill(
+      results,
+      h("div.heading", h("h2.count", { role: "status" }, totalCount !== null && counted(totalCount, noun)), sent),
+      problems(first.errors),
+      warnings(first.warnings),
+      !items.length && nothing(`No ${noun} was found`, "Try fewer words or filters, or another spelling."),
+      list,
+      moreButton(list, pageInfo, page, signal),
+    );
+  }
+
+  function show(state, signal) {
+    showState(element, state);
+    fill(filters, activeFilters(state));
+    showSources(state, signal).catch(() => {}); // whatever stops this stops the list too, which reports it
+    loading(heading, signal, () => showBook(state, signal));
+    loading(results, signal, () => showList(state, signal));
+  }
+
+  return { element, show };
+}

@@ -1,0 +1,94 @@
+// The operations behind the papers view, and their variables from the URL.
+
+import { wholeNumber } from "../common/location.js";
+
+export const PAGE_SIZE = 20;
+
+const VARIABLES = `
+  $query: String!, $sources: [String!], $operator: Operator! = AND, $expand: Expansion! = NONE,
+  $thesaurus: String, $filter: DocumentFilter, $sort: DocumentSort! = RELEVANCE, $first: Int! = ${PAGE_SIZE}`;
+const ARGUMENTS = `
+    query: $query, sources: $sources, operator: $operator, expand: $expand,
+    thesaurus: $thesaurus, filter: $filter, sort: $sort, first: $first`;
+
+export const WORKS = `
+fragment Works on DocumentConnection {
+  edges {
+    titleSegments { text matched }
+    abstractSegments { text matched }
+    node {
+      id year journal volume pages type doi pmid url sample
+      authors { name }
+      keywords { value }
+      records { source sourceId matchedBy }
+    }
+  }
+  pageInfo { hasNextPage endCursor }
+}`;
+
+const ACCOUNT = `
+fragment Account on DocumentConnection {
+  totalCount totalIsExact warnings
+  reports {
+    source status message totalCount totalIsExact
+    sentQuery appliedQuery warnings milliseconds stale
+  }
+  expansions { term terms truncated entry { term thesaurus } }
+}`;
+
+const FACETS = `facets {
+      countedOver complete
+      sources { value count }
+      years { value count }
+      types { value count }
+      journals { value count }
+      keywords { value count }
+    }`;
+
+const search = (selection) => `
+query Search(${VARIABLES},
+  $after: String
+) {
+  search(${ARGUMENTS}, after: $after
+  ) {
+    ${selection}
+  }
+}`;
+
+export const UPDATES = `
+subscription Updates(${VARIABLES}) {
+  searchUpdates(${ARGUMENTS}) { pending done merged { ...Works ...Account ${FACETS} } }
+}${WORKS}${ACCOUNT}`;
+
+/** What the last of the updates holds, as a plain query. */
+export const FIRST_PAGE = `${search(`...Works\n    ...Account\n    ${FACETS}`)}\n${WORKS}\n${ACCOUNT}`;
+
+export const NEXT_PAGE = search("...Works ...Account") + WORKS + ACCOUNT;
+
+export const citations = (format) =>
+  search(`nodes { citation(format: ${format}) } reports { source status } pageInfo { hasNextPage endCursor }`);
+
+export const SOURCES = "query Sources { sources { name kind hasDocuments } }";
+
+export function searchVariables(state) {
+  const text = (name) => state.get(name) || undefined;
+  const list = (name) => (state.has(name) ? state.getAll(name) : undefined);
+  const oneOf = (name, ...values) => (values.includes(state.get(name)) ? state.get(name).toUpperCase() : undefined);
+  const filter = {
+    yearFrom: wholeNumber(state.get("from")),
+    yearTo: wholeNumber(state.get("to")),
+    types: list("type")?.map((type) => type.toUpperCase()),
+    author: text("author"),
+    journal: text("journal"),
+    keyword: text("keyword"),
+  };
+  return {
+    query: state.get("q"),
+    sources: list("source"),
+    operator: oneOf("operator", "or"),
+    expand: oneOf("expand", "synonyms", "narrower"),
+    thesaurus: text("thesaurus"),
+    sort: oneOf("sort", "newest", "oldest"),
+    filter: Object.values(filter).some((value) => value !== undefined) ? filter : undefined,
+  };
+}

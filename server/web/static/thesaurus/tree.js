@@ -1,0 +1,81 @@
+// A thesaurus's tree, whose branches load as they are opened.
+
+import { fill, h } from "../common/dom.js";
+import { ask } from "../common/gateway.js";
+import { address } from "../common/location.js";
+import { loading, problems } from "../common/notices.js";
+
+// A remote thesaurus would take a call for each child to tell which are leaves, so only the library is asked.
+const BRANCH = `
+query Branch($term: String!, $thesaurus: String, $ahead: Boolean!) {
+  thesaurusEntry(term: $term, thesaurus: $thesaurus) {
+    narrower { term narrower @include(if: $ahead) { term } }
+  }
+}`;
+
+export const termLink = (term, thesaurus) => h("a", { href: address({ view: "thesaurus", thesaurus, term }) }, term);
+
+export function tree({ name, source, roots }) {
+  const element = h("ul.tree.plain");
+  const tops = new Map();
+
+  function branch({ term, narrower }) {
+    const link = termLink(term, name);
+    const list = h("ul.plain", { hidden: true });
+    const children = new Map();
+    const onclick = () => setOpen(list.hidden);
+    const toggle = h("button", {
+      type: "button",
+      onclick,
+      "aria-expanded": "false",
+      "aria-label": `Terms under ${term}`,
+    });
+    toggle.disabled = narrower?.length === 0;
+    let loaded;
+
+    async function load() {
+      const { thesaurusEntry, errors } = await ask(BRANCH, { term, thesaurus: name, ahead: source === "library" });
+      if (!thesaurusEntry && errors.length) throw new Error(errors[0].message);
+      for (const child of thesaurusEntry?.narrower ?? []) children.set(child.term, branch(child));
+      const items = [...children.values()].map((child) => child.item);
+      fill(list, problems(errors), items.length ? items : h("li.label", "No narrower terms"));
+    }
+
+    function setOpen(open) {
+      list.hidden = !open;
+      toggle.ariaExpanded = String(open);
+      const start = () => (loaded = loading(list, null, load, start));
+      return loaded ?? start();
+    }
+
+    return { item: h("li", toggle, link, list), link, children, setOpen };
+  }
+
+  function addTop(entry) {
+    tops.set(entry.term, branch(entry));
+    element.append(tops.get(entry.term).item);
+  }
+
+  /** Opens the way down to an entry, unless it has just been picked in the tree. */
+  async function reveal(entry, signal) {
+    element.querySelector("[aria-current]")?.removeAttribute("aria-current");
+    if (!entry) return;
+    let link = document.activeElement;
+    if (!element.contains(link) || link.textContent !== entry.term) {
+      const [top, ...steps] = [...(entry.paths[0]?.steps ?? []), entry].map((step) => step.term);
+      if (!tops.has(top)) addTop({ term: top });
+      let reached = tops.get(top);
+      for (const term of steps) {
+        await reached.setOpen(true);
+        reached = reached.children.get(term);
+        if (!reached || signal.aborted) return;
+      }
+      link = reached.link;
+      element.scrollTop = link.offsetTop - element.clientHeight / 2;
+    }
+    link.ariaCurrent = "true";
+  }
+
+  roots.forEach(addTop);
+  return { name, element, reveal };
+}
