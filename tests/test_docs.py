@@ -1,0 +1,75 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import tomllib
+from contextlib import aclosing
+from dataclasses import fields
+
+import pytest
+from graphql import OperationDefinitionNode, parse
+
+from florilegium import Config, parse_config
+from florilegium.adapters.settings import SourceSettings
+from florilegium.model.limits import Limits
+from florilegium.server.registry import BUILT_IN, find_adapter
+from support.environment import ROOT
+
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")])
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^ *```{language}\n(.*?)^ *```", PAGES[page], re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    prose = re.sub(r"```.*?```", "", PAGES[page], flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.+)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "graphql")])
+async def test_every_graphql_example_runs(page, make_gateway, sandbox):
+    gateway = await make_gateway(sources={name: table | {"timeout": 60} for name, table in sandbox.sources().items()})
+    for example in blocks(page, "graphql"):
+        for operation in parse(example).definitions:
+            if isinstance(operation, OperationDefinitionNode):
+                name = operation.name and operation.name.value
+                async with aclosing(gateway.stream(example, operation_name=name)) as stream:
+                    responses = [response async for response in stream]
+                assert responses[0]["data"], example
+                assert not any("errors" in response for response in responses), (example, responses)
+
+
+def test_every_configuration_example_loads(monkeypatch):
+    examples = [example for page in PAGES for example in blocks(page, "toml")]
+    examples.append((ROOT / "examples/replicas.toml").read_text())
+    for example in examples:
+        table = tomllib.loads(example)
+        if "project" not in table and "my_" not in example:
+            for name in re.findall(r"\$\{(\w+)\}", example):
+                monkeypatch.setenv(name, "a-value-from-the-environment")
+            assert parse_config(table).model_fields_set, example
+
+
+def test_every_setting_is_documented():
+    tables = [field.annotation for name, field in Config.model_fields.items() if name not in ("limits", "sources")]
+    general = [name for table in (*tables, SourceSettings) for name in table.model_fields]
+    missing = [name for name in general if f"`{name}`" not in PAGES["docs/configuration.md"]]
+    missing += [field.name for field in fields(Limits) if f"`{field.name}`" not in PAGES["docs/access.md"]]
+    for kind in BUILT_IN:
+        own = find_adapter(kind).settings.model_fields.keys() - SourceSettings.model_fields.keys()
+        missing += [f"{kind}.{name}" for name in own if name not in PAGES[f"docs/sources/{kind}.md"]]
+    assert missing == []
+
+
+def test_every_link_leads_somewhere():
+    broken = []
+    for page, text in PAGES.items():
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", text):
+            target = ((ROOT / page).parent / path).resolve() if path else ROOT / page
+            if not target.exists() or (anchor and anchor not in anchors(target.relative_to(ROOT).as_posix())):
+                broken.append(f"{page}: {path}#{anchor}")
+    assert broken == []
