@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, ParseError, fromstring
@@ -51,7 +51,7 @@ class Reply(Struct, frozen=True):
         for mark, encoding in _MARKS:
             if self.body.startswith(mark):
                 return self.body.decode(encoding, "replace")
-        for encoding in ("utf-8", *self._declared_encodings()):
+        for encoding in self._likely_encodings():
             try:
                 return self.body.decode(encoding)
             except (LookupError, ValueError):
@@ -76,9 +76,11 @@ class Reply(Struct, frozen=True):
     def xml(self) -> Element:
         return parse_xml(self.text())
 
-    def _declared_encodings(self) -> list[str]:
-        inside = _XML_ENCODING.match(self.body)
-        return [*_CHARSET.findall(self.headers.get("content-type", "")), *([inside[1].decode()] if inside else [])]
+    def _likely_encodings(self) -> Iterator[str]:
+        yield "utf-8"
+        yield from _CHARSET.findall(self.headers.get("content-type", ""))
+        if inside := _XML_ENCODING.match(self.body):
+            yield inside[1].decode()
 
 
 def parse_xml(text: str) -> Element:

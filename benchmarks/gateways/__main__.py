@@ -42,7 +42,7 @@ def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Florilegium beside other GraphQL gateways, on one upstream.")
     parser.add_argument("--only", nargs="+", choices=_PARTS, default=_PARTS, help="the parts to run")
     parser.add_argument("--gateways", nargs="+", choices=NAMES, default=NAMES, help="the gateways to compare")
-    parser.add_argument("--rounds", type=int, default=3, help="turns for each gateway, after one to warm up")
+    parser.add_argument("--rounds", type=int, default=3, help="turns for each gateway, after warming up")
     parser.add_argument("--seconds", type=float, default=3, help="the length of a turn")
     parser.add_argument("--queries", type=int, default=100_000, help="distinct queries for the memory part")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the results there")

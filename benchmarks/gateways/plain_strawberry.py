@@ -9,7 +9,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
@@ -21,13 +21,14 @@ from cachetools import TTLCache
 from strawberry.asgi import GraphQL
 from strawberry.dataloader import DataLoader
 
+T = TypeVar("T")
+
 SETTINGS = json.loads(sys.argv[1])
 SOURCES = SETTINGS["sources"]
 
 _DC = "{http://purl.org/dc/elements/1.1/}"
 
 client = httpx.AsyncClient(timeout=None, limits=httpx.Limits(max_connections=SETTINGS["connections"]))
-cache: TTLCache[tuple[str, int], list["Document"]] = TTLCache(1000, SETTINGS["cacheSeconds"])
 
 
 @strawberry.enum
@@ -129,12 +130,22 @@ async def _call(source: str, method: str, path: str, **options: Any) -> httpx.Re
     return (await client.request(method, SOURCES[source]["url"] + path, **options)).raise_for_status()
 
 
-async def _textpresso(query: str, first: int) -> list[Document]:
-    if (known := cache.get((query, first))) is not None:
+def _cached(load: Callable[..., Awaitable[T]]) -> Callable[..., Awaitable[T]]:
+    cache: TTLCache[object, T] = TTLCache(1000, SETTINGS["cacheSeconds"])
+
+    async def cached(*key: object) -> T:
+        if (known := cache.get(key)) is None:
+            known = cache[key] = await load(*key)
         return known
+
+    return cached if SETTINGS["cacheSeconds"] else load
+
+
+@_cached
+async def _textpresso(query: str, first: int) -> list[Document]:
     body = {"token": SOURCES["textpresso"]["token"], "query": {"keywords": query, "type": "document"}, "count": first}
     reply = await _call("textpresso", "POST", "/v1/textpresso/api/search_documents", json=body | {"since_num": 0})
-    documents = [
+    return [
         _document(
             "textpresso",
             item["identifier"],
@@ -148,9 +159,6 @@ async def _textpresso(query: str, first: int) -> list[Document]:
         )
         for item in reply.json()
     ]
-    if SETTINGS["cacheSeconds"]:
-        cache[query, first] = documents
-    return documents
 
 
 async def _importer(query: str, first: int) -> list[Document]:
@@ -207,6 +215,7 @@ def _merged(lists: list[list[Document]]) -> list[Document]:
     return [works[key] for key in sorted(works, key=lambda key: -scores[key])]
 
 
+@_cached
 async def _entry(term: str) -> ThesaurusEntry:
     headers = {"authorization": f"Bearer {SOURCES['thesaurus']['token']}"}
     reply = await _call("thesaurus", "GET", f"/thesaurus/medline2018_en/term/{quote(term, safe='')}", headers=headers)

@@ -18,6 +18,8 @@ from florilegium.benchmarks.gateways.workloads import DOCUMENTS, Workload, docum
 
 PAGE_SIZES = (10, 25, 50, 75, 100)
 
+_WARM_UP_TURNS = 2  # Node needs some seconds to compile its hot code
+
 
 class Figures(NamedTuple):
     rate: float  # requests a second
@@ -32,7 +34,7 @@ class Figures(NamedTuple):
 
 class Schedule(NamedTuple):
     rounds: int
-    seconds: float  # of each turn, and of a first one that warms up
+    seconds: float  # of each turn
 
 
 def compare(workload: Workload, names: Sequence[str], replay: Replay, schedule: Schedule) -> dict[str, Figures]:
@@ -89,8 +91,10 @@ def _answer(contender: Contender, workload: Workload) -> bytes:
 
 def _in_turns(entrants: Sequence[tuple[Contender, Workload]], replay: Replay, schedule: Schedule) -> list[Figures]:
     """The median of each figure over the rounds."""
-    rounds = [[_turn(*entrant, replay, schedule.seconds) for entrant in entrants] for _ in range(schedule.rounds + 1)]
-    return [Figures(*map(median, zip(*turns, strict=True))) for turns in zip(*rounds[1:], strict=True)]
+    for entrant in entrants:
+        _turn(*entrant, replay, _WARM_UP_TURNS * schedule.seconds)
+    rounds = [[_turn(*entrant, replay, schedule.seconds) for entrant in entrants] for _ in range(schedule.rounds)]
+    return [Figures(*map(median, zip(*turns, strict=True))) for turns in zip(*rounds, strict=True)]
 
 
 def _turn(contender: Contender, workload: Workload, replay: Replay, seconds: float) -> Figures:

@@ -1,6 +1,6 @@
 """What is asked of each gateway."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 import orjson
@@ -35,7 +35,7 @@ _CHANTS = """query Chants($first: Int!) {
 class Workload:
     title: str
     query: str
-    variables: dict[str, Any] = field(hash=False)
+    variables: dict[str, Any]
     expected: tuple[str, int]  # a key, and how often a whole answer holds it
     clients: int = 32
     cached: bool = False
@@ -61,6 +61,10 @@ def documents(count: int, *, cached: bool = False) -> Workload:
     return Workload(title, DOCUMENTS, {"query": "dynamin", "first": count}, ("title", count), cached=cached)
 
 
+_UNCACHED_TREE = Workload(
+    f"tree of {ENTRIES} entries, uncached", _TREE, {"term": TOP_TERM}, ("term", ENTRIES), clients=8
+)
+
 WORKLOADS = {
     "a": documents(50),
     "b": documents(50, cached=True),
@@ -72,6 +76,7 @@ WORKLOADS = {
         clients=8,
         merged=True,
     ),
-    "d": Workload(f"tree of {ENTRIES} entries", _TREE, {"term": TOP_TERM}, ("term", ENTRIES), clients=8),
-    "e": Workload("100 chants", _CHANTS, {"first": 100}, ("incipit", 100)),
+    "d": _UNCACHED_TREE,
+    "e": Workload("100 chants, uncached", _CHANTS, {"first": 100}, ("incipit", 100)),
+    "f": replace(_UNCACHED_TREE, title=f"tree of {ENTRIES} entries, cached", cached=True),
 }

@@ -97,15 +97,19 @@ export const searches = Object.entries({ importer, summa, textpresso });
 
 export async function entry(term) {
   const path = `/thesaurus/medline2018_en/term/${encodeURIComponent(term)}`;
+  const known = cache?.get(path);
+  if (known) return known;
   const reply = await call("thesaurus", "GET", path, { authorization: `Bearer ${sources.thesaurus.token}` });
   const found = xml.parse(await reply.text()).entry;
-  return {
+  const parsed = {
     term: text(found.head),
     treeNumbers: found.paths?.path.map(({ tn }) => tn) ?? [],
     synonyms: found.useFor?.term.map(text) ?? [],
     scopeNotes: found.scopeNote ?? [],
     below: found.narrower?.term.map(text) ?? [],
   };
+  cache?.set(path, parsed);
+  return parsed;
 }
 
 export async function chants(count) {

@@ -1,0 +1,63 @@
+"""The benchmark of gateways runs, and notices a wrong answer. Nothing here is timed."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from florilegium.benchmarks.gateways import report, trials
+from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, MERCURIUS, NODE, STRAWBERRY, YOGA, running
+from florilegium.benchmarks.gateways.corpus import write_corpus
+from florilegium.benchmarks.gateways.load import drive, posted
+from florilegium.benchmarks.gateways.replay import replaying
+from florilegium.benchmarks.gateways.workloads import WORKLOADS
+
+
+@pytest.fixture(scope="module")
+def replay(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("corpus")
+    write_corpus(folder)
+    with replaying(folder) as started:
+        yield started
+
+
+def answers(name, replay):
+    """For each uncached workload, the answer and the number of upstream calls, not counting Florilegium's discovery."""
+    found = {}
+    with running(name, replay.near, cached=False) as gateway:
+        for key in "acde":
+            request = posted(gateway.url, WORKLOADS[key].body)
+            for _ in range(2 if name == FLORILEGIUM else 1):
+                before = replay.calls.value
+                answer = drive(gateway.url, iter([request]), 1, bool).last_answer
+            found[key] = WORKLOADS[key].comparable(answer), replay.calls.value - before
+        with pytest.raises(ValueError, match="wrong answer"):
+            drive(gateway.url, iter([request]), 1, b"something else".__eq__)
+    return found
+
+
+@pytest.fixture(scope="module")
+def ours(replay):
+    return answers(FLORILEGIUM, replay)
+
+
+@pytest.mark.parametrize("peer", [STRAWBERRY, YOGA, MERCURIUS])
+def test_a_peer_gives_the_same_answers_with_as_many_calls(replay, ours, peer):
+    if peer != STRAWBERRY and not (shutil.which("node") and (NODE / "node_modules").is_dir()):
+        pytest.skip("needs Node and the benchmark's packages, which running the benchmark installs")
+    assert [calls for _, calls in ours.values()] == [1, 3, 200, 3]
+    assert answers(peer, replay) == ours
+
+
+def test_a_cached_workload_is_measured_and_reported(replay):
+    figures = trials.compare(replace(WORKLOADS["b"], clients=2), [STRAWBERRY], replay, trials.Schedule(1, 0.01))
+    assert figures[STRAWBERRY].calls == 0
+    figures[FLORILEGIUM] = figures[STRAWBERRY]._replace(rate=5 * figures[STRAWBERRY].rate)
+    text = report.markdown(report.Results(1000, 50, {"a": figures}))
+    assert "| (a) at least 10 × strawberry | 5.00 × | **no** |" in text
+
+
+@pytest.mark.parametrize("answer", [b'{"data":{"search":{"nodes":[]}}}', b'{"errors":[{"message":"x"}]}'])
+def test_a_short_or_failed_answer_is_refused(answer):
+    with pytest.raises(ValueError, match="expected 50"):
+        WORKLOADS["a"].comparable(answer)
