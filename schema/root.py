@@ -40,10 +40,5 @@ class Subscription(ImportSubscriptions, SearchSubscriptions):
 
 
 def build_schema() -> strawberry.Schema:
-    mutation, subscription = (
-        root if root.__strawberry_definition__.fields else None  # type: ignore[union-attr]
-        for root in (Mutation, Subscription)
-    )
-    return strawberry.Schema(
-        Query, mutation, subscription, config=StrawberryConfig(enable_experimental_incremental_execution=True)
-    )
+    config = StrawberryConfig(enable_experimental_incremental_execution=True)
+    return strawberry.Schema(Query, Mutation, Subscription, config=config)

@@ -17,6 +17,7 @@ from florilegium.library.library import Library
 from florilegium.model.errors import ConfigError
 from florilegium.model.sources import LIBRARY, Health, HealthState, Source, Sources
 from florilegium.resolvers.context import Context
+from florilegium.schema.federation import build_subgraph
 from florilegium.schema.root import build_schema
 from florilegium.server.config import Config
 from florilegium.server.execution.engine import Engine
@@ -74,7 +75,7 @@ async def open_gateway(config: Config, *, serving: bool = True) -> AsyncIterator
     async with AsyncExitStack() as stack:
         network = Network(Cache(config.cache.max_bytes), _store(config.cache.url))
         stack.push_async_callback(network.close)
-        engine = Engine(_schema(), config, network.store)
+        engine = Engine(_schema(config.server.federation), config, network.store)
         remote = [_source(name, settings, network) for name, settings in config.sources.items()]
         if remote:
             network.wire.open()
@@ -92,8 +93,8 @@ async def open_gateway(config: Config, *, serving: bool = True) -> AsyncIterator
 
 
 @cache
-def _schema() -> GraphQLSchema:
-    return build_schema()._schema
+def _schema(federation: bool) -> GraphQLSchema:
+    return build_subgraph() if federation else build_schema()._schema
 
 
 def _source(name: str, settings: SourceSettings, network: Network) -> Source:

@@ -1,11 +1,18 @@
 """What the commands share: options, consoles and exit codes."""
 
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 from rich.console import Console
+
+from florilegium.model.errors import FlorilegiumError
 
 ConfigOption = Annotated[
     Path | None,
@@ -17,9 +24,8 @@ DataOption = Annotated[
 ]
 OnlineOption = Annotated[bool, typer.Option("--online", help="Also ask Europe PMC, Crossref and Cantus Database.")]
 
-# Text from files and sources passes through these, so nothing in it may count as markup.
-out = Console(markup=False, emoji=False, highlight=False)
-err = Console(stderr=True, markup=False, emoji=False, highlight=False)
+# What a terminal would obey, what would reorder the line around it, and what UTF-8 cannot carry.
+_UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Exit(IntEnum):
@@ -27,3 +33,50 @@ class Exit(IntEnum):
     FAILED = 1  # nothing was done
     USAGE = 2  # wrong arguments or configuration
     PARTIAL = 3  # done, but a source failed or a record was left out
+    INTERRUPTED = 130  # these two as shells report SIGINT and SIGPIPE
+    PIPE_CLOSED = 141
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> NoReturn:
+        self.quiet = True
+        _drop_output()
+        raise SystemExit(Exit.PIPE_CLOSED)
+
+
+# Text from files and sources passes through these, so nothing in it may count as markup.
+out = _Console(markup=False, emoji=False, highlight=False)
+err = _Console(stderr=True, markup=False, emoji=False, highlight=False)
+
+
+def harmless(text: str) -> str:
+    """Others' text, fit for a terminal."""
+    return _UNSAFE.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def say(text: str) -> None:
+    """A remark for the user, apart from the command's output."""
+    err.print(harmless(text), soft_wrap=True)
+
+
+def write(pieces: Iterable[str]) -> None:
+    """Data to standard output, in UTF-8 whatever the locale. It is changed only if a terminal shows it."""
+    try:
+        for piece in map(harmless, pieces) if sys.stdout.isatty() else pieces:
+            sys.stdout.buffer.write(piece.encode(errors="replace"))
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        out.on_broken_pipe()
+    except OSError as error:
+        _drop_output()
+        raise FlorilegiumError(f"The output cannot be written: {error.strerror}.") from None
+
+
+def write_json(value: object, *, indent: int | None = 2) -> None:
+    lines = json.dumps(value, ensure_ascii=False, indent=indent)
+    write([_UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", lines), "\n"])
+
+
+def _drop_output() -> None:
+    """Python flushes standard output as it ends, and would fail there again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

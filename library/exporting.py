@@ -1,0 +1,58 @@
+"""The library's works a page at a time, for an export of any size."""
+
+from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
+from typing import TypeAlias
+
+from sqlalchemy import select
+
+from florilegium.library.documents.names import SAMPLES
+from florilegium.library.documents.tables import records
+from florilegium.library.library import Library
+from florilegium.model.documents import SearchRequest, Sort, Wants
+from florilegium.model.query.tree import Node
+from florilegium.model.records import Record
+
+Pages: TypeAlias = AsyncGenerator[Sequence[Record], None]
+
+_PAGE = 1_000
+_WANTS = Wants(abstract=True)
+
+
+def all_works(library: Library) -> Pages:
+    """In the order in which they came."""
+
+    def page(after: int) -> Awaitable[list[tuple[int, Record]]]:
+        works_of, keys = library.documents.works_of, select(records.c.id)
+        return library.db.read(lambda connection: works_of(connection, keys, after=after, limit=_PAGE, wants=_WANTS))
+
+    return _keyed(page)
+
+
+def batch_works(library: Library, key: int) -> Pages:
+    async def page(after: int) -> list[tuple[int, Record]]:
+        works, _ = await library.imports.works(key, after, _PAGE, _WANTS, count=False)
+        return works
+
+    return _keyed(page)
+
+
+async def matching_works(library: Library, query: Node) -> Pages:
+    """Newest first: unlike relevance, that order holds from page to page while an import runs."""
+    plan = library.documents.plan(SearchRequest(query, Sort.NEWEST, _WANTS))
+    hits = await library.documents.fetch(plan, None, _PAGE)
+    yield hits.records
+    while hits.next is not None:
+        hits = await library.documents.fetch(plan, hits.next, _PAGE)
+        yield hits.records
+
+
+async def has_own_records(library: Library) -> bool:
+    query = select(records.c.id).where(records.c.source != SAMPLES).limit(1)
+    return await library.db.read(lambda connection: connection.scalar(query)) is not None
+
+
+async def _keyed(page: Callable[[int], Awaitable[list[tuple[int, Record]]]]) -> Pages:
+    after = 0
+    while works := await page(after):
+        yield [work for _, work in works]
+        after = works[-1][0]

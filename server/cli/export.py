@@ -1,0 +1,141 @@
+"""`florilegium export`."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from florilegium.model.citations import CitationFormat
+from florilegium.model.errors import BadInput
+from florilegium.server.cli.common import ConfigOption, DataOption, harmless, say, write
+from florilegium.server.cli.files import replace_file
+
+if TYPE_CHECKING:
+    from florilegium.library.exporting import Pages
+    from florilegium.library.library import Library
+    from florilegium.model.records import Record
+
+app = typer.Typer()
+
+# By name, or by a file's ending.
+_FORMATS = {
+    "ris": CitationFormat.RIS,
+    "bibtex": CitationFormat.BIBTEX,
+    "bib": CitationFormat.BIBTEX,
+    "csl-json": CitationFormat.CSL_JSON,
+    "json": CitationFormat.CSL_JSON,
+    "csv": CitationFormat.CSV,
+}
+_CHOICES = "ris, bibtex, csl-json or csv"
+_BATCHES_SHOWN = 10
+
+
+@app.command()
+def export(
+    text: Annotated[
+        list[str] | None, typer.Argument(metavar="TEXT", help="A query. Without one, every work is written.")
+    ] = None,
+    batch: Annotated[
+        str | None, typer.Option(metavar="ID", help="Only one import: its id, or the name of its file.")
+    ] = None,
+    format: Annotated[
+        str | None,
+        typer.Option("--format", "-f", metavar="NAME", help=f"{_CHOICES}. By default the file's ending tells, or ris."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", readable=False, help="Replaced only once the export is whole."),
+    ] = None,
+    config: ConfigOption = None,
+    data: DataOption = None,
+) -> None:
+    """Write the library's works as a reference file.
+
+    Duplicates are written once, merged. The invented samples are left out once the library has records of its own.
+
+    \b
+    Examples:
+      florilegium export --output library.bib
+      florilegium export 'dynamin year:2010..' --format csv > dynamin.csv
+      florilegium export --batch scopus.ris --output scopus.json
+    """
+    from florilegium.library.exporting import has_own_records
+    from florilegium.library.formats import write_records
+    from florilegium.library.library import Library
+    from florilegium.server.config import load_config
+
+    if text and batch is not None:
+        raise typer.BadParameter("give a query or --batch, not both")
+    file = None if output == Path("-") else output
+    chosen = _format(format, file)
+    settings = load_config(config, data=data).library
+    counts: Counter[str] = Counter()
+
+    # The writers pull records, so the event loop runs only while the next page is read.
+    with asyncio.Runner() as runner:
+        library = runner.run(Library.open(settings.data, url=settings.url, samples=settings.samples))
+
+        def works(pages: "Pages", samples: bool) -> Iterator["Record"]:
+            while (page := runner.run(_next(pages))) is not None:
+                kept = [work for work in page if samples or not all(record.sample for record in work.records)]
+                counts.update(written=len(kept), samples=len(page) - len(kept))
+                yield from kept
+
+        try:
+            with library.db.explained():
+                pages = runner.run(_pages(library, text, batch))
+                pieces = write_records(works(pages, not runner.run(has_own_records(library))), chosen)
+                if file is None:
+                    write(pieces)
+                else:
+                    replace_file(file, pieces)
+        finally:
+            runner.run(library.close())
+    written = f"{counts['written']:,} {'work' if counts['written'] == 1 else 'works'}"
+    left_out = f" Invented samples left out: {counts['samples']}." if counts["samples"] else ""
+    say(f"Exported {written}{f' to {file}' if file else ''}.{left_out}")
+
+
+def _format(name: str | None, file: Path | None) -> CitationFormat:
+    wanted = name or (file and file.suffix[1:]) or "ris"
+    if chosen := _FORMATS.get(wanted.lower().replace("_", "-")):
+        return chosen
+    unknown = f"{name!r} is not a format" if name else f"the ending .{wanted} tells no format"
+    raise typer.BadParameter(f"{unknown}; give {_CHOICES}", param_hint="--format")
+
+
+async def _next(pages: "Pages") -> "Sequence[Record] | None":
+    return await anext(pages, None)
+
+
+async def _pages(library: "Library", text: list[str] | None, batch: str | None) -> "Pages":
+    from florilegium.library import exporting
+    from florilegium.model.query.parser import parse_query
+    from florilegium.model.query.tree import Operator
+
+    if batch is not None:
+        return exporting.batch_works(library, await _batch_key(library, batch))
+    if not text:
+        return exporting.all_works(library)
+    try:
+        parsed = parse_query(" ".join(text), Operator.AND)
+    except BadInput as error:
+        raise typer.BadParameter(harmless(error.message)) from None
+    for warning in parsed.warnings:
+        say(f"Warning: {warning}")
+    return exporting.matching_works(library, parsed.tree)
+
+
+async def _batch_key(library: "Library", given: str) -> int:
+    """Of several imports of one file, the latest."""
+    _, total = await library.imports.newest(None, 0)
+    batches, _ = await library.imports.newest(None, total)
+    for batch in batches:
+        if given == batch.id or Path(given).name == batch.file_name:
+            return batch.key
+    listed = "".join(f"\n  {each.id}  {each.file_name or each.importer}" for each in batches[:_BATCHES_SHOWN])
+    known = f"The latest are:{listed}" if batches else "Nothing has been imported into this library."
+    raise typer.BadParameter(harmless(f"there is no import {given!r}. {known}"), param_hint="--batch")

@@ -1,0 +1,114 @@
+"""Search results and the states of sources, laid out for a terminal of any width."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from rich.console import Console, RenderableType
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from florilegium.server.cli.common import harmless
+
+_WIDE = 70  # in fewer columns, what stood side by side is stacked
+_TERMS_SHOWN = 8
+_STYLES = {"OK": "green", "SKIPPED": "yellow"}
+
+
+class State(NamedTuple):
+    name: str
+    status: str
+    details: Sequence[str]
+
+
+def show_documents(console: Console, page: dict[str, Any]) -> None:
+    if not page["nodes"]:
+        return
+    wide = console.width >= _WIDE
+    table = Table(box=None, pad_edge=False, show_header=wide)
+    table.add_column("#", justify="right", style="dim", no_wrap=True)
+    table.add_column("Work", overflow="fold")
+    if wide:
+        table.add_column("Year", no_wrap=True)
+        table.add_column("Sources", style="cyan", overflow="fold", max_width=20)
+    for number, node in enumerate(page["nodes"], 1):
+        year = str(node["year"] or "")
+        sources = dict.fromkeys(record["source"] for record in node["records"])
+        byline = _joined(_authors(node["authors"]), node["journal"], None if wide else year)
+        name = f"doi:{node['doi']}" if node["doi"] else node["pmid"] and f"pmid:{node['pmid']}"
+        origin = _joined(name, "invented sample" if node["sample"] else None, None if wide else ", ".join(sources))
+        work = _lines([(node["title"] or "(no title)", "bold"), (byline, ""), (origin, "dim")])
+        table.add_row(str(number), work + "\n", *((year, "\n".join(sources)) if wide else ()))
+    console.print(table)
+
+
+def show_reports(console: Console, page: dict[str, Any], *, verbose: bool) -> None:
+    notes = [(_summary(page), "bold")]
+    notes += [(_expansion(each), "") for each in page["expansions"] if each["terms"]]
+    notes += [(f"Warning: {warning}", "yellow") for warning in page["warnings"]]
+    console.print(_lines(notes))
+    show_states(console, [State(each["source"], each["status"], _details(each, verbose)) for each in page["reports"]])
+
+
+def show_states(console: Console, states: Iterable[State]) -> None:
+    table = Table(box=None, pad_edge=False, show_header=False)
+    table.add_column(no_wrap=True, style="cyan")
+    table.add_column(no_wrap=True)
+    table.add_column(overflow="fold")
+    stacked: list[RenderableType] = []
+    for state in states:
+        status = Text(state.status, _STYLES.get(state.status, "bold red"))
+        details = _lines((line, "") for line in state.details)
+        table.add_row(state.name, status, details)
+        stacked += [Text.assemble((state.name, "cyan"), "  ", status), Padding.indent(details, 2)]
+    for part in [table] if console.width >= _WIDE else stacked:
+        console.print(part)
+
+
+def _summary(page: dict[str, Any]) -> str:
+    shown, total = len(page["nodes"]), page["totalCount"]
+    if not any(report["status"] == "OK" for report in page["reports"]):
+        return "No source answered."
+    if not shown and not total:
+        return f"Nothing was found for {page['parsedQuery']}"
+    if total is None:
+        return f"{_counted(shown, 'work')}{', and there are more' if page['pageInfo']['hasNextPage'] else ''}."
+    return f"{shown:,} of {_counted(total, 'work', page['totalIsExact'])}."
+
+
+def _details(report: dict[str, Any], verbose: bool) -> list[str]:
+    total = report["totalCount"]
+    found = "" if total is None else f"{_counted(total, 'record', report['totalIsExact'])} in "
+    details = [report["message"] or f"{found}{report['milliseconds']:,.0f} ms"]
+    if report["stale"]:
+        details.append("It is failing, so an earlier answer was used.")
+    if verbose:
+        queries = {"Sent": report["sentQuery"], "Applied here": report["appliedQuery"]}
+        details += [f"{label}: {query}" for label, query in queries.items() if query]
+    return details + [f"Warning: {warning}" for warning in report["warnings"]]
+
+
+def _expansion(expansion: dict[str, Any]) -> str:
+    terms = expansion["terms"]
+    shown = terms[:_TERMS_SHOWN]
+    more = f"; and {len(terms) - len(shown)} more" if len(shown) < len(terms) else ""
+    cut = " (the thesaurus has more than the limit)" if expansion["truncated"] else ""
+    return f"Expanded “{expansion['term']}”: {'; '.join(shown)}{more}{cut}"
+
+
+def _authors(people: Sequence[dict[str, Any]]) -> str:
+    names = [person["family"] or person["name"] for person in people[:4]]
+    return f"{names[0]} et al." if len(names) > 3 else ", ".join(names)
+
+
+def _counted(count: int, noun: str, exact: bool = True) -> str:
+    return f"{'' if exact else 'about '}{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _joined(*parts: str | None) -> str:
+    return " · ".join(filter(None, parts))
+
+
+def _lines(styled: Iterable[tuple[str, str]]) -> Text:
+    """A line each, so that a line break in a source's text cannot pass for a line of ours."""
+    return Text("\n").join(Text(harmless(" ".join(text.split())), style) for text, style in styled if text)
