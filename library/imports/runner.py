@@ -85,7 +85,7 @@ class Runner:
                 async with asyncio.timeout(pause):
                     await self._woken.wait()
 
-    async def _consider(self, row: Row[Any]) -> None:
+    async def _consider(self, row: Row[Any, Any, float]) -> None:
         key, importer = row.id, row.importer
 
         def abandon(connection: Connection) -> None:

@@ -1,34 +1,21 @@
-import time
-
 import httpx
 
-from support.importing import START, document_calls
-from support.web import gateway_process
-
-BATCH = "{ importBatches { nodes { status totalCount readCount addedCount importedCount } } }"
+from support.importing import START, document_calls, importer_at, states
+from support.web import gateway_process, until
 
 
-def test_a_restart_after_kill_9_resumes_by_itself(sandbox, tmp_path):
+async def test_after_kill_9_the_next_gateway_resumes_by_itself(make_gateway, sandbox, tmp_path):
     config = tmp_path / "gateway.toml"
     config.write_text(f'[sources.importer]\nkind = "importer"\nurl = "{sandbox.url("importer")}"\n')
-    arguments = ("serve", "--config", config, "--data", tmp_path / "library")
-
-    def post(process, query, **variables):
-        body = {"query": query, "variables": variables}
-        return httpx.post(f"{process.url}/graphql", json=body, trust_env=False, verify=False, timeout=60).json()["data"]
-
-    def batch_once(process, condition):
-        while not condition(batch := post(process, BATCH)["importBatches"]["nodes"][0]):
-            time.sleep(0.1)
-        return batch
-
     sandbox.fault("importer", "hung", after=3)
-    with gateway_process(*arguments) as first:
-        post(first, START, input={"importer": "importer"})
-        batch_once(first, lambda batch: batch["importedCount"] == 20)
-        first.kill()
+    with gateway_process("serve", "--config", config, "--data", tmp_path / "library") as process:
+        async with httpx.AsyncClient(trust_env=False, verify=False, timeout=60) as client:
+            body = {"query": START, "variables": {"input": {"importer": "importer"}}}
+            started = (await client.post(f"{process.url}/graphql", json=body)).json()["data"]["startImport"]
+        await until(lambda: len(document_calls(sandbox)) == 3)
+        process.kill()
     sandbox.heal("importer")
-    with gateway_process(*arguments) as second:
-        batch = batch_once(second, lambda batch: batch["status"] != "WORKING")
-    assert batch.pop("status") == "FINISHED" and len(set(batch.values())) == 1
+    first, *_, last = await states(await make_gateway(sources=importer_at(sandbox)), started["id"])
+    assert (first["status"], last["status"]) == ("WORKING", "FINISHED")
+    assert last["addedCount"] == last["importedCount"] == last["readCount"] == last["totalCount"] > 20
     assert sum("/cursor/" not in call.path for call in document_calls(sandbox)) == 1
