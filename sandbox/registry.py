@@ -11,6 +11,7 @@ _SUMMA_FIELDS = (
     ("year_field", "year"),
     ("identifier_field", "doi"),
 )
+_UNCAPPED = (("rate_limit", "100000"), ("max_concurrency", "16"))  # the defaults are meant for the public servers
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Entry:
     token: str | None = None
     dialects: bool = False  # its source has a `dialect` setting
     settings: tuple[tuple[str, str], ...] = ()  # what else its source must be told
+    second: tuple[str, str] | None = None  # the setting and the path of a second service that it plays
     default: bool = True  # started without being named in `only`
 
 
@@ -31,4 +33,7 @@ STAND_INS = {
     "cantus": Entry(dialects=True),
     "importer": Entry(papers=True),
     "summa": Entry(papers=True, path="/search/services/SearchWS", settings=_SUMMA_FIELDS),
+    "europepmc": Entry(papers=True, path="/europepmc/webservices/rest", settings=_UNCAPPED, default=False),
+    "crossref": Entry(papers=True, settings=_UNCAPPED, default=False),
+    "cantusdb": Entry(second=("index_url", "/index"), default=False),
 }

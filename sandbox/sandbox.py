@@ -86,6 +86,8 @@ class Sandbox:
         for name in self.names:
             entry = STAND_INS[name]
             table = tables[name] = {"kind": name, "url": self.url(name), **dict(entry.settings)}
+            if entry.second:
+                table[entry.second[0]] = self.url(name) + entry.second[1]
             if entry.token:
                 table["token"] = entry.token
             if entry.dialects and self._dialect != "current":

@@ -1,0 +1,69 @@
+"""Cantus Database and Cantus Index as one source of chants."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from msgspec import structs
+
+from florilegium.adapters.cantusdb.catalogue import Catalogue
+from florilegium.adapters.cantusdb.chants import BY_INDEX, BY_OPENING, NEEDS_A_LEAD, ChantSearch
+from florilegium.adapters.cantusdb.lists import searched
+from florilegium.adapters.cantusdb.records import manuscript_named
+from florilegium.adapters.cantusdb.services import Database, Index
+from florilegium.model.chants import clauses as c
+from florilegium.model.chants.records import Chant, Feast, Folio, Genre, Kind, Manuscript, Office, Resource
+from florilegium.model.chants.source import Abilities, Found, Order, Search
+from florilegium.model.errors import SourceError, Unsupported
+
+_MANUSCRIPTS = "Manuscripts are listed in order of number, and cannot be searched but by id."
+_WITHOUT_LOOK_UP = frozenset({"id", "source", "source_id"})
+
+
+class CantusDb:
+    def __init__(self, database: Database, index: Index | None, lookup_limit: int) -> None:
+        self.abilities = Abilities(
+            kinds=frozenset({Chant, Manuscript, Genre, Office, *([Feast] if index else [])}),
+            across_types=False,
+            limitations=(NEEDS_A_LEAD, BY_INDEX if index else BY_OPENING, _MANUSCRIPTS),
+        )
+        self._catalogue = Catalogue(database, index)
+        self._limit = lookup_limit
+
+    async def check(self) -> str:
+        found = f"{len(await self._catalogue.database.numbers(cache=False)):,} manuscripts"
+        try:
+            return f"{found}, {len(await self._catalogue.terms(Feast)):,} feasts" if self._catalogue.index else found
+        except SourceError as error:
+            raise type(error)(f"Cantus Index (`index_url`): {error.message}") from None
+
+    async def search(self, search: Search) -> Found:
+        if search.kind is Chant:
+            return await ChantSearch(self._catalogue, self._limit).run(search)
+        if search.kind is Manuscript:
+            return await self._manuscripts(search)
+        if search.kind is None:
+            raise Unsupported("Cantus Database cannot search all types at once.")
+        return searched(await self._catalogue.terms(search.kind), search)
+
+    async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
+        return await self._catalogue.get(kind, ids)
+
+    async def folios(self, manuscript: str) -> Sequence[Folio]:
+        counts = Counter(chant.folio for chant in (await self._catalogue.inventory(manuscript)).found if chant.folio)
+        return [Folio(name, count) for name, count in sorted(counts.items())]
+
+    async def _manuscripts(self, search: Search) -> Found:
+        """The list holds only numbers, so each manuscript on the page is looked up."""
+        if any(not isinstance(leaf, c.Linked) or leaf.field != "id" for leaf in c.leaves(search.clause)):
+            raise Unsupported(_MANUSCRIPTS)
+        database = self._catalogue.database
+        books = [manuscript_named(key, None, database.name) for key in await database.numbers()]
+        order = tuple(key for key in search.order[:1] if key.field == "key") or (Order("key"),)
+        found = searched(books, structs.replace(search, order=order))
+        page = found.records
+        if search.fields is None or not search.fields <= _WITHOUT_LOOK_UP:
+            if len(page) > self._limit:
+                raise Unsupported(f"Each manuscript takes a look-up. Ask for at most {self._limit} (lookup_limit).")
+            whole = await self.get(Manuscript, [book.key for book in page])
+            page = [whole.get(book.key, book) for book in page]
+        return Found(page, found.more, found.total, warnings=() if search.order[:1] == order else (_MANUSCRIPTS,))

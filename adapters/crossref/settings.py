@@ -1,0 +1,39 @@
+"""The settings of a Crossref source. Its caps follow the pool that it is in."""
+
+import re
+from typing import Any
+
+from pydantic import Field, field_validator, model_validator
+
+from florilegium.adapters.settings import SourceSettings
+
+_ADDRESS = re.compile(r"[\w.+'-]+@[\w-]+(\.[\w-]+)+", re.ASCII)
+# Crossref's limits on lists since December 2025. Those on single records are looser.
+_PUBLIC, _POLITE = 1, 3
+
+
+class CrossrefSettings(SourceSettings):
+    url: str = Field(default="https://api.crossref.org", description="the API's root")
+    mailto: str | None = Field(
+        default=None, repr=False, description="your e-mail address, which Crossref rewards with its polite pool"
+    )
+    timeout: float = Field(default=10.0, gt=0, description="seconds for all that one search asks of this source")
+    cache_ttl: float = Field(default=3600, ge=0, description="seconds that an answer is reused; 0 turns caching off")
+    max_concurrency: int = Field(default=_PUBLIC, ge=1, description=f"calls in flight at once; {_POLITE} with `mailto`")
+    rate_limit: float | None = Field(default=_PUBLIC, gt=0, description=f"calls a second; {_POLITE} with `mailto`")
+    import_cap: int = Field(default=10_000, ge=1, description="the most records that one import may take")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_polite_caps(cls, given: Any) -> Any:
+        if isinstance(given, dict) and (given.get("mailto") or given.get("token")):
+            return {"max_concurrency": _POLITE, "rate_limit": _POLITE, **given}
+        return given
+
+    @field_validator("mailto")
+    @classmethod
+    def _is_address(cls, mailto: str | None) -> str | None:
+        address = mailto and mailto.strip().removeprefix("mailto:")
+        if mailto and not _ADDRESS.fullmatch(address or ""):
+            raise ValueError("it must be one e-mail address, such as you@example.org")
+        return address or None

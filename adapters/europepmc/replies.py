@@ -1,0 +1,137 @@
+"""The call to `/search`, and its reply."""
+
+from typing import Any
+from urllib.parse import quote
+
+from florilegium.adapters.http import Call, Reply
+from florilegium.adapters.jats import plain, plain_line
+from florilegium.adapters.listings import Listing
+from florilegium.adapters.values import at, iso_date, items, number, text, texts
+from florilegium.model.emails import without_emails
+from florilegium.model.errors import BadReply, SourceRejected, SourceUnavailable
+from florilegium.model.identifiers import find_year, normalise_doi, normalise_orcid, normalise_pmid
+from florilegium.model.imports import Reject, SourceFailed
+from florilegium.model.records import Keyword, Person, Record, WorkType
+
+_COLLECTIONS = {"PPR": WorkType.PREPRINT, "PAT": WorkType.PATENT, "ETH": WorkType.THESIS}
+# MEDLINE's publication types and PMC's article types. Of several on one record, the first here decides.
+_TYPES = {
+    WorkType.ERRATUM: {"published erratum", "correction"},
+    WorkType.PREPRINT: {"preprint"},
+    WorkType.MEETING_ABSTRACT: {"abstract", "meeting abstract"},
+    WorkType.REVIEW: {"review", "review-article", "systematic review", "systematic-review", "meta-analysis"},
+    WorkType.LETTER: {"letter"},
+    WorkType.EDITORIAL: {"editorial", "comment", "article-commentary"},
+    WorkType.CHAPTER: {"chapter-article", "book chapter"},
+    WorkType.BOOK: {"book"},
+    WorkType.THESIS: {"dissertation"},
+    WorkType.DATASET: {"dataset"},
+    WorkType.ARTICLE: {"journal article", "research-article", "case-report", "case reports", "brief-report"},
+}
+
+
+def search_call(query: str, size: int, cursor: str = "*", sort: str = "") -> Call:
+    """Only `core` results have abstracts, authors' names and MeSH. Synonyms are the gateway's business."""
+    params = {"query": query, "format": "json", "resultType": "core", "synonym": "false", "sort": sort}
+    params |= {"pageSize": str(size), "cursorMark": cursor}
+    return Call(operation="search", path="/search", params=tuple(pair for pair in params.items() if pair[1]))
+
+
+def parse_listing(reply: Reply, source: str, *, foreign_cursor: bool = False) -> Listing:
+    """`foreign_cursor` says that a client gave the cursor, so that a bad one must not count against the server."""
+    body = reply.json()
+    # Refusals come with HTTP 200, and their `errCode` of 404 does not mean "not found".
+    if code := number(body, "errCode"):
+        if code >= 500:
+            raise SourceUnavailable("The source says that its search is unavailable.")
+        raise SourceRejected("The source refused the query.")
+    found, total = at(body, "resultList", "result"), number(body, "hitCount")
+    if isinstance(found, list) and total is not None:
+        return Listing(tuple(_record(each, source) for each in found), total, text(body, "nextCursorMark"))
+    if not isinstance(body, dict) or body.keys() != {"version"}:
+        raise BadReply("The source's reply holds no list of results.")
+    # This is its answer to a cursor that it cannot read, and now and then to a sound request.
+    if foreign_cursor:
+        raise SourceRejected("The source gave no results for this cursor. Try again, or start from the first page.")
+    raise SourceFailed("The source answered with neither results nor a reason.")
+
+
+def _record(item: Any, source: str) -> Record | Reject:
+    collection, key = text(item, "source"), text(item, "id")
+    if not collection or not key:
+        return Reject("The record has no `source` and `id`.")
+    issue, book = at(item, "journalInfo"), at(item, "bookOrReportDetails")
+    year = find_year(text(item, "pubYear"))
+    # `firstPublicationDate` makes up the parts that are unknown, and may lie in the year before.
+    month = number(issue, "monthOfPublication") if number(issue, "yearOfPublication") == year else None
+
+    return Record(
+        source,
+        f"{collection}:{key}",
+        title=plain_line(text(item, "title")),
+        abstract=plain(text(item, "abstractText")),
+        authors=tuple(filter(None, map(_person, items(item, "authorList", "author")))),
+        year=year,
+        date=iso_date(year, month),
+        journal=plain_line(text(issue, "journal", "title") or text(book, "comprisingTitle")),
+        doi=normalise_doi(text(item, "doi")),
+        pmid=normalise_pmid(text(item, "pmid")),
+        type=_COLLECTIONS.get(collection) or _type(item),
+        volume=text(issue, "volume"),
+        issue=text(issue, "issue"),
+        pages=text(item, "pageInfo"),
+        pmcid=text(item, "pmcid"),
+        issn=tuple(dict.fromkeys(texts(issue, "journal", "issn") + texts(issue, "journal", "essn"))),
+        isbn=texts(book, "isbn13"),
+        url=f"https://europepmc.org/article/{quote(collection, safe='')}/{quote(key, safe='')}",
+        language=text(item, "language"),
+        publisher=text(book, "publisher"),
+        keywords=_keywords(item),
+    )
+
+
+def _type(item: Any) -> WorkType | None:
+    names = {name.lower() for name in texts(item, "pubTypeList", "pubType")}
+    return next((kind for kind, known in _TYPES.items() if names & known), WorkType.OTHER if names else None)
+
+
+def _person(author: Any) -> Person | None:
+    family, given = text(author, "lastName"), text(author, "firstName")
+    name = f"{given} {family}" if family and given else text(author, "fullName") or text(author, "collectiveName")
+    if not (name := name or family):
+        return None
+    places = (text(each, "affiliation") for each in items(author, "authorAffiliationDetailsList", "authorAffiliation"))
+    is_orcid = text(author, "authorId", "type") == "ORCID"
+    return Person(
+        name,
+        family,
+        given or text(author, "initials"),
+        normalise_orcid(text(author, "authorId", "value")) if is_orcid else None,
+        # MEDLINE writes the corresponding author's address into the affiliation.
+        tuple(filter(None, (without_emails(place) for place in places if place))),
+    )
+
+
+def _keywords(item: Any) -> tuple[Keyword, ...]:
+    found: dict[str, Keyword] = {}
+    for heading in items(item, "meshHeadingList", "meshHeading"):
+        if name := text(heading, "descriptorName"):
+            below = items(heading, "meshQualifierList", "meshQualifier")
+            major = any(at(each, "majorTopic_YN") == "Y" for each in (heading, *below))
+            qualifiers = tuple(filter(None, (text(each, "qualifierName") for each in below)))
+            earlier = found.get(name.casefold(), Keyword(name))
+            qualifiers = tuple(dict.fromkeys(earlier.qualifiers + qualifiers))
+            found[name.casefold()] = Keyword(name, True, major or earlier.major, qualifiers)
+    for word in filter(None, map(plain_line, texts(item, "keywordList", "keyword"))):
+        found.setdefault(word.casefold(), Keyword(word))
+    return tuple(found.values())
+
+
+def position_after(listing: Listing, read: int, cursor: str) -> str | None:
+    """A full last page still has a cursor, and the count may promise more than ever comes."""
+    read += len(listing.items)
+    return (
+        None
+        if not listing.items or listing.cursor in (None, cursor) or read >= listing.total
+        else f"{read}:{listing.cursor}"
+    )

@@ -1,0 +1,46 @@
+"""Values in JSON of which any part may be missing or of another type."""
+
+import re
+from typing import Any
+
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
+_LARGEST = 2**31 - 1  # of GraphQL's Int
+
+
+def at(value: Any, *path: str) -> Any:
+    for key in path:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def items(value: Any, *path: str) -> list[Any]:
+    """A lone value counts as a list of one."""
+    found = at(value, *path)
+    return found if isinstance(found, list) else [] if found is None else [found]
+
+
+def text(value: Any, *path: str) -> str | None:
+    """Text on one line, or a whole number as text. Of a list it is the first."""
+    found = at(value, *path)
+    if isinstance(found, list) and found:
+        found = found[0]
+    if isinstance(found, str):
+        return " ".join((found if found.isprintable() else _UNPRINTABLE.sub(" ", found)).split()) or None
+    return str(found) if type(found) is int else None
+
+
+def texts(value: Any, *path: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(text, items(value, *path)))))
+
+
+def number(value: Any, *path: str) -> int | None:
+    """A count, also when it is written as text."""
+    found = text(value, *path)
+    return int(found) if found and found.isdecimal() and len(found) <= 10 and int(found) <= _LARGEST else None
+
+
+def iso_date(year: int | None, month: int | None = None, day: int | None = None) -> str | None:
+    """None where no more than the year is known."""
+    if not year or not month or month > 12:
+        return None
+    return f"{year:04}-{month:02}" + (f"-{day:02}" if day and day <= 31 else "")

@@ -1,0 +1,113 @@
+"""Papers as Crossref's works, and the search over them."""
+
+import re
+from collections.abc import Callable, Mapping
+from html import escape
+from typing import Any
+
+from florilegium.sandbox.index import Field, best_first, combine, words
+from florilegium.sandbox.papers import Corpus, Paper
+
+Work = dict[str, Any]
+
+_DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-[0-9]{2})?)?")
+
+
+class Invalid(Exception):
+    """A validation failure, with Crossref's code for it."""
+
+    def __init__(self, code: str, value: str, status: int = 400) -> None:
+        self.code, self.value, self.status = code, value, status
+
+
+def work(paper: Paper) -> Work:
+    people = [
+        {"family": a.family, **({"given": a.given} if a.given else {})} if a.family else {"name": a.surname}
+        for a in paper.authors
+    ]
+    found: Work = {
+        "DOI": (paper.doi or "").lower(),
+        "type": _type(paper),
+        "title": [escape(paper.title, quote=False)],
+        "container-title": paper.journal and [escape(paper.journal, quote=False)],
+        "author": [person | {"affiliation": []} for person in people],
+        "issued": {"date-parts": [[paper.year, paper.month] if paper.year and paper.month else [paper.year]]},
+        "abstract": paper.abstract
+        and f"<jats:title>Abstract</jats:title>\n  <jats:p>{escape(paper.abstract, quote=False)}</jats:p>",
+        "publisher": "Invented Press",
+        "language": "en",
+        "reference": [{"key": "ref1", "unstructured": "An invented reference."}],
+    }
+    return {name: value for name, value in found.items() if value}
+
+
+def _type(paper: Paper) -> str:
+    return "journal-article" if paper.journal else "posted-content"
+
+
+class Works:
+    def __init__(self, corpus: Corpus) -> None:
+        self.papers = corpus.papers
+        self.by_doi = {paper.doi.lower(): row for row, paper in enumerate(self.papers) if paper.doi}
+        self._abstracts = corpus.fields["abstract"]
+        metadata = Field(map(_metadata, self.papers), words)
+        self.fields = {
+            "query": metadata,
+            "query.bibliographic": metadata,
+            "query.author": corpus.fields["author"],
+            "query.container-title": corpus.fields["journal"],
+        }
+
+    def search(self, params: Mapping[str, str], *, abstracts: bool) -> list[int]:
+        """Any one word satisfies a parameter, and every parameter must be satisfied."""
+        required = [dict.fromkeys(self.by_doi.values(), 0.0)]
+        for name, field in self.fields.items():
+            if params.get(name):
+                within = (field, self._abstracts) if abstracts and name == "query" else (field,)
+                required.append(
+                    combine(should=[each.phrase([word]) for word in words(params[name]) for each in within])
+                )
+        # Filters of one name are alternatives.
+        filters: dict[str, list[Callable[[Paper], bool]]] = {}
+        for pair in params["filter"].split(",") if "filter" in params else ():
+            name, _, value = pair.partition(":")
+            filters.setdefault(name, []).append(_filter(name, value))
+        rows = [
+            row
+            for row in best_first(combine(must=required))
+            if all(any(admits(self.papers[row]) for admits in each) for each in filters.values())
+        ]
+        if params.get("sort") in ("issued", "published"):
+            sign = 1 if params.get("order") == "asc" else -1
+            rows.sort(key=lambda row: (not self.papers[row].year, sign * _month(self.papers[row]), row))
+        elif "cursor" in params and "sort" not in params:
+            rows.sort()
+        return rows
+
+
+def _metadata(paper: Paper) -> list[str]:
+    names = (f"{author.given or ''} {author.surname}" for author in paper.authors)
+    return [" ".join([paper.title, paper.journal or "", str(paper.year or ""), *names])]
+
+
+def _month(paper: Paper) -> int:
+    return (paper.year or 0) * 100 + (paper.month or 1)
+
+
+def _filter(name: str, value: str) -> Callable[[Paper], bool]:
+    if name in ("from-pub-date", "until-pub-date"):
+        if not (date := _DATE.fullmatch(value)):
+            raise Invalid("date-not-valid", value)
+        if name == "from-pub-date":
+            return lambda paper: _month(paper) >= int(date[1]) * 100 + int(date[2] or 1)
+        return lambda paper: bool(paper.year) and _month(paper) <= int(date[1]) * 100 + int(date[2] or 12)
+    tests: dict[str, Callable[[Paper], bool]] = {
+        "doi": lambda paper: (paper.doi or "").lower() == value.lower(),
+        "prefix": lambda paper: (paper.doi or "").startswith(f"{value}/"),
+        "type": lambda paper: _type(paper) == value,
+        "container-title": lambda paper: paper.journal == value,
+        "has-abstract": lambda paper: bool(paper.abstract) == (value in ("true", "t", "1")),
+    }
+    if name not in tests:
+        raise Invalid("filter-not-available", name)
+    return tests[name]

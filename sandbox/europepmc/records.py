@@ -1,0 +1,64 @@
+"""Papers as Europe PMC's results."""
+
+from html import escape
+from typing import Any
+
+from florilegium.sandbox.papers import Author, Paper
+
+_LITE = ("id", "source", "pmid", "pmcid", "doi", "title", "authorString", "pubYear")
+
+
+def identity(row: int, paper: Paper) -> tuple[str, str]:
+    """Its collection and its id there."""
+    return ("MED", str(paper.pmid)) if paper.pmid else ("PMC", f"PMC{99_000_000 + row}")
+
+
+def result(row: int, paper: Paper, result_type: str) -> dict[str, Any]:
+    collection, key = identity(row, paper)
+    authors = [_author(author, first=not place) for place, author in enumerate(paper.authors)]
+    whole = {
+        "id": key,
+        "source": collection,
+        "pmid": key if collection == "MED" else None,
+        "pmcid": key if collection == "PMC" else None,
+        "doi": paper.doi,
+        "title": paper.title,
+        "authorString": ", ".join(author.get("fullName") or author["collectiveName"] for author in authors),
+        "authorList": authors and {"author": authors},
+        "journalInfo": paper.journal
+        and {
+            "monthOfPublication": paper.month or 0,
+            "yearOfPublication": paper.year,
+            "journal": {"title": paper.journal},
+        },
+        "pubYear": paper.year and str(paper.year),
+        "firstPublicationDate": paper.year and f"{paper.year}-{paper.month or 1:02}-01",
+        "abstractText": paper.abstract and f"<h4>Abstract</h4>{escape(paper.abstract, quote=False)}",
+        "language": "eng",
+        "pubTypeList": paper.type and {"pubType": [paper.type, "Journal Article"]},
+        "keywordList": paper.keywords and {"keyword": paper.keywords},
+        "meshHeadingList": paper.mesh and {"meshHeading": [_heading(*each) for each in enumerate(paper.mesh)]},
+    }
+    names = {"core": tuple(whole), "lite": _LITE, "idlist": _LITE[:4]}[result_type]
+    return {name: whole[name] for name in names if whole[name]}
+
+
+def _author(author: Author, *, first: bool) -> dict[str, Any]:
+    if not author.family:
+        return {"collectiveName": author.surname}
+    found: dict[str, Any] = {"fullName": f"{author.family} {author.initials}".strip(), "lastName": author.family}
+    if author.given:
+        found |= {"firstName": author.given, "initials": author.initials}
+    if first:
+        place = {"affiliation": "Invented Institute, Nowhere. Electronic address: author@example.org."}
+        found["authorAffiliationDetailsList"] = {"authorAffiliation": [place]}
+    return found
+
+
+def _heading(place: int, name: str) -> dict[str, Any]:
+    """The first heading is major through an invented qualifier, as most major topics are."""
+    heading: dict[str, Any] = {"majorTopic_YN": "N", "descriptorName": name}
+    if not place:
+        qualifier = {"abbreviation": "ME", "qualifierName": "metabolism", "majorTopic_YN": "Y"}
+        heading["meshQualifierList"] = {"meshQualifier": [qualifier]}
+    return heading
