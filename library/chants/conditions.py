@@ -57,7 +57,8 @@ def selection(connection: Connection, clause: c.Clause, order: Sequence[Order]) 
     conditions = [_condition(connection, part) for part in parts if part not in led]
     keys = _keys(order)
     if not led:
-        return Selection(select(chants.c.id).where(*conditions), keys or [chants.c.id], None)
+        # A listing of everything goes by key, whose index is far quicker to skip through than the table.
+        return Selection(select(chants.c.id).where(*conditions), keys or [chants.c.id if parts else chants.c.key], None)
     index = _index(connection, c.all_of(led))
     ids = select(index.id).where(index.condition, *conditions)
     if conditions or order:
