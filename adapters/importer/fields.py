@@ -12,6 +12,8 @@ from florilegium.model.importer import RatedText
 E = TypeVar("E", bound=Enum)
 
 _LARGEST = 2**31 - 1  # of GraphQL's Int
+_LONGEST_WORD = 100
+_CONFIDENCES = dict(Confidence.__members__)
 
 
 class Malformed(Exception):
@@ -26,18 +28,27 @@ def _folded(name: str) -> str:
 
 def _number(value: object) -> int | None:
     """-1 stands for none."""
-    text = str(value).strip() if isinstance(value, int | str) else ""
+    if type(value) is int:
+        return value if 0 <= value <= _LARGEST else None
+    text = value.strip() if isinstance(value, str) else ""
     return int(text) if text.isdecimal() and len(text) <= 10 and int(text) <= _LARGEST else None
 
 
 def _scalar(name: str, value: object) -> str | None:
-    if isinstance(value, list | dict):
+    if isinstance(value, (list, dict)):
         raise Malformed(name, "text")
     return None if value is None else str(value).replace("\0", "").strip() or None
 
 
+@lru_cache(maxsize=256)
+def _member(kind: type[Enum], word: str) -> Any:
+    return kind.__members__.get(word.replace(" ", "_").replace("-", "_")) or kind.__members__.get("UNKNOWN")
+
+
 class Fields:
     """One object. Names match in any case, with or without underscores; the first that has a value counts."""
+
+    __slots__ = ("_values",)
 
     def __init__(self, values: dict[str, Any]) -> None:
         self._values = {_folded(name): value for name, value in values.items() if value is not None}
@@ -51,9 +62,12 @@ class Fields:
     def verbatim(self, *names: str) -> str | None:
         return _scalar(names[0], self.raw(*names))
 
-    def text(self, *names: str) -> str | None:
+    def text(self, name: str, *others: str) -> str | None:
         """Without e-mail addresses, which turn up in postal addresses, abstracts and full texts."""
-        text = self.verbatim(*names)
+        value = self._values.get(_folded(name))
+        if value is None and (not others or (value := self.raw(*others)) is None):
+            return None
+        text = _scalar(name, value)
         return (without_emails(text) or None) if text else None
 
     def url(self, *names: str) -> str | None:
@@ -67,9 +81,7 @@ class Fields:
 
     def member(self, kind: type[E], *names: str) -> E | None:
         word = self.word(*names)
-        if word is None:
-            return None
-        return kind.__members__.get(word.replace(" ", "_").replace("-", "_")) or kind.__members__.get("UNKNOWN")
+        return None if word is None else _member(kind, word[:_LONGEST_WORD])
 
     def number(self, *names: str) -> int | None:
         return _number(self.raw(*names))
@@ -79,13 +91,16 @@ class Fields:
 
     @property
     def confidence(self) -> Confidence:
+        given = self._values.get("confidence")
+        if type(given) is str and given in _CONFIDENCES:
+            return _CONFIDENCES[given]
         return self.member(Confidence, "confidence") or Confidence.TODO
 
     def numbers(self, *names: str) -> tuple[int, ...]:
-        return tuple(number for item in self._items(names) if (number := _number(item)) is not None)
+        return tuple([number for item in self._items(names) if (number := _number(item)) is not None])
 
     def words(self, *names: str) -> tuple[str, ...]:
-        return tuple(word for item in self._items(names) if (word := Fields({names[0]: item}).word(names[0])))
+        return tuple([word for item in self._items(names) if (word := Fields({names[0]: item}).word(names[0]))])
 
     def part(self, *names: str) -> "Fields":
         value = self.raw(*names)
@@ -101,11 +116,13 @@ class Fields:
         return _rated(name, self.raw(name))
 
     def all_rated(self, name: str) -> tuple[RatedText, ...]:
-        return tuple(rated for item in self._items((name,)) if (rated := _rated(name, item)))
+        return tuple([rated for item in self._items((name,)) if (rated := _rated(name, item))])
 
     def _items(self, names: tuple[str, ...]) -> list[Any]:
         value = self.raw(*names)
-        return [item for item in (value if isinstance(value, list) else [value]) if item is not None]
+        if isinstance(value, list):
+            return [item for item in value if item is not None] if None in value else value
+        return [] if value is None else [value]
 
 
 def _rated(name: str, value: object) -> RatedText | None:

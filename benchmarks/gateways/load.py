@@ -30,8 +30,13 @@ def repeated(request: bytes, seconds: float) -> Iterator[bytes]:
     yield from takewhile(lambda _: time.perf_counter() < end, repeat(request))
 
 
-def drive(url: str, requests: Iterator[bytes], clients: int, is_right: Callable[[bytes], bool]) -> Load:
-    """Returns when the last request is answered, so that all the work done belongs to the requests counted."""
+def drive(
+    url: str, requests: Iterator[bytes], clients: int, is_right: Callable[[bytes], bool], spread: float = 0.0
+) -> Load:
+    """Returns when the last request is answered, so that all the work done belongs to the requests counted.
+
+    The clients start one after another over `spread` seconds. Behind a fixed delay they would else move in step.
+    """
 
     async def run() -> Load:
         loop = asyncio.get_running_loop()
@@ -42,6 +47,7 @@ def drive(url: str, requests: Iterator[bytes], clients: int, is_right: Callable[
         started = time.perf_counter()
         for client in pool:
             client.ask()
+            await asyncio.sleep(spread / clients)
         answers = await asyncio.gather(*(client.done for client in pool))
         return Load(time.perf_counter() - started, latencies, answers[0])
 

@@ -13,7 +13,7 @@ import psutil
 
 from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, Contender, running
 from florilegium.benchmarks.gateways.load import drive, posted, repeated
-from florilegium.benchmarks.gateways.replay import Replay
+from florilegium.benchmarks.gateways.replay import DISTANCE, Replay
 from florilegium.benchmarks.gateways.workloads import DOCUMENTS, Workload, documents
 
 PAGE_SIZES = (10, 25, 50, 75, 100)
@@ -106,7 +106,7 @@ def _turn(contender: Contender, workload: Workload, replay: Replay, seconds: flo
         return _cpu(contender.process), replay.calls.value, _cpu(replay.process), time.process_time()
 
     before = counters()
-    load = drive(contender.url, requests, workload.clients, expected.__eq__)
+    load = drive(contender.url, requests, workload.clients, expected.__eq__, DISTANCE if workload.merged else 0)
     cpu, calls, upstream_cpu, load_cpu = (after - start for after, start in zip(counters(), before, strict=True))
     latencies, count = sorted(load.latencies), len(load.latencies)
     return Figures(
