@@ -20,6 +20,15 @@ _TEXTS = {
     kind: {name: field for name, field in names.items() if field not in {"sequence", *REFERENCES, *MANY, *FLAGS}}
     for kind, names in _ATTRIBUTES.items()
 }
+# For each reference to one resource: its attribute, its type, and the name of its id under `resources`.
+_LINKS = {
+    kind: {
+        name: (field, REFERENCES[field], name + "_id")
+        for name, field in names.items()
+        if field in REFERENCES and field not in MANY
+    }
+    for kind, names in _ATTRIBUTES.items()
+}
 _SMALL_NUMBER = re.compile(r"[0-9]{1,9}")
 
 
@@ -92,23 +101,24 @@ class _Reader:
         kind = _BY_NAME.get(str(given.get("type")), self._kind)
         if not given or kind is None or self._kind not in (None, kind):
             return None
-        texts, attributes = _TEXTS[kind], _ATTRIBUTES[kind]
-        values: dict[str, Any] = {}
+        texts, linked, attributes = _TEXTS[kind], _LINKS[kind], _ATTRIBUTES[kind]
+        values: dict[str, Any] = {"source": self._source, "key": key}
         for name, value in given.items():
             if name in texts:
                 values[texts[name]] = value or None if type(value) is str else _text(value)
+            elif name in linked:
+                field, target, id_name = linked[name]
+                values[field] = self._reference(target, links.get(id_name), value)
             elif name in attributes:
                 values[attributes[name]] = self._value(attributes[name], value, links.get(name + "_id"))
-        link = _text(given.get("drupal_path"))
-        number = link and link.rstrip("/").rpartition("/")[2]
-        if not (number and NUMBER.fullmatch(number) and hashed(kind, number) == key):
-            number = None
-        return kind(source=self._source, key=key, number=number, link=link, **values)
+        if "drupal_path" in given and (link := _text(given["drupal_path"])):
+            values["link"], number = link, link.rstrip("/").rpartition("/")[2]
+            if NUMBER.fullmatch(number) and hashed(kind, number) == key:
+                values["number"] = number
+        return kind(**values)
 
     def _value(self, field: str, value: object, ids: object) -> object:
         if field in REFERENCES:
-            if field not in MANY:
-                return self._reference(REFERENCES[field], ids, value)
             keys, labels = _list(ids), _list(value)
             pairs = zip(keys, labels if len(labels) == len(keys) else [None] * len(keys), strict=True)
             return tuple(filter(None, (self._reference(REFERENCES[field], *pair) for pair in pairs)))
