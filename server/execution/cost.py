@@ -26,6 +26,7 @@ _SCALAR = 0.1
 _OBJECT = 1.0
 _LOOK_UP = 20.0  # a field that may have to ask a source
 _ITEMS = 10  # assumed for a list whose length the operation does not set
+_OPEN_PAGE = 40  # assumed where `first` has no default: the chants on a full page of a book
 _USUAL_ITEMS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
 _PAGE_LISTS = ("nodes", "edges")
 
@@ -104,7 +105,7 @@ class Gauge:
             argument = field.args["first"]
             value = argument.default.value if argument.default else argument.default_value
         # A page above the limit is refused by its own field, in its own words.
-        return max(0, min(value, self._page_size)) if isinstance(value, int) else self._page_size
+        return max(0, min(value, self._page_size)) if isinstance(value, int) else _OPEN_PAGE
 
     def _listed(self, node: FieldNode) -> int | None:
         """A list field with a list argument, such as `expandTerms`, gives an item for each."""
