@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import msgspec
-from sqlalchemy import BigInteger, Connection, Select, cast, column, literal, select, table, text
-from sqlalchemy.dialects.postgresql import TSQUERY
+from sqlalchemy import BigInteger, Connection, Select, column, select, table, text
 
 from florilegium.library.bulk import insert_rows
 from florilegium.library.documents.expressions import AllOf, Expression, Run, Without
@@ -79,7 +78,7 @@ class PostgresIndex:
         return int(connection.exec_driver_sql("SELECT works FROM works_tsv_totals").scalar_one())
 
     def matching(self, expression: Expression) -> Select[Any]:
-        return select(_tsv.c.id).where(_tsv.c.vector.op("@@")(cast(literal(ts_query(expression)), TSQUERY)))
+        return select(_tsv.c.id).where(text("vector @@ CAST(:query AS tsquery)").bindparams(query=ts_query(expression)))
 
     def ids(self, connection: Connection, expression: Expression) -> list[int]:
         return msgspec.json.decode(connection.scalar(_IDS, {"query": ts_query(expression)}), type=list[int])
