@@ -4,6 +4,7 @@ strawberry's own federation wants its directives on the types, which would put t
 """
 
 import asyncio
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, cast
@@ -11,7 +12,6 @@ from typing import Any, cast
 import strawberry
 from graphql import (
     DirectiveDefinitionNode,
-    DocumentNode,
     GraphQLArgument,
     GraphQLField,
     GraphQLInterfaceType,
@@ -41,7 +41,8 @@ _DOCUMENT_KEYS = ("id", "doi", "pmid")
 
 
 def build_subgraph() -> GraphQLSchema:
-    schema = build_schema()._schema
+    declared = build_schema()
+    schema = declared._schema
     entity = GraphQLUnionType("_Entity", _entity_types(schema), resolve_type=Node.resolve_type)
     service = GraphQLObjectType("_Service", {"sdl": GraphQLField(GraphQLNonNull(GraphQLString), resolve=_sdl)})
     representations = GraphQLArgument(GraphQLNonNull(GraphQLList(GraphQLNonNull(GraphQLScalarType("_Any")))))
@@ -49,21 +50,21 @@ def build_subgraph() -> GraphQLSchema:
         _service=GraphQLField(GraphQLNonNull(service), resolve=lambda *_: service),
         _entities=GraphQLField(GraphQLNonNull(GraphQLList(entity)), {"representations": representations}, _entities),
     )
-    return GraphQLSchema(**schema.to_kwargs())
+    subgraph = GraphQLSchema(**schema.to_kwargs())
+    vars(subgraph)["_strawberry_schema"] = declared  # strawberry's way back to its own types
+    return subgraph
 
 
 @cache
 def subgraph_sdl() -> str:
     schema = build_schema()
+    marks = {"PageInfo": "@shareable"}
+    for entity in _entity_types(schema._schema):
+        marks[entity.name] = " ".join(f'@key(fields: "{key}")' for key in _keys(entity.name))
     # @defer and @stream are the router's business.
     types = [node for node in parse(schema.as_str()).definitions if not isinstance(node, DirectiveDefinitionNode)]
-    keys = [
-        f"extend type {entity.name} " + " ".join(f'@key(fields: "{key}")' for key in _keys(entity.name))
-        for entity in _entity_types(schema._schema)
-    ]
-    return "\n\n".join(
-        [_LINK, print_ast(DocumentNode(definitions=tuple(types))), *keys, "extend type PageInfo @shareable"]
-    )
+    sdl = "\n\n".join([_LINK, *map(print_ast, types)])
+    return re.sub(rf"(?m)^(type ({'|'.join(marks)}) .*)\{{$", lambda found: f"{found[1]}{marks[found[2]]} {{", sdl)
 
 
 def _sdl(*_: object) -> str:

@@ -1,0 +1,3 @@
+from support.terminal import configure, run
+
+__all__ = ["configure", "run"]
