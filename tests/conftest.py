@@ -5,7 +5,14 @@ from hypothesis import HealthCheck, settings
 
 from support.environment import SHARED, need
 
-pytest_plugins = ["support.gateway", "support.library", "support.sandbox", "support.services", "support.web"]
+pytest_plugins = [
+    "support.gateway",
+    "support.indexes",
+    "support.library",
+    "support.sandbox",
+    "support.services",
+    "support.web",
+]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=2000)

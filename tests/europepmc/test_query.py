@@ -1,0 +1,54 @@
+import pytest
+
+from florilegium.adapters.europepmc.query import EVERY_RECORD, LONGEST_QUERY, plan_search
+from florilegium.model.documents import SearchRequest
+from florilegium.model.errors import Unsupported
+from florilegium.model.query.rendering import render
+from florilegium.model.query.tree import Concept, Phrase, Term
+from florilegium.sandbox import Sandbox
+from support.papers import PAPERS, exact_answers, odd_answers, request
+
+SENT = {
+    "a b OR c": "(a AND b) OR c",
+    "title:(a OR b) -c year:2010..": "(TITLE:a OR TITLE:b) AND PUB_YEAR:[2010 TO 9999] NOT c",
+    "-a": f"{EVERY_RECORD} NOT a",
+    'neur* "axon guidance" DYN-1 or': 'neur* AND "axon guidance" AND "DYN-1" AND "or"',
+    "β-catenin": '"β-catenin" OR "beta catenin"',
+    '"sort_cited:y a\\"': '"sort_cited y a"',
+    "pmid:12 OR 10.5555/A(1)b": '(EXT_ID:12 AND SRC:MED) OR DOI:"10.5555/a(1)b"',
+}
+
+
+def test_the_whole_tree_is_written():
+    plans = {query: plan_search(request(query)) for query in SENT}
+    assert {query: plan.sent_query for query, plan in plans.items()} == SENT
+    assert not any(plan.residual or plan.warnings for plan in plans.values())
+
+
+@pytest.mark.parametrize(
+    ("query", "sent", "left"),
+    [
+        ('author:"Wei Zhou"', "AUTH:Wei OR AUTH:Zhou", 'author:"Wei Zhou"'),
+        ('a author:"Li AB"', "a AND AUTH:Li", 'author:"Li AB"'),
+        ('a -author:"Zhou W"', "a", 'NOT author:"Zhou W"'),
+    ],
+)
+def test_a_whole_name_is_sent_as_surnames_and_checked(query, sent, left):
+    plan = plan_search(request(query))
+    assert (plan.sent_query, render(plan.residual)) == (sent, left)
+
+
+def test_a_long_query_loses_alternatives_with_a_warning_and_never_its_own_words():
+    alternatives = tuple(Phrase(f"a rather long name for the same thing {n}") for n in range(60))
+    plan = plan_search(SearchRequest(Concept(Term("own"), alternatives)))
+    assert LONGEST_QUERY - 50 < len(plan.sent_query) <= LONGEST_QUERY
+    assert plan.sent_query.startswith("own OR") and "alternatives" in plan.warnings[0]
+    with pytest.raises(Unsupported, match="1,499"):
+        plan_search(request(" ".join(f"word{n}" for n in range(200))))
+
+
+async def test_generated_queries_find_what_they_mean(make_gateway):
+    with Sandbox(papers=PAPERS, only="europepmc") as sandbox:
+        source = (await make_gateway(sources=sandbox.sources())).sources.named("europepmc").roles.documents
+        assert await exact_answers(source, 80) > 50
+        assert await odd_answers(source, 80) > 50
