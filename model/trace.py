@@ -6,6 +6,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from enum import Enum
 
+from msgspec import Struct
+
 from florilegium.model.limits import exceeded
 
 
@@ -16,8 +18,7 @@ class CacheState(Enum):
     STALE = "STALE"  # an expired answer, because the source is failing
 
 
-@dataclass(frozen=True, slots=True)
-class UpstreamCall:
+class UpstreamCall(Struct, frozen=True, gc=False):
     source: str
     operation: str
     milliseconds: float

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import deque
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -52,22 +53,27 @@ class DialogThesaurus:
 
     async def entries(self, thesaurus: str, terms: Sequence[str]) -> Mapping[str, Entry | SourceError]:
         found: dict[str, Entry | SourceError] = {}
-        waiting, parse = iter(terms), partial(parse_entry, self._upstream.name, thesaurus)
+        waiting, parse = deque(terms), partial(parse_entry, self._upstream.name, thesaurus)
 
         async def work() -> None:
-            for term in waiting:
+            while waiting:
+                term = waiting.popleft()
                 try:
                     if entry := await self._upstream.fetch(self._calls.term(thesaurus, term), parse):
                         found[term] = entry
                         self._known.add(thesaurus)
                 except SourceTimeout as error:  # Waiting as long again for each of the rest would help nobody.
                     found.update(dict.fromkeys([term, *waiting], error))
+                    waiting.clear()
                 except SourceError as error:
                     found[term] = error
 
+        async def help_out() -> None:
+            await asyncio.gather(*(work() for _ in range(min(len(waiting), self._settings.max_concurrency - 1))))
+
         # A few workers cost less than a task for each term, and a call's deadline does not run while it waits here.
-        workers = min(len(terms), self._settings.max_concurrency)
-        await (work() if workers == 1 else asyncio.gather(*(work() for _ in range(workers))))
+        # The others start only when the first has to wait, so entries from the cache need none.
+        await (work() if len(terms) == 1 else asyncio.gather(work(), help_out()))
         if not found:
             await self._confirm(thesaurus)
         return found

@@ -9,7 +9,7 @@ from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, MERCURIUS, S
 from florilegium.benchmarks.gateways.trials import Figures
 from florilegium.benchmarks.gateways.workloads import WORKLOADS
 
-_RATIOS = (("a", YOGA, 1), ("a", STRAWBERRY, 10), ("a", MERCURIUS, None), *((key, YOGA, 1) for key in "bdef"))
+_RATIOS = (("a", YOGA, 1), ("a", STRAWBERRY, 10), ("a", MERCURIUS, None), *((key, YOGA, 1) for key in "bde"))
 _ADDED_MILLISECONDS = 10
 _FLAT = 0.02  # growth over the second half of the queries
 _LINEAR = 0.1  # the furthest that a page's cost lies from the line

@@ -37,6 +37,8 @@ class Projection(NamedTuple):
 # Classes that have been seen to be neither errors, awaitables nor null.
 ORDINARY: set[type] = set()
 
+_ONLY_TEXT = frozenset({str})
+
 # When a value of a built-in scalar needs coercing. Otherwise it goes out as it is.
 _NEEDS_COERCING: dict[object, str] = {
     GraphQLString: "type({0}) is not str",
@@ -87,9 +89,9 @@ def of_list(item_type: GraphQLOutputType, of_item: Project) -> Project:
     def project(items: Any) -> list[Any]:
         if type(items) is not tuple and type(items) is not list:
             raise Unusual
-        return [
-            item if (textual and type(item) is str) or (nullable and item is None) else of_item(item) for item in items
-        ]
+        if textual and _ONLY_TEXT.issuperset(map(type, items)):
+            return list(items)
+        return [None if nullable and item is None else of_item(item) for item in items]
 
     return project
 
