@@ -13,6 +13,7 @@ from florilegium.model.records import Record
 # In a block larger than this, a record is compared only with its neighbours in sorted order.
 _CROWD = 40
 _NEIGHBOURS = 4
+_WITNESSES = 8  # descriptions that speak for a group, beside those that add a decisive fact
 
 
 class _Groups:
@@ -76,6 +77,19 @@ def _pairs(block: list[int]) -> Iterable[tuple[int, int]]:
     return ((a, b) for at, a in enumerate(block, 1) for b in block[at : at + _NEIGHBOURS])
 
 
+def _witnesses(descriptions: Iterable[tuple[int, Profile]]) -> list[int]:
+    """The members that a newcomer must not conflict with. Were it all, many near copies would cost quadratic time."""
+    kept: list[int] = []
+    described: set[object] = set()
+    known: set[object] = set()
+    for at, profile in descriptions:
+        if not known.issuperset(profile.decisive) or (len(kept) < _WITNESSES and profile.facts not in described):
+            kept.append(at)
+            described.add(profile.facts)
+            known.update(profile.decisive)
+    return kept
+
+
 def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: _Groups) -> None:
     @cache
     def profile(at: int) -> Profile:
@@ -97,21 +111,23 @@ def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: 
         for a, b in pairs
         if groups.leader[a] != groups.leader[b] and (found := verdict(a, b)).strength > Strength.OPEN
     ]
-    # One member for each different description in a group, so that many copies cost no more than one.
-    variants: dict[int, dict[object, int]] = {}
+    witnesses: dict[int, list[int]] = {}
 
-    def variants_of(at: int) -> dict[object, int]:
-        return variants.get(groups.leader[at]) or {profile(member).facts: member for member in groups.members(at)}
+    def witnesses_of(at: int) -> list[int]:
+        if (leader := groups.leader[at]) not in witnesses:
+            members = sorted(groups.members(at), key=lambda member: profile(member).facts)
+            witnesses[leader] = _witnesses((member, profile(member)) for member in members)
+        return witnesses[leader]
 
     for *_, rank_a, rank_b in sorted(matches):
         a, b = order[rank_a], order[rank_b]
         if groups.leader[a] == groups.leader[b]:
             continue
         veto = Strength.UNLIKELY if verdict(a, b).strength is Strength.DESCRIPTION else Strength.NEVER
-        ours, theirs = variants_of(a), variants_of(b)
-        if all(verdict(x, y).strength > veto for x in ours.values() for y in theirs.values()):
+        ours, theirs = witnesses_of(a), witnesses_of(b)
+        if all(verdict(x, y).strength > veto for x in ours for y in theirs):
             groups.join(a, b)
-            variants[groups.leader[a]] = ours | theirs
+            witnesses[groups.leader[a]] = _witnesses((member, profile(member)) for member in ours + theirs)
 
 
 def cluster(records: Sequence[Record]) -> list[list[int]]:

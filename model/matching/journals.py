@@ -22,6 +22,13 @@ def _spellings(journal: str) -> set[_Words]:
     return {found for text in (plain, *_OTHER_NAME.split(plain)) if (found := _words(text))}
 
 
+@lru_cache(maxsize=1024)
+def initials(journal: str) -> str:
+    """Those of its first two words, which abbreviating keeps."""
+    name = _OTHER_NAME.split(_ASIDE.sub(" ", html.unescape(journal[:300])))[0]
+    return "".join(word[0] for word in _words(name)[:2])
+
+
 def _shortens(a: str, b: str) -> bool:
     """As "Med" does "Medicine", and "Natl" does "National"."""
     short, long = sorted((a, b), key=len)

@@ -57,3 +57,12 @@ class Profile:
             record.isbn,
             record.sample,
         )
+
+    @cached_property
+    def decisive(self) -> tuple[object, ...]:
+        """The facts that can part two works by themselves, and of which one work has few values."""
+        record = self.record
+        place = (record.year, self.volume, number(record.issue), self.pages and self.pages.first)
+        kind = (record.type, self.from_meeting, self.title.parts, self.title.notice)
+        given = (bool(record.authors), bool(record.journal))
+        return tuple(enumerate((record.doi, record.pmid, record.pmcid, *place, *kind, *given)))

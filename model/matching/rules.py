@@ -64,7 +64,15 @@ def _issues_differ(a: Record, b: Record) -> bool:
 
 def _forms_differ(a: Record, b: Record) -> bool:
     types = {a.type, b.type}
-    return len(types) == 2 and types.isdisjoint((None, WorkType.OTHER)) and not types.isdisjoint(_FORMS)
+    if len(types) == 1 or not types.isdisjoint((None, WorkType.OTHER)) or types.isdisjoint(_FORMS):
+        return False
+    return WorkType.ERRATUM in types or not (_is_article_by_default(a, b) or _is_article_by_default(b, a))
+
+
+def _is_article_by_default(record: Record, other: Record) -> bool:
+    """Some sources call everything an article. One that is shows where it was published."""
+    published = record.journal or record.doi or record.pmid or record.volume or record.pages
+    return record.type is WorkType.ARTICLE and not published and record.year == other.year
 
 
 def _by_identifier(a: Profile, b: Profile, alike: Likeness | None) -> bool:

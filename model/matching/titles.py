@@ -82,7 +82,7 @@ class Title(Struct, frozen=True, gc=False):
     cut: bool  # it ends in an ellipsis
 
 
-def _without_notes(text: str) -> str:
+def without_notes(text: str) -> str:
     if status := _STATUS.match(text):
         text = text[status.end() :]
     if "<" in text or "&" in text or "\\" in text:
@@ -95,7 +95,7 @@ def _without_notes(text: str) -> str:
 @lru_cache(maxsize=4096)
 def stem(text: str) -> str:
     """The letters that all copies of a title should share: none of a leading article, and no Greek symbols."""
-    text = _without_notes(text).lower().lstrip("\"'[“ ")
+    text = without_notes(text).lower().lstrip("\"'[“ ")
     if text.startswith(_ARTICLES):
         text = text.partition(" ")[2]
     if text.isascii():
@@ -123,7 +123,7 @@ def _notice(text: str, spaced: str) -> str | None:
 
 @lru_cache(maxsize=2048)
 def parse_title(text: str) -> Title:
-    plain = _without_notes(text)
+    plain = without_notes(text)
     found = tuple([_NUMBERS.get(word, word) for word in words(plain)])
     spaced = " ".join(found)
     noted = plain != text
