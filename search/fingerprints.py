@@ -1,18 +1,20 @@
 """A few bytes by which a later page knows a work again, when the record that showed it is out of sight."""
 
-import re
 import struct
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from zlib import crc32
 
+from florilegium.model.matching.journals import initials
+from florilegium.model.matching.places import Pages, number, parse_pages
+from florilegium.model.matching.titles import is_generic, without_notes
 from florilegium.model.records import Record
 from florilegium.model.text import fold, words
 
 REMEMBERED = 2000
-_LAYOUT = struct.Struct("<IIIBBBBBH")
-_KEYS = ((0, 4), (4, 8), (8, 12), (14, 17))  # the bytes that are looked up: DOI, PMID, title, and year to page
-_NUMBER = re.compile(r"[0-9]{1,9}")
+_LAYOUT = struct.Struct("<IIIBBBBBHHB")
+# The bytes that are looked up: DOI, PMID, title, volume with page, and span.
+_KEYS = ((0, 4), (4, 8), (8, 12), (15, 17), (19, 21))
 MAX_BYTES = REMEMBERED * _LAYOUT.size
 _PUNCTUATION = bytes(byte for byte in range(128) if not chr(byte).isalnum())
 _TELLING_LENGTH = 20  # letters; shorter titles, such as "Editorial", are shared by many works
@@ -30,12 +32,15 @@ class _Parts(NamedTuple):
     year: int
     volume: int
     page: int
-    author: int  # a bit for each word of the first author's name
+    author: int  # a bit for the start of each word of the first author's name
+    span: int  # of the year, volume and all the pages, where these are the work's own
+    journal: int
 
 
 def title_key(title: str | None) -> bytes:
     if not title:
         return b""
+    title = without_notes(title)
     if title.isascii():
         return title.lower().encode().translate(None, _PUNCTUATION)
     return "".join(filter(str.isalnum, fold(title))).encode()
@@ -53,15 +58,18 @@ def fingerprints_of(records: Sequence[Record]) -> list[bytes]:
         _LAYOUT.pack(
             doi,
             pmid,
-            crc32(title) if len(title) >= _TELLING_LENGTH else 0,
+            crc32(title) if len(title) >= _TELLING_LENGTH else _short_title(title, record),
             crc32(title[:_END_LENGTH]) % 255 + 1 if title else 0,
             crc32(title[-_END_LENGTH:]) % 255 + 1 if title else 0,
             record.year % 255 + 1 if record.year else 0,
-            _number(record.volume),
-            _number(record.pages),
+            0 if volume is None else volume % 255 + 1,
+            pages.first % 255 + 1 if pages else 0,
             _author_bits(record.authors[0].name) if record.authors else 0,
+            _span(record.year, volume, pages),
+            crc32(initials(record.journal).encode()) % 255 + 1 if record.journal else 0,
         )
         for title, record in by_title.items()
+        for volume, pages in [(number(record.volume), parse_pages(record.pages))]
     ]
 
 
@@ -71,7 +79,7 @@ def remembered(known: bytes, records: Sequence[Record]) -> Iterator[bytes]:
         parts = _Parts(*_LAYOUT.unpack(own))
         for start, end in _KEYS:
             key = own[start:end]
-            at = known.find(key, start) if any(key[1:]) else -1
+            at = known.find(key, start) if (all(key) if len(key) == 2 else any(key)) else -1
             while at >= 0:
                 other = known[at - start : at - start + _LAYOUT.size]
                 aligned = at % _LAYOUT.size == start and len(other) == _LAYOUT.size
@@ -88,27 +96,45 @@ def _same(a: _Parts, b: _Parts) -> bool:
     if (a.doi and a.doi == b.doi) or (a.pmid and a.pmid == b.pmid):
         return akin or not (a.title_start and b.title_start)
     # A meeting abstract often has the title, author and year of the article that follows it.
-    if any(map(_differ, (a.pmid, a.year, a.volume, a.page), (b.pmid, b.year, b.volume, b.page))):
+    if any(map(_differ, (a.pmid, a.volume, a.page), (b.pmid, b.volume, b.page))):
         return False
     if a.author and b.author and not a.author & b.author:
         return False
+    placed = all((a.volume, b.volume, a.page, b.page))
+    if _differ(a.year, b.year):
+        printed_later = placed and abs(a.year - b.year) == 1 and a.journal == b.journal
+        return printed_later and bool(a.title and b.title and a.author and b.author) and a.title_start == b.title_start
     if a.title and a.title == b.title:
-        return bool((a.author and b.author) or (a.year and b.year))
-    return akin and all((a.author, b.author, a.volume, b.volume, a.page, b.page))
+        elsewhere = _differ(a.journal, b.journal) and not placed
+        return not elsewhere and bool((a.author and b.author) or (a.year and b.year))
+    if a.span and a.span == b.span and a.journal == b.journal:
+        return akin or bool(a.author and b.author)  # as a title and its translation are
+    return akin and placed and bool(a.author and b.author)
 
 
 def _differ(a: int, b: int) -> bool:
     return bool(a and b and a != b)
 
 
-def _number(text: str | None) -> int:
-    found = _NUMBER.search(text) if text else None
-    return int(found[0]) % 255 + 1 if found else 0
+def _short_title(title: bytes, record: Record) -> int:
+    """A short title tells only together with its author and volume, and "Editorial" never does."""
+    if not (record.authors and record.volume) or is_generic(title.decode()):
+        return 0
+    return crc32(title + f" {number(record.volume)} {_author_bits(record.authors[0].name)}".encode())
+
+
+def _span(year: int | None, volume: int | None, pages: Pages | None) -> int:
+    if not (year and pages):
+        return 0
+    numbered = pages.prefix in ("cd", "e") and pages.first >= 1000
+    if not (numbered or (volume and pages.is_long and pages.first > 1)):
+        return 0
+    return crc32(f"{year} {volume} {pages.first} {pages.last}".encode()) % 65535 + 1
 
 
 def _author_bits(name: str) -> int:
     bits = 0
     for word in words(name):
         if len(word) > 1:
-            bits |= 1 << crc32(word.encode()) % 16
+            bits |= 1 << crc32(word[:2].encode()) % 16
     return bits

@@ -156,7 +156,7 @@ async def test_a_cursor_stops_growing_and_says_what_that_costs(over):
     for _ in range(6):
         page = await search(gateway, "pageInfo { endCursor } warnings", query="*", first=500, after=after)
         sizes.append(len(after := page["pageInfo"]["endCursor"]))
-    assert sizes[-1] == sizes[-2] < 52_000
+    assert sizes[-1] == sizes[-2] < 60_000
     assert "last 2000 works" in page["warnings"][0]
 
 
