@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from florilegium.model.english import FUNCTION_WORDS
 from florilegium.model.text import words
-from florilegium.model.thesaurus import Entry
-from florilegium.search.expansion.english import FUNCTION_WORDS, is_everyday, without_number
+from florilegium.model.thesaurus import MESH, Entry
+from florilegium.search.expansion.english import is_everyday, without_number
 from florilegium.search.expansion.explosion import Subtree
 from florilegium.search.expansion.recognition import BINOMIAL, Subject
+from florilegium.search.expansion.wordings import common_names
 
 _SYNONYMS_BEFORE_NARROWER = 8
 _MOST_WORDS = 8
@@ -56,6 +58,8 @@ def _synonyms(heading: Entry, subject: Subject | None) -> list[str]:
     terms.sort(key=lambda term: (concepts[term] != meant, ", " in term))
     taken = {_family(term) for term in (heading.term, subject.typed if subject else "") if ", " not in term}
     kept = list(_short_genus(heading))
+    if heading.thesaurus == MESH and meant is None:
+        terms = common_names(heading.term) + terms
     for term in terms:
         family = _family(term)
         permuted = ", " in term and family == _family(heading.term)

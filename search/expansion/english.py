@@ -2,18 +2,9 @@
 
 import re
 
-_FUNCTION = """
-a about above across after again against all almost along also although always am among an and another any are around
-as at be because been before being below beside between beyond both but by can cannot could did do does doing done down
-during each either else ever every few for from further had has have having he her here hers him his how however i if
-in into is it its just least less let many may me might more most much must my near neither never no nor not now of off
-often on once one only onto or other others our out over own per rather same shall she should since so some such than
-that the their them then there these they this those though through thus to too toward towards under until up upon us
-versus very via vs was we were what when where whether which while who whom whose why will with within without would yet
-you your
-"""
+from florilegium.model.english import FUNCTION_WORDS
 
-# Those that also open terms, as in "in vitro" and "near drowning".
+# Function words that also open terms, as in "in vitro" and "near drowning".
 _OPENING = "after all down in least less near no off one only out over same up very"
 
 # Words that are thesaurus terms in one sense, and that prose uses mostly in another: as a verb or adjective, or to
@@ -31,7 +22,6 @@ scale second set sign solution sound spring stem strike study suggestion supply 
 technique test thinking time tip touch trust type understanding use value view white wind work writing
 """
 
-FUNCTION_WORDS = frozenset(_FUNCTION.split())
 OPENERS = frozenset(_OPENING.split())
 _EVERYDAY_WORDS = frozenset(_EVERYDAY.split())
 _NUMBER_ENDING = re.compile(r"(?<=...)(ies|y|sis|[es]+)$")

@@ -4,16 +4,17 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from florilegium.model.english import FUNCTION_WORDS
 from florilegium.model.text import words
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, TermMatch, term_key
-from florilegium.search.expansion.english import FUNCTION_WORDS, OPENERS, is_everyday
+from florilegium.search.expansion.english import OPENERS, is_everyday
 from florilegium.search.expansion.lookups import Lookups
+from florilegium.search.expansion.wordings import reworded
 
 BINOMIAL = re.compile(r"[A-Z][a-z]{2,} [a-z]{3,}")
 
 _SHORT_GENUS = re.compile(r"([A-Za-z]\. ?|[B-HJ-Zb-hj-z] )([A-Za-z]{3,})")
 _MARKED_START = re.compile(r"[A-Z]+\b|\w+-")  # "NO synthase", "by-products"
-_CANCER = re.compile(r"\bcancers?$", re.IGNORECASE)
 _MOST_SPECIES_HITS = 200
 _MOST_SPECIES = 10
 
@@ -49,11 +50,12 @@ async def recognise(phrases: Sequence[str], lookups: Lookups, *, alone: bool) ->
     found = {
         typed: entry for typed, entry in zip(phrases, entries, strict=True) if entry and _means(typed, entry, alone)
     }
-    # MeSH files every cancer under "... Neoplasms", and an edition of strict synonyms alone lacks the common word.
-    cancers = [typed for typed in phrases if typed not in found and _CANCER.search(typed)]
-    entries = await lookups.matching([_CANCER.sub("neoplasms", typed) for typed in cancers])
+    others = {typed: other for typed in phrases if typed not in found and (other := reworded(typed))}
+    entries = await lookups.matching(list(others.values()))
     found |= {
-        typed: entry for typed, entry in zip(cancers, entries, strict=True) if entry and _means(typed, entry, alone)
+        typed: entry
+        for (typed, other), entry in zip(others.items(), entries, strict=True)
+        if entry and (_means(typed, entry, alone) or (other == entry.term and (len(typed) > 2 or typed.isupper())))
     }
     shortened = [typed for typed in phrases if typed not in found and _SHORT_GENUS.fullmatch(typed)]
     for typed in shortened[:_MOST_SPECIES]:

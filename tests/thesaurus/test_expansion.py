@@ -110,7 +110,7 @@ async def test_each_source_gets_what_it_can_carry_shared_fairly(gateway):
 
 async def test_the_most_useful_terms_survive_the_cap(gateway):
     terms = await added(gateway, "neoplasms", "NARROWER")
-    assert terms[0] == "Tumor"
+    assert terms[0] == "Cancer"
     assert {"Leukemia", "Lymphoma"} <= set(terms[:50])
     assert "Neoplasms by Site" not in terms[:100]
 
