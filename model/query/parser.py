@@ -6,11 +6,12 @@ What has one likely meaning is mended, with a warning. The rest is refused with 
 from functools import lru_cache
 from typing import NamedTuple
 
+from florilegium.model.english import is_stop_word
 from florilegium.model.errors import BadInput
 from florilegium.model.query.algebra import all_of, any_of, negate
 from florilegium.model.query.leaves import phrase_leaf, refusal, word_leaf, years_leaf
 from florilegium.model.query.tokens import Token, tokenise
-from florilegium.model.query.tree import Everything, Field, Identifier, Node, Not, Operator, Years
+from florilegium.model.query.tree import Everything, Field, Identifier, Letter, Node, Not, Operator, Phrase, Term, Years
 
 MAX_NESTING = 20
 MAX_TERMS = 500
@@ -45,6 +46,7 @@ class _Parser:
         """Everything up to the closing bracket, or the end."""
         runs: list[list[Node]] = []  # the parts of a run are joined by AND
         explicit: set[int] = set()  # the runs that a written OR joins
+        initials: set[int] = set()  # the runs that end in a full stop
         joint: Token | None = None
         while self._ahead:
             token = self._ahead[-1]
@@ -65,9 +67,13 @@ class _Parser:
                     runs[-1].append(node)
                 else:
                     runs.append([node])
+                if token.text.endswith("."):
+                    initials.add(len(runs) - 1)
                 joint = None
         if joint:
             self._ignore(joint, "has no word after it")
+        if self._operator is Operator.OR:
+            runs += _bind_letters(runs, explicit, initials)
         return _joined(runs, explicit) if runs else None
 
     def _operand(self, field: str | None, depth: int) -> Node | None:
@@ -126,6 +132,32 @@ class _Parser:
     def _ignore(self, token: Token, fault: str) -> None:
         shown = f"{token.text}:" if token.kind == "field" else token.text
         self._warnings.append(f"`{shown}` at position {token.position} {fault}, and was ignored.")
+
+
+def _bind_letters(runs: list[list[Node]], explicit: set[int], initials: set[int]) -> list[list[Node]]:
+    """Put the C of "C. elegans" in a phrase with its word. The T of "human T cell" has two: the second is returned."""
+
+    def word(at: int) -> Term | None:
+        node = runs[at][0] if 0 <= at < len(runs) and len(runs[at]) == 1 else None
+        return node if isinstance(node, Term) else None
+
+    further: list[list[Node]] = []
+    for at in range(len(runs)):
+        letter = word(at)
+        if letter is None or letter.prefix or len(letter.text) > 1 or not letter.text.isascii():
+            continue
+        if is_stop_word(letter.text) and at not in initials:
+            continue
+        phrases = [
+            f"{letter.text} {other.text}" if side > at else f"{other.text} {letter.text}"
+            for side in (at + 1, at - 1)
+            if (other := word(side)) and other.field == letter.field and not {at, side} <= explicit
+            if len(other.text) > 1 and not is_stop_word(other.text)
+        ]
+        if phrases:
+            runs[at] = [Letter(phrases[0], letter.field, letter.text)]
+            further += ([Phrase(text, letter.field)] for text in phrases[1:] if at not in initials)
+    return further
 
 
 def _joined(runs: list[list[Node]], explicit: set[int]) -> Node:

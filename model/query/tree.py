@@ -37,6 +37,12 @@ class Phrase(Struct, frozen=True, tag=True):
     field: Field | None = None
 
 
+class Letter(Phrase, frozen=True, tag=True):
+    """A lone letter or digit with the word that it belongs to, where `operator: OR` would have let it match alone."""
+
+    letter: str = ""
+
+
 class Years(Struct, frozen=True, tag=True):
     """Both ends count; None leaves an end open. A record with no year does not match."""
 

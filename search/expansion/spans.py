@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from florilegium.model.query.tokens import tokenise
-from florilegium.model.query.tree import And, Node, Or, Term
+from florilegium.model.query.tree import And, Letter, Node, Or, Term
 from florilegium.model.thesaurus import term_key
 from florilegium.search.expansion.recognition import could_name
 
@@ -45,7 +45,8 @@ class SpanFinder:
 
     def _starting_at(self, children: Sequence[Node], start: int, place: Place) -> Iterator[Span]:
         typed, last = "", None
-        for stop, child in enumerate(children[start : start + _MOST_WORDS], start + 1):
+        for stop, node in enumerate(children[start : start + _MOST_WORDS], start + 1):
+            child = Term(node.letter, node.field) if isinstance(node, Letter) else node
             if not isinstance(child, Term) or child.prefix or child.field not in (None, "title"):
                 return
             if last is not None:
