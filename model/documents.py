@@ -46,6 +46,7 @@ class SearchRequest(Struct, frozen=True):
     sort: Sort = Sort.RELEVANCE
     wants: Wants = Wants()
     options: SourceOptions = SourceOptions()
+    expanded: bool = False  # expansion was asked for, so a source may rank by more than the query's words
 
 
 @dataclass(frozen=True, slots=True)

@@ -57,7 +57,7 @@ async def _prepared(context: Context, connections: Sequence[Selection], given: A
     fields = {name for connection in connections for name in (*connection, *connection.get("reports", ()))}
     return federation.Search(
         sources,
-        SearchRequest(tree, given.sort, wants, given.options),
+        SearchRequest(tree, given.sort, wants, given.options, expanded=given.expand is not Expansion.NONE),
         await expanded_query(context, tree, given.query, given.expand, given.thesaurus),
         first,
         given.after or None,

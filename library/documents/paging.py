@@ -8,7 +8,7 @@ from sqlalchemy import BigInteger, ColumnElement, Connection, Select, literal, s
 
 from florilegium.library.documents.expressions import EVERY_WORK, Expression
 from florilegium.library.documents.index import Index
-from florilegium.library.documents.ranking import Idea, rank
+from florilegium.library.documents.ranking import Ranking, rank
 from florilegium.library.documents.tables import works
 from florilegium.model.documents import Sort, Wants
 from florilegium.model.errors import SourceRejected
@@ -18,7 +18,7 @@ _POSITION = re.compile(r"-?[0-9]{1,15}(,[0-9]{1,15})?")
 
 class Search(Struct, frozen=True):
     expression: Expression
-    ideas: tuple[Idea, ...]
+    ranking: Ranking
     sort: Sort
     wants: Wants
 
@@ -35,10 +35,10 @@ def _numbers(position: str, count: int) -> list[int]:
 
 
 def page_of(connection: Connection, index: Index, search: Search, position: str | None, limit: int) -> Page:
-    if search.sort is Sort.RELEVANCE and search.ideas:
+    if search.sort is Sort.RELEVANCE and search.ranking.ideas:
         # Every import shifts all scores, so a score could not mark a place.
         offset = 0 if position is None else max(_numbers(position, 1)[0], 0)
-        ranked = rank(connection, index, search.expression, search.ideas, offset, limit + 1)
+        ranked = rank(connection, index, search.expression, search.ranking, offset, limit + 1)
         return Page(dict(ranked[:limit]), str(offset + limit) if len(ranked) > limit else None)
 
     # Any other list goes on from its last work's place, which holds while works are added before it.

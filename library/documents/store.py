@@ -15,7 +15,7 @@ from florilegium.library.documents.index import Index
 from florilegium.library.documents.names import SAMPLES
 from florilegium.library.documents.paging import Search, count_of, page_of
 from florilegium.library.documents.postgres_index import PostgresIndex
-from florilegium.library.documents.ranking import ideas_of
+from florilegium.library.documents.ranking import ranking_of
 from florilegium.library.documents.reading import load_works, stored_works, work_named
 from florilegium.library.documents.samples import sample_papers
 from florilegium.library.documents.sqlite_index import SqliteIndex
@@ -49,7 +49,8 @@ class DocumentStore:
 
     def plan(self, request: SearchRequest) -> Plan[Search]:
         query = request.query
-        return Plan(Search(translate(query), ideas_of(query), request.sort, request.wants), render(query))
+        ranking = ranking_of(query, expanded=request.expanded)
+        return Plan(Search(translate(query), ranking, request.sort, request.wants), render(query))
 
     async def fetch(self, plan: Plan[Search], position: str | None, limit: int) -> Hits:
         def work(connection: Connection) -> Hits:
