@@ -9,13 +9,15 @@ from typing import Any
 from msgspec.structs import replace
 
 from florilegium.model.documents import SearchRequest, Sort
+from florilegium.model.query.tree import Node
 from florilegium.model.sources import Source
 from florilegium.search import facets
 from florilegium.search.cursors import Place, Progress, list_name, read_cursor
 from florilegium.search.expansion import ExpandedQuery
 from florilegium.search.filters import DocumentFilter
 from florilegium.search.fusion import Fusion
-from florilegium.search.ordering import BLOCK, records_needed
+from florilegium.search.ideas import is_loose
+from florilegium.search.ordering import reach_of, records_needed
 from florilegium.search.page import DocumentPage
 from florilegium.search.streams import Stream
 
@@ -102,6 +104,7 @@ class _Run:
         self._contested = sum(not caps.empty for caps in self._caps) > 1 and asked.request.sort is Sort.RELEVANCE
         self.streams = [self._stream(*pair) for pair in zip(asked.sources, self._progress.places, strict=True)]
         self._alone = sum(stream.readable for stream in self.streams) == 1
+        self._reach = reach_of(loose=not self._alone and is_loose(self._widest_query()))
 
     def _stream(self, source: Source, place: Place) -> Stream:
         asked, request = self._asked, self._asked.request
@@ -118,10 +121,12 @@ class _Run:
 
     def first_read(self, stream: Stream) -> Coroutine[Any, Any, None]:
         asked = self._asked
-        wanted = records_needed(stream, asked.request.sort, self._progress.shown, asked.first, alone=self._alone)
+        wanted = records_needed(
+            stream, asked.request.sort, self._progress.shown, asked.first, self._reach, alone=self._alone
+        )
         # Fixed pages come one round each. One block of candidates will do where other sources can fill the page.
         shared = asked.request.sort is Sort.RELEVANCE and not (self._alone or asked.faceted)
-        enough = stream.taken.bit_count() + BLOCK if shared else None
+        enough = stream.taken.bit_count() + self._reach if shared else None
         return stream.read(max(wanted, facets.SAMPLE if asked.faceted else 1), enough=enough, count=asked.counted)
 
     async def finish(self) -> DocumentPage:
@@ -141,9 +146,11 @@ class _Run:
         page.reports = [stream.report for stream in self.streams if stream in streams]
         return page
 
+    def _widest_query(self) -> Node:
+        return self._asked.expanded.tree(max((caps.max_terms for caps in self._caps), default=0))
+
     def _fusion(self, streams: Sequence[Stream], progress: Progress, *, last_round: bool) -> Fusion:
-        widest = max((caps.max_terms for caps in self._caps), default=0)
-        request = replace(self._asked.request, query=self._asked.expanded.tree(widest))
+        request = replace(self._asked.request, query=self._widest_query())
         return Fusion(streams, request, progress, self._asked.first, last_round=last_round)
 
     def _page(self, fusion: Fusion) -> DocumentPage:

@@ -16,6 +16,7 @@ from florilegium.search.ordering import Pick, by_relevance, by_year
 from florilegium.search.page import DocumentPage
 from florilegium.search.scoring import Scorer
 from florilegium.search.streams import Stream
+from florilegium.search.totals import estimated_total
 from florilegium.search.works import Work, Works, bits_of
 
 _MAX_STALLS = 3  # empty pages that a failing source may cause before a client's paging loop is let go
@@ -89,13 +90,7 @@ class Fusion:
             return None, False
         if len(totals) == len(reports) and not self._needs_fingerprints:
             return sum(totals), all(report.total_is_exact for report in reports)
-        # The works known so far, and one for each record that has not been read.
-        unread = sum(
-            max(stream.report.total_count - stream.place.rank - len(stream.records), 0)
-            for stream in self._streams
-            if stream.report.total_count is not None
-        )
-        return self._progress.shown + len(works.open) + unread, False
+        return estimated_total(works, self._progress.shown), False
 
     def _facets(self) -> Facets:
         works = self._works

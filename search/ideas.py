@@ -3,15 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from florilegium.model.query.algebra import children, walk
+from florilegium.model.english import is_stop_word
+from florilegium.model.query.algebra import children, conjuncts, walk
 from florilegium.model.query.patterns import Pattern, pattern_of
-from florilegium.model.query.tree import Concept, Node, Not, Phrase, Term
-
-_FUNCTION_WORDS = (
-    "a an and any are as at be been between by can do does for from has have how if in into is it its not of on or "
-    "than that the their there these this to was were what when where which who why with"
-)
-_STOP_WORDS = frozenset(_FUNCTION_WORDS.split())
+from florilegium.model.query.tree import Concept, Node, Not, Or, Phrase, Term
 
 
 class Idea(NamedTuple):
@@ -23,6 +18,11 @@ class Idea(NamedTuple):
 def ideas_of(tree: Node) -> list[Idea]:
     """What titles and abstracts are searched for: not negated words, names, or words such as "the"."""
     return list(dict.fromkeys(_ideas(tree)))
+
+
+def is_loose(tree: Node) -> bool:
+    """Whether any one of several ideas makes a match. A source's order then says less, and the text more."""
+    return any(isinstance(part, Or) and len(ideas_of(part)) > 2 for part in conjuncts(tree))
 
 
 def _ideas(node: Node) -> Iterator[Idea]:
@@ -40,5 +40,4 @@ def _ideas(node: Node) -> Iterator[Idea]:
 def _telling(leaf: Term | Phrase) -> bool:
     if leaf.field not in (None, "title"):
         return False
-    # Capitals make a name of a common word: WHO, vitamin A.
-    return isinstance(leaf, Phrase) or leaf.prefix or leaf.text.isupper() or leaf.text.lower() not in _STOP_WORDS
+    return isinstance(leaf, Phrase) or leaf.prefix or not is_stop_word(leaf.text)

@@ -11,7 +11,8 @@ from florilegium.search.streams import Stream
 from florilegium.search.windows import year_key
 from florilegium.search.works import Work, Works, bits_of
 
-BLOCK = 10  # after so many works, each source's candidates are topped up to as many
+BLOCK = 10  # after so many works, each source's candidates are topped up
+_LOOSE_REACH = 30
 _PATIENCE = 200  # records of its source that may overtake a record; a cursor has to span them all
 _FURTHEST = 2000  # no cursor of ours points further past its position, unless one reply held more
 
@@ -22,7 +23,12 @@ class Pick(NamedTuple):
     depths: tuple[int, ...]  # each stream's `Place.depth` after this work
 
 
-def records_needed(stream: Stream, sort: Sort, shown: int, first: int, *, alone: bool) -> int:
+def reach_of(*, loose: bool) -> int:
+    """How many unshown records of each source compete for the next block."""
+    return _LOOSE_REACH if loose else BLOCK
+
+
+def records_needed(stream: Stream, sort: Sort, shown: int, first: int, reach: int, *, alone: bool) -> int:
     """How many records a stream should hold so that one round of calls makes the page."""
     least = min(stream.taken.bit_count(), _FURTHEST) + first
     if alone:
@@ -30,7 +36,7 @@ def records_needed(stream: Stream, sort: Sort, shown: int, first: int, *, alone:
     if sort is not Sort.RELEVANCE:
         return least + (first if shown else 0)  # some may be duplicates of works that were shown
     top_ups = len(range(-(-shown // BLOCK) * BLOCK, shown + first, BLOCK))
-    return max(least, min(stream.place.depth, _FURTHEST) + BLOCK * top_ups)
+    return max(least, max(min(stream.place.depth, _FURTHEST), reach - BLOCK) + BLOCK * top_ups)
 
 
 def by_year(works: Works, sort: Sort, *, last_round: bool) -> Iterator[Work]:
@@ -55,13 +61,14 @@ def by_relevance(works: Works, scorer: Scorer, progress: Progress) -> Iterator[P
     streams = works.streams
     depths = tuple(stream.place.depth for stream in streams)
     taken, shown, ceiling = works.taken, progress.shown, progress.score
+    reach = reach_of(loose=scorer.loose)
     scores: dict[tuple[int, ...], float] = {}
     pool = _pool(works, scorer, scores, taken, depths) if shown % BLOCK else []
     while True:
         if shown % BLOCK == 0 or not pool:
-            depths = _topped_up(works, taken, depths)
+            depths = _topped_up(works, taken, depths, reach)
             pool = _pool(works, scorer, scores, taken, depths)
-            while not pool and (deeper := _topped_up(works, taken, depths)) != depths:
+            while not pool and (deeper := _topped_up(works, taken, depths, reach)) != depths:
                 depths = deeper
                 pool = _pool(works, scorer, scores, taken, depths)
             if not pool:
@@ -73,9 +80,9 @@ def by_relevance(works: Works, scorer: Scorer, progress: Progress) -> Iterator[P
         yield Pick(work, ceiling, depths)
 
 
-def _topped_up(works: Works, taken: int, depths: Sequence[int]) -> tuple[int, ...]:
+def _topped_up(works: Works, taken: int, depths: Sequence[int], reach: int) -> tuple[int, ...]:
     return tuple(
-        max(depth, min((works.part(taken, at) & ((1 << depth) - 1)).bit_count() + BLOCK, len(stream.records)))
+        max(depth, min((works.part(taken, at) & ((1 << depth) - 1)).bit_count() + reach, len(stream.records)))
         for at, (stream, depth) in enumerate(zip(works.streams, depths, strict=True))
     )
 

@@ -11,9 +11,11 @@ from operator import add, mul
 from florilegium.model.query.tree import Node
 from florilegium.model.records import Record
 from florilegium.model.text import unpunctuated
-from florilegium.search.ideas import Idea, ideas_of
+from florilegium.search.ideas import Idea, ideas_of, is_loose
 
 _TEXT_SHARE = 0.75
+_LOOSE_TEXT_SHARE = 0.88
+_FEWEST_ABSTRACTS = 10  # to tell from them how rare a word is
 _RANK_HALF = 10  # the rank that counts half as much as the first
 _AGREEMENT = 1.02  # for a work that a second source found too
 _ALTERNATIVE = 0.7  # the most that thesaurus terms earn, against the user's own words
@@ -28,6 +30,8 @@ class Scorer:
     def __init__(self, query: Node, statistics: bytes) -> None:
         """`statistics` is an earlier page's, or empty until `calibrate` has run."""
         self._ideas = ideas_of(query)[:_MAX_IDEAS]
+        self.loose = is_loose(query)
+        self._text_share = _LOOSE_TEXT_SHARE if self.loose else _TEXT_SHARE
         self._read: dict[str, list[float]] = {}  # by text, which the records of one work mostly share
         self._adopt(statistics if len(statistics) == 2 * len(self._ideas) else b"")
 
@@ -40,8 +44,14 @@ class Scorer:
         with_abstract = sum(bool(record.abstract) for record in records)
         found = bytearray()
         for in_titles, in_abstracts in zip(zip(*titles, strict=True), zip(*abstracts, strict=True), strict=True):
-            holding = len(records) - list(map(add, in_titles, in_abstracts)).count(0)
-            found.append(min(255, round(40 * math.log(1 + (len(records) + 1) / (holding + 0.5)))) if holding else 0)
+            held = list(map(add, in_titles, in_abstracts))
+            if self.loose and with_abstract >= _FEWEST_ABSTRACTS:
+                # Titles alone would make a rare word of one that only abstracts use, such as "known".
+                holding = sum(bool(part and record.abstract) for part, record in zip(held, records, strict=True))
+                odds = (with_abstract - holding + 0.5) / (holding + 0.5)
+            else:
+                odds = (len(records) + 1) / (len(records) - held.count(0) + 0.5)
+            found.append(min(255, math.ceil(40 * math.log(1 + odds))) if any(held) else 0)
             found.append(round(255 * sum(in_abstracts) / max(with_abstract, 1)))
         self._adopt(bytes(found))
 
@@ -54,8 +64,8 @@ class Scorer:
                 agreement = _AGREEMENT
             if record.abstract and not fullest.abstract:
                 fullest = record
-        text = _TEXT_SHARE * self._text(fullest)
-        scores = [weight * (text + (1 - _TEXT_SHARE) / (1 + rank / _RANK_HALF)) for _, rank, weight in found]
+        text = self._text_share * self._text(fullest)
+        scores = [weight * (text + (1 - self._text_share) / (1 + rank / _RANK_HALF)) for _, rank, weight in found]
         return agreement * max(scores)
 
     def _adopt(self, statistics: bytes) -> None:

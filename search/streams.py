@@ -115,9 +115,9 @@ class Stream:
         assert window is not None
         started = monotonic()
         left = self.source.timeout - self._spent
-        count = count and not self._filtered
         with traced() as calls:
-            early = count and self._capabilities.counts_apart
+            # Where the gateway filters, it often reads to the end, and then needs no count.
+            early = count and self._capabilities.counts_apart and not self._filtered
             counting = asyncio.create_task(self._count(window, left)) if early else None
             try:
                 async with asyncio.timeout(left + GRACE):
