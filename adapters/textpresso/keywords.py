@@ -55,6 +55,8 @@ class Reader:
 
     def _leaf(self, leaf: Term | Phrase, negated: bool) -> Clause | None:
         typed, prefix = leaf.text, isinstance(leaf, Term) and leaf.prefix
+        if prefix and any(word.startswith(typed.lower()) for word in words.STOP_WORDS):
+            self._note("Textpresso does not index stop words, so none of them matches {}.", f"{typed}*")
         if typed.isalnum() and typed.isascii() and (prefix or typed.lower() not in words.STOP_WORDS):
             return Word(typed + "*" * prefix, negated)
         text = words.in_ascii(typed)
