@@ -46,10 +46,10 @@ _EXAMPLES: dict[str, object] = {
     "import_cap": 10_000,
     "mailto": "you@example.org",
 }
-_EXAMPLES_BY_TYPE = {bool: True, int: 10, float: 10}
+_EXAMPLES_BY_TYPE: dict[object, object] = {bool: True, int: 10, float: 10}
 
 _LIMITS = {
-    "body_bytes": "the size of a request",
+    "body_bytes": "the bytes in a request",
     "tokens": "the names, values and brackets in an operation",
     "depth": "how deeply fields may be nested",
     "aliases": "the aliases in an operation",
