@@ -58,7 +58,7 @@ export function manuscriptHeading(book, folio) {
   return [
     h("h2.title", book.title ?? book.siglum),
     h("p.facts", joined([origin(book), outLink(book.imageLink, "Images")])),
-    book.summary && h("p.snippet", book.summary),
+    book.summary && h(folio ? "p.snippet" : "p.abstract", book.summary),
     book.folios?.length > 0 && folioTurner(book.folios, folio),
   ];
 }

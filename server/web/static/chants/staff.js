@@ -7,6 +7,8 @@ const LIQUESCENTS = "()ABCDEFGHJKLMNOPQRS";
 const ALTERED = { y: "b", w: "e", i: "j", x: "m", z: "q" }; // a flat's note; its capital is the natural
 const [BOTTOM, TOP] = [NOTES.indexOf("e"), NOTES.indexOf("n")];
 const STEP = 4;
+// A long word is cut between neumes, or failing that anywhere, into pieces that fit a phone.
+const PIECE = /.{1,24}-*$|.{1,24}-+|.{1,24}/gs;
 
 // A step's height, with the top line at 0 and the bottom one at 32.
 const y = (step) => (TOP - step) * STEP;
@@ -63,9 +65,9 @@ function glyph(character, x) {
 const isNote = (character) => NOTES.includes(character) || LIQUESCENTS.includes(character);
 const isSung = (word) => [...word].some(isNote);
 
-function drawWord(word, lyric, top, bottom) {
+function drawPiece(piece, lyric, top, bottom) {
   let x = 3;
-  const shapes = [...word].map((character) => {
+  const shapes = [...piece].map((character) => {
     const [shape, width] = glyph(character, x);
     x += width;
     return shape;
@@ -90,6 +92,9 @@ export function staff(volpiano, text) {
     .map((sign) => y(Math.max(NOTES.indexOf(sign), LIQUESCENTS.indexOf(sign))));
   const top = Math.min(-13, ...heights.map((height) => height - 14));
   const bottom = Math.max(46, ...heights.map((height) => height + 6));
-  const drawn = words.map((word) => drawWord(word, fits && isSung(word) && lyrics.shift(), top, bottom));
+  const drawn = words.map((word) => {
+    const lyric = fits && isSung(word) && lyrics.shift();
+    return word.match(PIECE)?.map((piece, index) => drawPiece(piece, index === 0 && lyric, top, bottom));
+  });
   return h("div.staff", { role: "img", "aria-label": `Melody, in Volpiano: ${volpiano}`, lang: "la" }, drawn);
 }

@@ -2,7 +2,7 @@
 
 import { chips, field, form, menu, panel, searchBar, showState } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
-import { ask } from "../common/gateway.js";
+import { ask, errorOf } from "../common/gateway.js";
 import { address, changed, currentState, navigate, offerInGraphiql } from "../common/location.js";
 import { loading, nothing, problems, warnings } from "../common/notices.js";
 import { moreButton } from "../common/paging.js";
@@ -50,8 +50,8 @@ export function chantsView() {
   const settings = h("div.settings");
   const heading = h("header.book");
   const filters = h("div");
-  const results = h("div");
-  const bar = searchBar("Search chants", "Search chants by their words");
+  const results = h("div.chants");
+  const bar = searchBar("Search chants", "Words of a chant");
   const element = h(
     "div",
     h("h1.unseen", "Chants"),
@@ -95,16 +95,21 @@ export function chantsView() {
 
     async function page(after) {
       const { list, errors } = await ask(operation, { ...variables, after }, signal);
-      if (errors.length && !list?.nodes.length) throw Object.assign(new Error(errors[0].message), errors[0].extensions);
+      if (errors.length && !list?.nodes.length) throw errorOf(errors[0]);
       return { ...list, errors, items: list.nodes.map(item) };
     }
 
     const { items, totalCount, source, sentQuery, pageInfo, ...first } = await page();
     const list = h("ol.plain", items);
-    const sent = sentQuery && h("details.export", h("summary", `Query sent to ${source}`), h("pre", sentQuery));
+    const sent =
+      sentQuery && h("details.export", h("summary", `Query sent to ${source}`), h("pre", { tabindex: 0 }, sentQuery));
     fill(
       results,
-      h("div.heading", h("h2.count", { role: "status" }, totalCount !== null && counted(totalCount, noun)), sent),
+      h(
+        "div.heading",
+        h("h2.count", { "aria-live": "polite" }, totalCount !== null && counted(totalCount, noun)),
+        sent,
+      ),
       problems(first.errors),
       warnings(first.warnings),
       !items.length && nothing(`No ${noun} was found`, "Try fewer words or filters, or another spelling."),

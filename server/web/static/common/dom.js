@@ -26,19 +26,23 @@ export function svg(tag, attributes, ...children) {
   return dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+const keyOf = (element) => element.closest("[data-key]")?.dataset.key;
+// The key of a focused element that has gone. It may be back with the next source's results.
+let strayKey;
+
 /** Replaces a region's content. An element with the same `data-key` as before stays open and keeps the focus. */
 export function fill(region, ...children) {
-  const focused = region.contains(document.activeElement) ? document.activeElement : null;
-  const keyOf = (element) => element?.closest("[data-key]")?.dataset.key;
+  const main = document.querySelector("main");
+  const focused = document.activeElement;
+  const hadFocus = region.contains(focused);
+  if (focused !== main) strayKey = hadFocus ? keyOf(focused) : undefined;
   const open = new Set([...region.querySelectorAll("details[open]")].map(keyOf));
   region.replaceChildren(...flat(children));
   region.ariaBusy = null;
   const keyed = [...region.querySelectorAll("[data-key]")];
   for (const element of keyed) if (open.has(element.dataset.key)) element.open = true;
-  if (focused && focused !== document.activeElement) {
-    const heir = keyed.find((element) => element.dataset.key === keyOf(focused));
-    (heir?.querySelector("summary") ?? heir ?? document.querySelector("main")).focus({ preventScroll: true });
-  }
+  const heir = keyed.find((element) => element.dataset.key === strayKey);
+  if (heir || hadFocus) (heir?.querySelector("summary") ?? heir ?? main).focus({ preventScroll: true });
 }
 
 /** A link out if the address is http(s), and otherwise nothing. */

@@ -50,11 +50,15 @@ export async function* responses(request, { headers = {}, signal } = {}) {
   yield response;
 }
 
+export function errorOf({ message, extensions: { code, source } = {} }) {
+  return Object.assign(new Error(source ? `${source}: ${message}` : message), { code });
+}
+
 /** Each response's data, with any `errors` that came beside it. Throws for a response without data. */
 export async function* follow(query, variables, signal) {
   for await (const { data, errors = [] } of responses({ query, variables }, { signal })) {
     signal?.throwIfAborted();
-    if (!data) throw Object.assign(new Error(errors[0].message), { code: errors[0].extensions?.code });
+    if (!data) throw errorOf(errors[0]);
     yield { ...data, errors };
   }
 }

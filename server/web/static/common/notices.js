@@ -1,12 +1,13 @@
 // What the page says when something is missing or went wrong.
 
 import { fill, h } from "./dom.js";
+import { errorOf } from "./gateway.js";
 import { askForKey } from "./key.js";
 import { reload } from "./location.js";
 
 export const warnings = (texts) => [...new Set(texts)].map((text) => h("p.notice", text));
 
-export const problems = (errors) => warnings(errors.map((error) => error.message));
+export const problems = (errors) => warnings(errors.map((error) => errorOf(error).message));
 
 export const nothing = (heading, ...advice) => h("div.nothing", h("h2", heading), h("p", advice));
 

@@ -16,6 +16,8 @@ function load({ url, integrity }) {
 }
 
 function fetcher(request, { headers } = {}) {
+  // For a moment after a change of tab, GraphiQL still sends the name of the last tab's operation.
+  if (!request.query.includes(request.operationName)) request = { ...request, operationName: undefined };
   const controller = new AbortController();
   const stream = responses(request, { headers: headers ?? {}, signal: controller.signal });
   // A generator's own `return` would wait for the next event, and so leave a stopped subscription open.

@@ -28,6 +28,7 @@ function description(batch, act) {
     h(`b.report.${TONES[status] ?? "waiting"}`, spelled(status)),
     `${number(readCount)}${totalCount === null ? "" : ` of ${number(totalCount)}`} read`,
     Object.entries(COUNTS).map(([count, label]) => batch[count] > 0 && `${number(batch[count])} ${label}`),
+    request?.limit && `at most ${number(request.limit)}`,
     request?.bounds.startYear && `from ${request.bounds.startYear}`,
     new Date(batch.createdAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" }),
   ];

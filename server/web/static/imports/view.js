@@ -70,7 +70,12 @@ export function importsView() {
     if (importers.length && !starter.hasChildNodes()) fill(starter, startForm(importers));
     const advice = importers.length ? "Start one above." : "No source that can be imported from is configured.";
     const list = h("ol.plain", items);
-    fill(page, !items.length && nothing("No imports yet", advice), list, moreButton(list, pageInfo, next, signal));
+    fill(
+      page,
+      items.length ? h("h2.unseen", "The latest") : nothing("No imports yet", advice),
+      list,
+      moreButton(list, pageInfo, next, signal),
+    );
   }
 
   async function showOne(id, signal) {

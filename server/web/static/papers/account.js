@@ -23,8 +23,8 @@ function report(source) {
     { "data-key": `report ${source.source}` },
     h("summary", h("b", source.source), " ", h("span", outcome(source))),
     remarks.map((remark) => h("p", remark)),
-    source.sentQuery && [h("p.label", "It was sent"), h("pre", source.sentQuery)],
-    source.appliedQuery && [h("p.label", "The gateway then applied"), h("pre", source.appliedQuery)],
+    source.sentQuery && [h("p.label", "It was sent"), h("pre", { tabindex: 0 }, source.sentQuery)],
+    source.appliedQuery && [h("p.label", "The gateway then applied"), h("pre", { tabindex: 0 }, source.appliedQuery)],
     h("p.label", `${number(Math.round(source.milliseconds))} ms`),
   );
 }

@@ -44,7 +44,8 @@ function welcome(sources) {
 
 function headline({ totalCount, totalIsExact, edges }, pending) {
   if (pending.length) return `Waiting for ${pending.join(", ")}…`;
-  if (totalCount === null) return edges.length ? "Works found" : "";
+  if (!edges.length && !totalCount) return "No works";
+  if (totalCount === null) return "Works found";
   return `${totalIsExact ? "" : "About "}${counted(totalCount, "work")}`;
 }
 
@@ -64,7 +65,7 @@ function noResults({ reports, pageInfo }, state) {
 }
 
 export function papersView() {
-  const bar = searchBar("Search papers", "Search papers by subject, title, author or DOI");
+  const bar = searchBar("Search papers", "Subject, title or DOI");
   const [settings, notices, tools, results, reports, facets] = [
     "settings",
     "notices",
@@ -73,7 +74,7 @@ export function papersView() {
     "reports",
     "facets",
   ].map((name) => h(`div.${name}`));
-  const status = h("h2.count", { role: "status" });
+  const status = h("h2.count", { "aria-live": "polite" });
   const search = form(({ q }) => navigate(changed({ q })), bar);
   const aside = h("aside", { "aria-label": "Sources and filters" }, reports, panel("Refine", filterForm(), facets));
   const element = h(
@@ -103,7 +104,10 @@ export function papersView() {
       notices,
       activeFilters(state),
       problems(errors),
-      warnings([...page.warnings, ...missing.map(({ source, message }) => `No results from ${source}. ${message}`)]),
+      warnings([
+        ...page.warnings,
+        ...missing.map(({ source, message }) => `Results from ${source} are missing. ${message}`),
+      ]),
       searchVariables(state).expand && expansionList(page.expansions),
     );
   }

@@ -1,7 +1,7 @@
 // A thesaurus's tree, whose branches load as they are opened.
 
 import { fill, h } from "../common/dom.js";
-import { ask } from "../common/gateway.js";
+import { ask, errorOf } from "../common/gateway.js";
 import { address } from "../common/location.js";
 import { loading, problems } from "../common/notices.js";
 
@@ -35,7 +35,7 @@ export function tree({ name, source, roots }) {
 
     async function load() {
       const { thesaurusEntry, errors } = await ask(BRANCH, { term, thesaurus: name, ahead: source === "library" });
-      if (!thesaurusEntry && errors.length) throw new Error(errors[0].message);
+      if (!thesaurusEntry && errors.length) throw errorOf(errors[0]);
       for (const child of thesaurusEntry?.narrower ?? []) children.set(child.term, branch(child));
       const items = [...children.values()].map((child) => child.item);
       fill(list, problems(errors), items.length ? items : h("li.label", "No narrower terms"));

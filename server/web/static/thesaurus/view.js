@@ -3,7 +3,7 @@
 import { addCompletion } from "../common/completion.js";
 import { form, menu, searchBar } from "../common/controls.js";
 import { fill, h } from "../common/dom.js";
-import { ask } from "../common/gateway.js";
+import { ask, errorOf } from "../common/gateway.js";
 import { changed, navigate, offerInGraphiql } from "../common/location.js";
 import { loading, nothing, problems } from "../common/notices.js";
 import { ENTRY, entryPage } from "./entry.js";
@@ -30,7 +30,7 @@ async function similarTerms(variables, signal) {
 }
 
 export function thesaurusView() {
-  const bar = searchBar("Look up a term", "Look up a term, such as Blood");
+  const bar = searchBar("Look up a term", "A term, such as Blood");
   const lookUp = (term) => navigate(changed({ term, thesaurus: shownTree?.name }));
   const settings = h("div.settings");
   const aside = h("aside", { "aria-label": "Tree" });
@@ -48,7 +48,9 @@ export function thesaurusView() {
     const term = state.get("term");
     bar.querySelector("input").value = term ?? "";
     offerInGraphiql(THESAURI, {});
-    if (!listing || listing.errors.length) listing = await ask(THESAURI, {}, signal);
+    // A failing source is asked again only if it may hold what is wanted, or it would slow every step in another's tree.
+    const listed = listing?.thesauri.some(({ name }) => name === state.get("thesaurus"));
+    if (!listing || (listing.errors.length && !listed)) listing = await ask(THESAURI, {}, signal);
     const { thesauri } = listing;
     const name = state.get("thesaurus") ?? (thesauri.find(({ roots }) => roots.length) ?? thesauri[0])?.name;
     const thesaurus = thesauri.find((other) => other.name === name) ?? { name, roots: [] };
@@ -62,7 +64,7 @@ export function thesaurusView() {
     const variables = { term, thesaurus: name };
     offerInGraphiql(ENTRY, variables);
     const { thesaurusEntry: entry, errors } = await ask(ENTRY, variables, signal);
-    if (!entry && errors.length) throw new Error(errors[0].message);
+    if (!entry && errors.length) throw errorOf(errors[0]);
     shownTree.reveal(entry?.preferred, signal);
     fill(page, problems(errors), entry ? entryPage(entry, name) : await similarTerms(variables, signal));
     if (page.getBoundingClientRect().top < 0) page.scrollIntoView();
