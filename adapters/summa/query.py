@@ -3,6 +3,7 @@
 import re
 
 from florilegium.adapters.summa.settings import FIELD_NAME, SummaSettings
+from florilegium.adapters.summa.sorting import Key
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, children, conjuncts, split, walk
@@ -16,7 +17,7 @@ _OPERATORS = ("AND", "OR", "NOT")
 _LONGEST_INITIALS = 3
 
 
-def plan_search(request: SearchRequest, settings: SummaSettings) -> Plan[tuple[SummaSearch, Sort]]:
+def plan_search(request: SearchRequest, settings: SummaSettings, key: Key) -> Plan[tuple[SummaSearch, Sort]]:
     """The payload also holds the order that the records should come in."""
     writer = _Writer(settings, request.query)
     sent, left = [], []
@@ -33,14 +34,12 @@ def plan_search(request: SearchRequest, settings: SummaSettings) -> Plan[tuple[S
     if tree != EVERYTHING:
         filters.insert(0, writer.written(tree, bare=not filters or isinstance(tree, And)))
     query = " AND ".join(filters) or "*"
-    key = {Sort.NEWEST: settings.newest_sort, Sort.OLDEST: settings.oldest_sort}.get(request.sort, "")
-    search = SummaSearch(query, key.removeprefix("-") or None, key.startswith("-"))
     return Plan(
-        (search, request.sort if key else Sort.RELEVANCE),
+        (SummaSearch(query, key.name, key.reverse), request.sort if key.name else Sort.RELEVANCE),
         query,
         tuple(writer.warnings),
         all_of(left) if left else None,
-        ordered=bool(key) or request.sort is Sort.RELEVANCE,
+        ordered=key.trusted,
     )
 
 

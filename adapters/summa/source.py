@@ -11,8 +11,9 @@ from florilegium.adapters.summa.markup import legal
 from florilegium.adapters.summa.query import phrase, plan_search
 from florilegium.adapters.summa.results import parse_result
 from florilegium.adapters.summa.settings import SummaSettings
+from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
-from florilegium.model.errors import BadInput
+from florilegium.model.errors import BadInput, SourceRejected
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 from florilegium.model.summa import SummaSearch, SummaSummary
@@ -28,25 +29,38 @@ class Summa:
     def __init__(self, settings: SummaSettings, upstream: Upstream) -> None:
         self._settings = settings
         self._upstream = upstream
+        self._keys = SortKeys(settings)
 
     async def check(self) -> str:
         hits, _ = await self._ask(SummaSearch("*"), 0, 0)
         return f"{hits.total or 0:,} records"
 
     def plan(self, request: SearchRequest) -> Plan[tuple[SummaSearch, Sort]]:
-        return plan_search(request, self._settings)
+        return plan_search(request, self._settings, self._keys[request.sort])
 
     async def fetch(self, plan: Plan[tuple[SummaSearch, Sort]], position: str | None, limit: int) -> Hits:
         search, order = plan.payload
-        hits, _ = await self._ask(search, *stretch(position, limit, _PAGE))
-        if order is Sort.RELEVANCE:
+        offset, count = stretch(position, limit, _PAGE)
+        if order in self._keys.guessed:
+            return await self._try_key(search, order, offset, count)
+        hits, _ = await self._ask(search, offset, count)
+        if order is Sort.RELEVANCE or in_order(hits.records, order):
             return hits
-        # Summa does not complain of a sort key that its index lacks.
-        years = [record.year for record in hits.records if record.year is not None]
-        if years == sorted(years, reverse=order is Sort.NEWEST):
-            return hits
-        warning = f"Its records did not come in the order of their years. Check its `{order.name.lower()}_sort`."
+        warning = f"Its records did not come in the order of their years. Check its `{setting_of(order)}`."
         return replace(hits, warnings=(*hits.warnings, warning))
+
+    async def _try_key(self, search: SummaSearch, order: Sort, offset: int, count: int) -> Hits:
+        trusted = self._keys[order].trusted
+        try:
+            hits, _ = await self._ask(search, offset, count, foreign=not trusted)
+        except SourceRejected:
+            if trusted:
+                raise
+            hits, _ = await self._ask(SummaSearch(search.query), offset, count)
+            self._keys.drop(order)  # only now is it clear that the key was at fault
+        else:
+            self._keys.judge(order, hits.records)
+        return hits
 
     async def count(self, plan: Plan[tuple[SummaSearch, Sort]]) -> int | None:
         hits, _ = await self._ask(SummaSearch(plan.sent_query), 0, 0)
