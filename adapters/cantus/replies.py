@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from typing import Any
-from urllib.parse import urljoin
+from urllib.parse import urljoin, urlsplit
 
 from msgspec import Struct
 
@@ -63,8 +63,12 @@ def parse_routes(reply: Reply, root: str) -> Routes:
 
 
 def _absolute(root: str, url: str) -> str:
+    """Abbot writes its own host name and port, which are others behind a proxy, so only a link's path is used."""
+    base = root.rstrip("/") + "/"
     try:  # urljoin would drop the question mark that ends `id?`.
-        return urljoin(root.rstrip("/") + "/", url.replace("id?", "id%3F")).replace("id%3F", "id?")
+        ours, link = urlsplit(base), urlsplit(urljoin(base, url.replace("id?", "id%3F")))
+        path = link.path if link.netloc == ours.netloc else ours.path + link.path.removeprefix(ours.path).lstrip("/")
+        return ours._replace(path=path, query=link.query).geturl().replace("id%3F", "id?")
     except ValueError:
         raise BadReply("The source's root lists a malformed URL.") from None
 

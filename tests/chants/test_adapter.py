@@ -213,3 +213,10 @@ async def test_a_source_may_offer_only_part_and_says_so(connect, abbot):
         assert (await refusal(gateway, f"{{ {field} {{ totalCount }} }}"))["extensions"]["code"] == "SOURCE_UNSUPPORTED"
     assert abbot.calls("cantus").total == 0
     assert "folios" in (await refusal(gateway, "{ manuscript(id: 11) { folios { name } } }"))["message"]
+
+
+@pytest.mark.parametrize("given", ["http://abbot.example.org:8888/chants/id?/", "https://example.org/api/chants/id?/"])
+def test_links_that_name_another_host_are_asked_for_at_the_configured_one(given):
+    body = json.dumps({"resources": {"browse": {"chants": "chants/"}, "view": {"chants": given}}})
+    routes = parse_routes(Reply(200, {}, body.encode()), "http://127.0.0.1:1/api")
+    assert routes.view[Chant] == f"{routes.browse[Chant]}id?/" == "http://127.0.0.1:1/api/chants/id?/"
