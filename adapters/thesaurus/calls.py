@@ -12,7 +12,8 @@ _ROUTES = {TermMatch.BEGINS_WITH: "beginswith", TermMatch.CONTAINS: "contains"}
 
 
 class Calls:
-    def __init__(self, token: str | None) -> None:
+    def __init__(self, token: str | None, prefix: str = "") -> None:
+        self._routes = f"{prefix}/thesaurus"
         authorization = (("Authorization", f"Bearer {token}"),) if token else ()
         self._headers = (("Accept", "application/xml, text/xml"), *authorization)
         # In a walk over cached entries, building the call is the larger half of the cost.
@@ -31,5 +32,5 @@ class Calls:
 
     def _call(self, operation: str, path: str, params: tuple[tuple[str, str], ...] = ()) -> Call:
         return Call(
-            operation=operation, path=f"/thesaurus/{path}", params=params, headers=self._headers, accept=(400, 404)
+            operation=operation, path=f"{self._routes}/{path}", params=params, headers=self._headers, accept=(400, 404)
         )

@@ -15,7 +15,7 @@ from florilegium.model.text import words
 from florilegium.model.thesaurus import Entry, EntryPage, TermMatch, term_key
 
 _GLANCE = 25  # hits come as whole entries, and a common word starts thousands of terms
-_WORD = re.compile(r"[^\W_]+")
+WORD = re.compile(r"[^\W_]+")
 
 Words = tuple[str, ...]
 
@@ -28,7 +28,7 @@ class PhraseFinder:
     async def find(self, phrases: Sequence[str]) -> dict[str, Entry]:
         spellings = {tuple(words(phrase)) for phrase in phrases}
         # Whether the server folds accents is not documented, so they are tried as typed too.
-        spellings |= {tuple(_WORD.findall(phrase.lower())) for phrase in phrases if not phrase.isascii()}
+        spellings |= {tuple(WORD.findall(phrase.lower())) for phrase in phrases if not phrase.isascii()}
         await self._split(filter(None, spellings), 1)
         return {
             phrase: alike.get(phrase) or min(alike.values(), key=lambda entry: not entry.is_heading)

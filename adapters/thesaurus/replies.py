@@ -24,6 +24,7 @@ _REFUSALS = {
     7100: "The thesaurus source does not offer one of these databases. Check their codes.",
     7200: "One of these databases is unknown, or the account has no subscription to it. Check their codes.",
 }
+_OF_THE_ACCOUNT = (1000, 1200)
 _LABELS = {
     "broader": ("broader", Relation.BROADER),
     "narrower": ("narrower", Relation.NARROWER),
@@ -39,6 +40,10 @@ _TEXTS = {
     "editorialCode": "editorial_codes",
     "note": "notes",
 }
+
+
+class Refused(SourceRejected):
+    """The fault lies in the names or the text that were sent, and not in the account."""
 
 
 def parse_names(reply: Reply) -> tuple[str, ...] | None:
@@ -72,7 +77,7 @@ def _root(reply: Reply, tag: str) -> Element | None:
     if reply.status == 400:
         with suppress(BadReply):
             raise _refusal(reply.xml())
-        raise SourceRejected("The thesaurus refused the request (HTTP 400).")
+        raise Refused("The thesaurus refused the request (HTTP 400).")
     try:
         root = reply.xml()
     except BadReply:
@@ -91,8 +96,9 @@ def _refusal(error: Element) -> SourceRejected:
     # `debugMessage` is not meant for end users, so only the code is passed on.
     code = _number(error.findtext(".//{*}errorCode"))
     if code is None:
-        return SourceRejected("The thesaurus refused the request.")
-    return SourceRejected(f"{_REFUSALS.get(code, 'The thesaurus refused the request.')} (Error {code}.)")
+        return Refused("The thesaurus refused the request.")
+    kind = SourceRejected if code in _OF_THE_ACCOUNT else Refused
+    return kind(f"{_REFUSALS.get(code, 'The thesaurus refused the request.')} (Error {code}.)")
 
 
 def _entry(element: Element, source: str, thesaurus: str) -> Entry | None:

@@ -3,17 +3,22 @@
 import asyncio
 import time
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from typing import TypeVar
 
-from florilegium.adapters.http import Upstream
-from florilegium.adapters.thesaurus.calls import Calls
-from florilegium.adapters.thesaurus.phrases import PhraseFinder
-from florilegium.adapters.thesaurus.replies import ROOT, parse_entry, parse_names, parse_page
+from florilegium.adapters.http import Call, Reply, Upstream
+from florilegium.adapters.thesaurus.calls import MAX_COUNT, Calls
+from florilegium.adapters.thesaurus.phrases import WORD, PhraseFinder
+from florilegium.adapters.thesaurus.replies import ROOT, Refused, parse_entry, parse_names, parse_page
 from florilegium.adapters.thesaurus.settings import ThesaurusSettings
 from florilegium.model.errors import BadInput, SourceError, SourceRejected, SourceTimeout
 from florilegium.model.thesaurus import Entry, EntryPage, Label, TermMatch, Thesaurus
 
+T = TypeVar("T")
+
+_USUAL_DATABASES = ("medlineprof", "embase", "medline")
 _REDISCOVER_SECONDS = 3600  # a thesaurus's name holds its year
 
 
@@ -21,25 +26,48 @@ class DialogThesaurus:
     def __init__(self, settings: ThesaurusSettings, upstream: Upstream) -> None:
         self._settings = settings
         self._upstream = upstream
-        self._calls = Calls(settings.token)
+        prefixes = ("",) if settings.url.rstrip("/").endswith("/v1") else ("", "/v1")
+        self._places = tuple(Calls(settings.token, prefix) for prefix in prefixes)
+        self._database = _USUAL_DATABASES[0]
         self._discovered = ("", 0.0)  # the default thesaurus, and until when
         self._known: set[str] = set()  # thesauri that the server has listed or answered for
 
     async def check(self) -> str:
-        names = [thesaurus.name for thesaurus in await self.thesauri(None)]
-        default = await self.default_name()
+        default, names = await self.default_name(), []
         await self._confirm(default)
+        with suppress(Refused):
+            names = [thesaurus.name for thesaurus in await self.thesauri(None)]
         return f"thesauri: {', '.join(dict.fromkeys([default, *names]))}"
 
     async def thesauri(self, databases: Sequence[str] | None) -> Sequence[Thesaurus]:
-        names = await self._upstream.fetch(self._calls.discovery(databases or self._settings.databases), parse_names)
+        given = databases or self._settings.databases
+        names = await (self._names(given) if given else self._usual_names())
         if names is None and not databases:
-            raise SourceRejected(
-                "The server has no list of thesauri there (HTTP 404). Check the source's `databases`, and its `url`, "
-                "which for Dialog ends in /v1."
+            raise Refused(
+                "The server has no list of thesauri there. Check the source's `url`, and set its `databases`."
             )
         self._known.update(names or ())
         return [Thesaurus(name, self._upstream.name) for name in names or ()]
+
+    async def _names(self, databases: Sequence[str]) -> Sequence[str] | None:
+        return await self._anywhere(lambda calls: calls.discovery(databases), parse_names)
+
+    async def _usual_names(self) -> Sequence[str] | None:
+        """No route lists the databases, and one that the account lacks gets a whole list refused."""
+        for database in dict.fromkeys((self._database, *_USUAL_DATABASES)):
+            with suppress(Refused):
+                if names := await self._names([database]):
+                    self._database = database
+                    return names
+        return None
+
+    async def _anywhere(self, call: Callable[[Calls], Call], parse: Callable[[Reply], T | None]) -> T | None:
+        """Until one call has had an answer, a 404 may mean that the routes are under /v1, as Dialog's are."""
+        for calls in self._places:
+            if (answer := await self._upstream.fetch(call(calls), parse)) is not None:
+                self._places = (calls,)
+                return answer
+        return None
 
     async def default_name(self) -> str:
         if self._settings.thesaurus:
@@ -53,13 +81,17 @@ class DialogThesaurus:
 
     async def entries(self, thesaurus: str, terms: Sequence[str]) -> Mapping[str, Entry | SourceError]:
         found: dict[str, Entry | SourceError] = {}
-        waiting, parse = deque(terms), partial(parse_entry, self._upstream.name, thesaurus)
+        calls, waiting, parse = self._places[0], deque(terms), partial(parse_entry, self._upstream.name, thesaurus)
 
         async def work() -> None:
             while waiting:
                 term = waiting.popleft()
                 try:
-                    if entry := await self._upstream.fetch(self._calls.term(thesaurus, term), parse):
+                    try:
+                        entry = await self._upstream.fetch(calls.term(thesaurus, term), parse)
+                    except Refused:  # It is how some servers say "no such term", and how others meet a %2F.
+                        entry = await self._by_words(thesaurus, term) if "/" in term else None
+                    if entry:
                         found[term] = entry
                         self._known.add(thesaurus)
                 except SourceTimeout as error:  # Waiting as long again for each of the rest would help nobody.
@@ -76,7 +108,12 @@ class DialogThesaurus:
         await (work() if len(terms) == 1 else asyncio.gather(work(), help_out()))
         if not found:
             await self._confirm(thesaurus)
-        return found
+        return found if calls is self._places[0] else await self.entries(thesaurus, terms)
+
+    async def _by_words(self, thesaurus: str, term: str) -> Entry | None:
+        text = " ".join(WORD.findall(term))
+        page = await self._fetch_page(thesaurus, text, TermMatch.CONTAINS, 0, MAX_COUNT) if text else None
+        return next((entry for entry in page.entries if entry.term == term), None) if page else None
 
     async def matching(self, thesaurus: str, phrases: Sequence[str]) -> Mapping[str, Entry]:
         return await PhraseFinder(lambda text, match, count: self._page(thesaurus, text, match, 0, count)).find(phrases)
@@ -105,17 +142,27 @@ class DialogThesaurus:
         return page
 
     async def _fetch_page(self, name: str, text: str, match: TermMatch, offset: int, count: int) -> EntryPage | None:
-        call = self._calls.search(name, text, match, offset, count)
-        return await self._upstream.fetch(call, partial(parse_page, self._upstream.name, name))
+        parse = partial(parse_page, self._upstream.name, name)
+        return await self._anywhere(lambda calls: calls.search(name, text, match, offset, count), parse)
 
     async def _confirm(self, thesaurus: str) -> None:
         """An unknown term and an unknown thesaurus both give 404, and only the first is an answer."""
         if thesaurus in self._known:
             return
-        names = [known.name for known in await self.thesauri(None)]
-        if thesaurus not in names and await self._fetch_page(thesaurus, "a", TermMatch.BEGINS_WITH, 0, 1) is None:
+        try:
+            names = [known.name for known in await self.thesauri(None)]
+        except Refused:  # Its databases are not known, which need not hinder a thesaurus that is.
+            if await self._answers_for(thesaurus):
+                return
+            raise
+        if thesaurus not in names and not await self._answers_for(thesaurus):
             raise BadInput(
                 f"There is no thesaurus {thesaurus[:60]!r}. The source {self._upstream.name} has: "
                 f"{', '.join(names) or 'none'}. `thesauri` lists them all."
             )
-        self._known.add(thesaurus)
+
+    async def _answers_for(self, thesaurus: str) -> bool:
+        with suppress(Refused):
+            if await self._fetch_page(thesaurus, "a", TermMatch.BEGINS_WITH, 0, 1) is not None:
+                self._known.add(thesaurus)
+        return thesaurus in self._known
