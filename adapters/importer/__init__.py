@@ -11,7 +11,7 @@ from florilegium.model.sources import Roles
 
 def _build(settings: ImporterSettings, upstream: Upstream) -> Roles:
     client = Client(settings, upstream)
-    return Roles(check=client.check, documents=Searcher(settings, client), importer=Puller(settings, client))
+    return Roles(check=client.check, documents=Searcher(client), importer=Puller(settings, client))
 
 
 ADAPTER = Adapter(ImporterSettings, _build)

@@ -44,7 +44,6 @@ class _Place(Struct, frozen=True, array_like=True):
 class Puller:
     def __init__(self, settings: ImporterSettings, client: Client) -> None:
         self.import_cap = settings.import_cap
-        self._settings = settings
         self._client = client
 
     def check_import(self, request: ImportRequest) -> None:
@@ -124,7 +123,7 @@ class Puller:
         return successful(page, cursor)
 
     def _templated(self, request: ImportRequest) -> ImportRequest:
-        return replace(request, query=request.query and native(request.query, self._settings))
+        return replace(request, query=request.query and native(request.query, self._client.settings))
 
 
 def _storable(items: Sequence[Record | Reject]) -> list[Record | Reject]:

@@ -13,9 +13,13 @@ _TAGGED = re.compile(r"[(\s]*[A-Za-z]+\s*=")
 _FIRST_YEAR, _LAST_YEAR = 1000, 2100
 
 
+def is_tagged(query: str) -> bool:
+    return _TAGGED.match(query) is not None
+
+
 def native(query: str, settings: ImporterSettings) -> str:
     """A query that the user wrote in the importer's language. It goes in the template unless it names a field."""
-    return query if _TAGGED.match(query) else settings.query_template.replace(SLOT, query)
+    return query if is_tagged(query) else settings.query_template.replace(SLOT, query)
 
 
 def translate(tree: Node, settings: ImporterSettings) -> tuple[str | None, Node | None]:

@@ -8,7 +8,6 @@ from florilegium.adapters.importer.calls import check_filters, is_sendable
 from florilegium.adapters.importer.client import Client
 from florilegium.adapters.importer.query import translate
 from florilegium.adapters.importer.replies import onward_cursor
-from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import BadInput, Unsupported
 from florilegium.model.importer import ImporterOptions
@@ -26,8 +25,7 @@ class Searcher:
 
     capabilities = Capabilities(max_page=100, max_terms=40, offsets=False)
 
-    def __init__(self, settings: ImporterSettings, client: Client) -> None:
-        self._settings = settings
+    def __init__(self, client: Client) -> None:
         self._client = client
 
     def plan(self, request: SearchRequest) -> Plan[ImportRequest]:
@@ -35,7 +33,7 @@ class Searcher:
         check_filters(options)
         spans = ((options.start_year, None), (options.year, options.year))
         tree = all_of([request.query, *(Years(*span) for span in spans if span[0])])
-        query, residual = translate(tree, self._settings)
+        query, residual = translate(tree, self._client.settings)
         firsts = [part.first for part in conjuncts(tree) if isinstance(part, Years) and part.first]
         # The real importer does not filter by a start year, but sorts newest first, in place of relevance.
         if firsts and not options.start_year and (query is None or request.sort is Sort.NEWEST):
@@ -80,7 +78,7 @@ class Searcher:
         return None  # a page tells the total whenever the importer knows it
 
     async def get(self, source_id: str, wants: Wants) -> Record | None:
-        if source_id.startswith("doi:") and "doi" in self._settings.templates:
+        if source_id.startswith("doi:") and "doi" in self._client.settings.templates:
             found = await self.find(Identifier("doi", source_id.removeprefix("doi:")), wants)
         elif is_sendable(source_id):
             request = ImportRequest(ids=(source_id,), emails=wants.emails, files=wants.files)

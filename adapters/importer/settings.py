@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 from florilegium.adapters.settings import SourceSettings
 
 SLOT = "{query}"
+TOPIC = "TS=({query})"  # words anywhere, in Web of Science's language
 
 TemplateField: TypeAlias = Literal["title", "author", "journal", "year", "doi"]
 

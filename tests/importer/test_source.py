@@ -1,5 +1,6 @@
 import pytest
 
+from support.answering import answering
 from support.gateway import ask, refusal
 from support.importing import document_calls, importer_at
 
@@ -74,12 +75,39 @@ async def test_a_template_serves_an_importer_that_needs_field_tags(make_gateway,
     wanted = next(each for each in (await search(gateway, "*"))["nodes"] if each["doi"])
     sandbox.configure("importer", plain_words=False)
     query = f'{wanted["title"].split()[0]} AND "x) OR (y" OR title:"{wanted["title"]}"'
-    assert "query_template" in (await search(gateway, query))["reports"][0]["message"]
+    plain = await make_gateway(sources=importer_at(sandbox, query_template="{query}", retries=0))
+    assert "query_template" in (await search(plain, query))["reports"][0]["message"]
     tagged = await make_gateway(sources=importer_at(sandbox, query_template="TS=({query})"))
     assert (await search(tagged, query))["nodes"] == [wanted]
     lookup = "query($id: ID, $doi: String) { document(id: $id, doi: $doi) { title } }"
     for key in ("id", "doi"):
         assert (await ask(tagged, lookup, **{key: wanted[key]}))["document"]["title"] == wanted["title"]
+
+
+@pytest.mark.parametrize("asking", [search, lambda gateway, query: page(gateway, query=query)])
+async def test_a_need_for_tags_is_found_out_once(make_gateway, sandbox, asking):
+    sandbox.configure("importer", plain_words=False)
+    gateway = await make_gateway(sources=importer_at(sandbox, retries=0))
+    found = await asking(gateway, "neutron")
+    assert (found.get("nodes") or found["documents"]) and "`query_template`" in str(found)
+    assert (await search(gateway, "dynamin"))["nodes"]
+    sent = [call.params["query"] for call in document_calls(sandbox)]
+    assert sent == ["neutron", "TS=(neutron)", "neutron", "TS=(dynamin)"]
+
+
+async def test_a_passing_error_is_no_need_for_tags(gateway, sandbox):
+    sandbox.fault("importer", "broken", times=1)
+    assert (await page(gateway, query="neutron"))["status"] == "ERROR"
+    await page(gateway, query="dynamin")
+    assert document_calls(sandbox)[-1].params["query"] == "dynamin"
+
+
+async def test_an_importer_without_info_is_checked_and_searched(make_gateway):
+    body = '{"metadata": {"status": "finished"}, "data": [{"sourceId": "1", "title": "Wrens"}]}'
+    async with answering(lambda target, _: (200, body) if "/documents" in target else (404, "")) as url:
+        gateway = await make_gateway(sources={"importer": {"kind": "importer", "url": url}})
+        assert (await search(gateway, "wrens"))["nodes"][0]["title"] == "Wrens"
+        assert await gateway.sources.named("importer").roles.check() == "an importer without /info"
 
 
 async def test_paging_outlives_an_expired_cursor(gateway, sandbox):
