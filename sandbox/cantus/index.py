@@ -4,6 +4,7 @@ import fnmatch
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 
 from rapidfuzz.distance import OSA
 
@@ -14,20 +15,22 @@ Scores = dict[int, float]
 """By the record's place in the catalogue."""
 
 _WORD = re.compile(r"\w+(?:[.']\w+)*")
+_END = "\0"  # of one value; no phrase reaches across it
 
 
 class WholeIndex:
     """A value matches only whole, and in the same case."""
 
     def __init__(self, values: Iterable[list[str]]) -> None:
-        # The empty token keeps the place of a stop word, and parts one value from the next.
-        self.tokens = [[token for value in held for token in (*self.analysed(value), "")] for held in values]
+        # The empty token keeps the place of a stop word.
+        self.tokens = [[token for value in held for token in (*self.analysed(value), _END)] for held in values]
         postings: dict[str, Scores] = defaultdict(dict)
         for place, tokens in enumerate(self.tokens):
             weight = len(tokens) ** -0.5 if tokens else 0
             for token in tokens:
                 postings[token][place] = weight
         postings.pop("", None)
+        postings.pop(_END, None)
         self._postings = dict(postings)
 
     def analysed(self, text: str) -> list[str]:
@@ -72,7 +75,8 @@ class WholeIndex:
         return {
             place: weight
             for place, weight in rarest.items()
-            if all(place in other for other in others) and _near(self.tokens[place], words, slop)
+            if all(place in other for other in others)
+            and any(_near(list(value), words, slop) for _, value in groupby(self.tokens[place], _END.__eq__))
         }
 
 

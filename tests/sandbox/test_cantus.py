@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from florilegium.sandbox.cantus import build_app
+from florilegium.sandbox.cantus.grammar import Term
+from florilegium.sandbox.cantus.index import WordIndex
 
 ROOT = "http://127.0.0.1:9"
 
@@ -263,3 +265,8 @@ async def test_the_three_real_manuscripts(shared):
     client = client_of(shared / "data")
     assert await count(client, "+source_id:123614 +folio:042r") == 6
     assert await count(client, "genre_id:122 AND source_id:123659 AND feast_id:2378") == 22
+
+
+def test_words_are_near_only_within_one_value():
+    index = WordIndex([["ave maria", "stella maris"], ["maria maris stella"]])
+    assert list(index.find(Term("maria stella", 3))) == [1]
