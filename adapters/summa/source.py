@@ -50,16 +50,18 @@ class Summa:
         return replace(hits, warnings=(*hits.warnings, warning))
 
     async def _try_key(self, search: SummaSearch, order: Sort, offset: int, count: int) -> Hits:
-        trusted = self._keys[order].trusted
-        try:
-            hits, _ = await self._ask(search, offset, count, foreign=not trusted)
-        except SourceRejected:
-            if trusted:
-                raise
-            hits, _ = await self._ask(SummaSearch(search.query), offset, count)
-            self._keys.drop(order)  # only now is it clear that the key was at fault
-        else:
-            self._keys.judge(order, hits.records)
+        key = self._keys[order]
+        if key.name:
+            try:
+                hits, _ = await self._ask(search, offset, count, foreign=not key.trusted)
+            except SourceRejected:
+                if key.trusted:
+                    raise
+            else:
+                self._keys.judge(order, hits.records)
+                return hits
+        hits, _ = await self._ask(SummaSearch(search.query), offset, count)
+        self._keys.drop(order)  # only now is it clear that the key was at fault
         return hits
 
     async def count(self, plan: Plan[tuple[SummaSearch, Sort]]) -> int | None:

@@ -116,7 +116,14 @@ class DialogThesaurus:
         return next((entry for entry in page.entries if entry.term == term), None) if page else None
 
     async def matching(self, thesaurus: str, phrases: Sequence[str]) -> Mapping[str, Entry]:
-        return await PhraseFinder(lambda text, match, count: self._page(thesaurus, text, match, 0, count)).find(phrases)
+        async def search(text: str, match: TermMatch, count: int) -> EntryPage:
+            try:
+                return await self._page(thesaurus, text, match, 0, count)
+            except Refused:  # One word that the server will not look for must not cost the others their terms.
+                await self._confirm(thesaurus)
+                return EntryPage((), 0, 0)
+
+        return await PhraseFinder(search).find(phrases)
 
     async def search(self, thesaurus: str, text: str, match: TermMatch, offset: int, count: int) -> EntryPage:
         page = await self._page(thesaurus, text, match, offset, max(count, 1))

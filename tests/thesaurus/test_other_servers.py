@@ -20,7 +20,7 @@ def server(prefix, database, unknown):
                 return 200, ENTRY.format("Wren")
             case ["birds", "term", term] if "%2F" in term:
                 return 400, "Invalid URI"
-            case ["birds", "beginswith" | "contains", _]:
+            case ["birds", "beginswith" | "contains", text] if text != "dodo":
                 found = f"<totalHits>1</totalHits><resultSet>{ENTRY.format('Tit/Chickadee')}</resultSet>"
                 return 200, f"<searchResponse>{found}</searchResponse>"
         return unknown, "<error><errorCode>6000</errorCode></error>"
@@ -37,6 +37,8 @@ async def test_its_prefix_database_and_way_of_saying_no_are_found_out(make_gatew
             assert await ask(gateway, TERM, t=term) == {"thesaurusEntry": {"term": term, "thesaurus": "birds"}}
         for term in ("Dodo", "Dodo/Moa"):
             assert await ask(gateway, TERM, t=term) == {"thesaurusEntry": None}
+        expanded = await ask(gateway, '{ expandTerms(terms: ["dodo", "tit/chickadee"]) { entry { term } } }')
+        assert expanded["expandTerms"] == [{"entry": None}, {"entry": {"term": "Tit/Chickadee"}}]
         assert "no thesaurus 'fish'" in (await refusal(gateway, TERM, t="Wren", name="fish"))["message"]
 
 
