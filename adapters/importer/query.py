@@ -5,6 +5,7 @@ import re
 from florilegium.adapters.importer.settings import SLOT, ImporterSettings
 from florilegium.model.query.algebra import EVERYTHING, all_of, conjuncts, split, without_concepts
 from florilegium.model.query.tree import And, Concept, Everything, Identifier, Node, Not, Or, Phrase, Term, Years
+from florilegium.model.text import words
 
 _OPERATORS = {"AND", "OR", "NOT", "NEAR", "SAME"}
 # Wildcards work inside quotes too, and there is no escape for them or for a quote.
@@ -53,6 +54,14 @@ def _quoted(text: str) -> str:
     return plain if plain.isalnum() and plain.upper() not in _OPERATORS else f'"{plain}"'
 
 
+def _spellings(text: str) -> str:
+    """As typed, and in plain letters too, which is how many indexes hold β-catenin and Müller."""
+    plain = text if text.isascii() else " ".join(words(text))
+    if not plain or not plain.isascii() or all(each.isascii() for each in text if each.isalnum()):
+        return _quoted(text)
+    return f"({_quoted(text)} OR {_quoted(plain)})"
+
+
 class _Writer:
     def __init__(self, settings: ImporterSettings) -> None:
         self._templates: dict[str | None, str] = {None: settings.query_template}
@@ -82,7 +91,9 @@ class _Writer:
         match node:
             case Term(text, prefix=True):
                 return f"{text}*"
-            case Term(text) | Phrase(text) | Identifier(value=text):
+            case Term(text) | Phrase(text):
+                return _spellings(text)
+            case Identifier(value=text):
                 return _quoted(text)
             case Years(first, last):
                 return f"{first or _FIRST_YEAR}-{last or _LAST_YEAR}"

@@ -17,6 +17,7 @@ a, b, c = map(Term, ("alpha", "beta", "gamma"))
         (Concept(a, (Phrase("first one"),)), 'alpha OR "first one"', 'TS=(alpha OR "first one")'),
         (And((Term("or"), Term("AU=x"))), '"or" AND "AU=x"', 'TS=("or" AND "AU=x")'),
         (Phrase('x") OR TS=("y*'), '"x ) OR TS=( y"', 'TS=("x ) OR TS=( y")'),
+        (Term("β-actin"), '("β-actin" OR "beta actin")', 'TS=(("β-actin" OR "beta actin"))'),
         (Everything(), None, None),
     ],
 )
