@@ -14,7 +14,7 @@ from florilegium.adapters.http.courier import Courier
 from florilegium.adapters.http.messages import Call, Reply
 from florilegium.adapters.http.network import Network
 from florilegium.adapters.settings import SourceSettings
-from florilegium.model.errors import BadReply, FlorilegiumError, SourceTimeout, SourceUnavailable
+from florilegium.model.errors import BadReply, FlorilegiumError, SourceError, SourceTimeout, SourceUnavailable
 from florilegium.model.sources import Health
 from florilegium.model.trace import CacheState, UpstreamCall, note, spend_call
 
@@ -54,6 +54,8 @@ class Upstream:
             return cast(T, value)
         except FlorilegiumError as error:
             outcome = error.code
+            if isinstance(error, SourceError):
+                error.facts.setdefault("source", self.name)
             raise
         finally:
             made = UpstreamCall(self.name, call.operation, (time.perf_counter() - started) * 1000, state, outcome)

@@ -69,6 +69,7 @@ async def test_a_refused_connection_names_no_address(source):
     with pytest.raises(SourceUnavailable, match="refused") as caught:
         await upstream.fetch(CALL, Reply.text)
     assert str(port) not in caught.value.message
+    assert caught.value.extensions == {"code": "SOURCE_UNAVAILABLE", "source": "test"}
 
 
 async def test_the_deadline_covers_the_queue(source):
