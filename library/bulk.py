@@ -1,5 +1,6 @@
 """Many rows or values in one statement, on either database."""
 
+import sqlite3
 from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import Any
@@ -9,7 +10,7 @@ from sqlalchemy import ARRAY, ColumnElement, Connection, TableClause, any_, colu
 
 from florilegium.library.database import is_postgres
 
-_VARIABLES = 990  # the fewest that any SQLite allows in a statement
+_VARIABLES = 32_000
 
 
 def among(connection: Connection, value: ColumnElement[Any], values: Collection[int | str]) -> ColumnElement[bool]:
@@ -30,7 +31,9 @@ def insert_rows(connection: Connection, table: TableClause, rows: Sequence[Seque
         return
     # `executemany` gives up the GIL for each row, and waits for it again whenever the event loop is busy.
     width = len(table.columns)
-    step, marks = _VARIABLES // width, f"({','.join('?' * width)})"
+    driver: Any = connection.connection.driver_connection
+    step = min(_VARIABLES, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)) // width
+    marks = f"({','.join('?' * width)})"
     for start in range(0, len(rows), step):
         part = rows[start : start + step]
         statement = f"INSERT INTO {target} VALUES {','.join([marks] * len(part))}"

@@ -106,7 +106,7 @@ def postgres_engine(address: str) -> tuple[Engine, str]:
             "In a password, write @ as %40 and / as %2F."
         )
     if find_spec("psycopg") is None:
-        raise ConfigError("A library in PostgreSQL needs its driver: pip install 'florilegium[postgres]'")
+        raise ConfigError('A library in PostgreSQL needs its driver. In the checkout, run: pip install ".[postgres]"')
     engine = create_engine(
         url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query}),
         isolation_level="READ COMMITTED",  # a write must see what was stored while it waited for its turn

@@ -83,12 +83,14 @@ class DocumentStore:
         hits = await self.fetch(self.plan(SearchRequest(identifier, Sort.RELEVANCE, wants)), None, _BATCH)
         return hits.records
 
-    def store(self, connection: Connection, records: Sequence[Record]) -> list[writing.Stored]:
+    def store(
+        self, connection: Connection, records: Sequence[Record], prepared: writing.Prepared | None = None
+    ) -> list[writing.Stored]:
         """Store and merge records inside the caller's `db.write`, and tell what became of each, in their order.
 
         A record replaces the one with its `source` and `source_id`. About 1,000 at a time is fastest.
         """
-        return writing.store(connection, self._index, records, None)
+        return writing.store(connection, self._index, records, None, prepared)
 
     def works_of(
         self, connection: Connection, keys: Select[Any], *, after: int = 0, limit: int, wants: Wants

@@ -11,6 +11,7 @@ Beside stems there are tokens that no word can equal, since words hold no unders
     _               a gap that no phrase crosses
 """
 
+import re
 from hashlib import blake2b
 from operator import itemgetter
 from typing import NamedTuple
@@ -25,7 +26,8 @@ NAME_WORDS = 8  # of a longer name, only these are paired
 
 _GAP = "_"
 _LONGEST_WORD = 64
-_REMEMBERED = 80_000
+_REMEMBERED = 120_000
+_USUAL_NAME = re.compile(r"([A-Z][a-z]{1,40}) (?:([A-Z])\.? )?([A-Z][a-z]{1,40})")
 # Cuts UTF-8 at the ASCII characters that always end a word.
 _BREAKS = bytes(byte if byte > 127 or chr(byte).isalnum() or chr(byte) == "'" else 32 for byte in range(256)).lower()
 
@@ -64,11 +66,25 @@ def initial_mark(word: str, initial: str) -> str:
 
 def _person(name: str) -> str:
     """The words of a name, and marks by which "Smith JA" and "John A. Smith" each find the other."""
+    usual = _USUAL_NAME.fullmatch(name)
+    if usual is None:
+        return _any_person(name)
+    # What `_any_person` gives, in a quarter of the time.
+    first, middle, last = usual[1].lower(), usual[2], usual[3].lower()
+    marks = f"{pair_mark(first, last)} {pair_mark(first, last[0])} {pair_mark(last, first[0])}"
+    if middle is None:
+        return f"{first} {last} {_GAP} {marks}"
+    middle = middle.lower()
+    return (
+        f"{first} {middle} {last} {_GAP} {marks} {pair_mark(first, middle)} {pair_mark(last, middle)} "
+        f"{pair_mark(first, middle + last[0])} {pair_mark(last, first[0] + middle)} "
+        f"{initial_mark(first, middle)} {initial_mark(last, middle)}"
+    )
+
+
+def _any_person(name: str) -> str:
     shown = words_of(name)
     parts = shown[:NAME_WORDS]
-    if len(parts) == 2 and name.istitle() and len(parts[0]) > 1 < len(parts[1]):
-        one, other = parts  # most names, in a third of the time
-        return f"{one} {other} {_GAP} {pair_mark(one, other)} {pair_mark(one, other[0])} {pair_mark(other, one[0])}"
     capitals = {word.lower() for word in name.replace(".", " ").split() if len(word) <= 3 and word.isupper()}
     marks = set()
     for at, word in enumerate(parts):
@@ -86,9 +102,14 @@ class _Pieces(dict[bytes, tuple[str, str]]):
     def __missing__(self, piece: bytes) -> tuple[str, str]:
         if len(self) >= _REMEMBERED:
             self.clear()
-        written = words_of(piece.decode())
-        stems = list(map(stem, written))
-        found = " ".join(stems), "" if stems == written else " ".join([f"{w}_" for w in written if w not in stems])
+        text = piece.decode()
+        if piece.isalnum() and len(piece) <= _LONGEST_WORD:  # one plain word, which needs no second cache
+            root = stem.__wrapped__(text)
+            found = (text, "") if root == text else (root, f"{text}_")
+        else:
+            written = words_of(text)
+            stems = list(map(stem, written))
+            found = " ".join(stems), " ".join([f"{word}_" for word in written if word not in stems])
         if len(piece) <= _LONGEST_WORD:
             self[piece] = found
         return found

@@ -1,7 +1,8 @@
 """Storing records, and keeping the works and the index true to them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from enum import Enum
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from florilegium.library.bulk import among, insert_rows
 from florilegium.library.documents.bodies import encode, storable, whole_rows, without_files
 from florilegium.library.documents.grouping import Member, regroup
 from florilegium.library.documents.index import Index
+from florilegium.library.documents.keys import hashes_of
 from florilegium.library.documents.names import is_edition_of, stored_id
 from florilegium.library.documents.tables import merged_works, records, records_with_files, works
-from florilegium.library.documents.tokens import LAST_YEAR, tokens_of
+from florilegium.library.documents.tokens import LAST_YEAR, Tokens, tokens_of
 from florilegium.library.formats.identity import content_id
 from florilegium.model.matching import merge
 from florilegium.model.records import Record
@@ -23,6 +25,15 @@ from florilegium.model.sources import LIBRARY
 _UNDATED = 2**31 - 1  # last in both orders
 
 _Name = tuple[str, str]
+
+
+class _Ready(NamedTuple):
+    record: Record  # kept alive, so that no other object gets its `id()`
+    hashes: list[int]
+    tokens: Tokens
+
+
+Prepared = Mapping[int, _Ready]  # by `id()` of the record
 
 
 class Change(Enum):
@@ -40,11 +51,12 @@ class _Entry(NamedTuple):
     name: _Name
     record: Record
     body: bytes
+    ready: _Ready | None
 
 
-def _entry(record: Record, filed_under: str | None) -> _Entry:
+def _entry(record: Record, filed_under: str | None, ready: _Ready | None) -> _Entry:
     record, body = storable(record)
-    return _Entry((filed_under or record.source, stored_id(record.source_id)), record, body)
+    return _Entry((filed_under or record.source, stored_id(record.source_id)), record, body, ready)
 
 
 def _look_up(connection: Connection, names: Iterable[_Name]) -> dict[_Name, Member]:
@@ -64,15 +76,30 @@ def _tell_apart(entries: list[_Entry], held: dict[_Name, Member]) -> list[_Name]
     """Files give one id, such as 1, to different works. Rename each later one, and return the new names."""
     owners = {name: member.record for name, member in held.items()}
     renamed = []
-    for at, (name, record, _) in enumerate(entries):
+    for at, (name, record, _, ready) in enumerate(entries):
         if name[0] == LIBRARY and not is_edition_of(record, owners.setdefault(name, record)):
-            entries[at] = _entry(replace(record, source_id=f"{record.source_id}~{content_id(record)}"), None)
+            entries[at] = _entry(replace(record, source_id=f"{record.source_id}~{content_id(record)}"), None, ready)
             renamed.append(entries[at].name)
     return renamed
 
 
-def store(connection: Connection, index: Index, given: Sequence[Record], filed_under: str | None) -> list[Stored]:
-    entries = [_entry(record, filed_under) for record in given]
+def prepare(given: Iterable[Record]) -> Prepared:
+    """The part of storing that needs no database, for a thread that runs ahead of the one that writes."""
+    prepared = {}
+    for record in given:
+        with suppress(UnicodeEncodeError):  # `storable` mends it later
+            prepared[id(record)] = _Ready(record, hashes_of(record), tokens_of(record))
+    return prepared
+
+
+def store(
+    connection: Connection,
+    index: Index,
+    given: Sequence[Record],
+    filed_under: str | None,
+    prepared: Prepared | None = None,
+) -> list[Stored]:
+    entries = [_entry(record, filed_under, prepared.get(id(record)) if prepared else None) for record in given]
     held = _look_up(connection, (entry.name for entry in entries))
     held |= _look_up(connection, _tell_apart(entries, held))
 
@@ -88,7 +115,8 @@ def store(connection: Connection, index: Index, given: Sequence[Record], filed_u
             next_key += 1
     changed = {key: last[name] for name, (key, change) in outcomes.items() if change is not Change.UNCHANGED}
     if changed:
-        _write(connection, index, changed, {each.key: each for each in held.values() if each.key in changed})
+        former = {each.key: each for each in held.values() if each.key in changed}
+        _write(connection, index, changed, former)
 
     told = []
     for entry in entries:
@@ -102,7 +130,8 @@ def _write(connection: Connection, index: Index, entries: dict[int, _Entry], for
         key: Member(key, former[key].work if key in former else None, without_files(entry.record))
         for key, entry in entries.items()
     }
-    groups = regroup(connection, fresh, {key: member.record for key, member in former.items()})
+    hashes = {key: entry.ready.hashes if entry.ready else hashes_of(entry.record) for key, entry in entries.items()}
+    groups = regroup(connection, fresh, hashes, {key: member.record for key, member in former.items()})
     by_id = {min(member.key for member in group): group for group in groups}
 
     added, rewritten, moved, with_files = [], [], [], []
@@ -112,7 +141,7 @@ def _write(connection: Connection, index: Index, entries: dict[int, _Entry], for
                 if old_work != work:
                     moved.append({"key": key, "work_id": work})
                 continue
-            name, whole, body = entries[key]
+            name, whole, body, _ = entries[key]
             if record is not whole:
                 with_files.append((key, body))
                 body = encode(record)
@@ -132,7 +161,8 @@ def _write(connection: Connection, index: Index, entries: dict[int, _Entry], for
     made = {work: merge([member.record for member in by_id[work]]) for work in sorted(by_id)}
     insert_rows(connection, works, [(key, *_places(work)) for key, work in made.items()])
     insert_rows(connection, merged_works, [(key, encode(work)) for key, work in made.items() if work.originals])
-    index.add(connection, [(key, tokens_of(work)) for key, work in made.items()])
+    known = {key: entry.ready.tokens for key, entry in entries.items() if entry.ready and len(by_id.get(key, ())) == 1}
+    index.add(connection, [(key, known.get(key) or tokens_of(work)) for key, work in made.items()])
 
 
 def _places(work: Record) -> tuple[int, int]:

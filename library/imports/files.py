@@ -10,6 +10,7 @@ from sqlalchemy import Connection, select
 
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
+from florilegium.library.documents.writing import Prepared, prepare
 from florilegium.library.formats import Problem, Reading
 from florilegium.library.imports import rows
 from florilegium.library.imports.lease import RENEWAL_SECONDS, Lease, LeaseLost
@@ -21,7 +22,7 @@ from florilegium.model.records import Record
 
 # Longer than a server's: nobody can take a file over, and a command that is only slow should not be called dead.
 LEASE_SECONDS = 10.0
-PAGE = 1_000
+PAGE = 2_000
 
 
 def _fingerprint(path: Path, reading: Reading, encoding: str | None) -> str | None:
@@ -87,15 +88,23 @@ class FileImport:
             await asyncio.to_thread(_next_items, items, min(behind, PAGE))
             behind -= PAGE
             self._progress(batch)
-        page = await asyncio.to_thread(_next_items, items, PAGE)
+        page, prepared = await asyncio.to_thread(_next_page, items, True)
         while not batch.done:
-            # The next page is parsed while the database works on this one.
-            batch, page = await asyncio.gather(
-                store_page(lease, self._documents, ImportPage(page, "" if len(page) == PAGE else None)),
-                asyncio.to_thread(_next_items, items, PAGE),
+            # The next page is parsed and tokenised while the database works on this one. A file that is mostly in
+            # the library already needs few tokens.
+            mostly_new = 2 * batch.unchanged_count <= batch.read_count
+            whole = ImportPage(page, "" if len(page) == PAGE else None)
+            batch, (page, prepared) = await asyncio.gather(
+                store_page(lease, self._documents, whole, prepared=prepared),
+                asyncio.to_thread(_next_page, items, mostly_new),
             )
             self._progress(batch)
         return batch
+
+
+def _next_page(items: Iterator[Record | Problem], tokenised: bool) -> tuple[list[Record | Reject], Prepared]:
+    page = _next_items(items, PAGE)
+    return page, prepare(item for item in page if tokenised and isinstance(item, Record))
 
 
 def _next_items(items: Iterator[Record | Problem], count: int) -> list[Record | Reject]:

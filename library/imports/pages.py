@@ -9,6 +9,7 @@ from sqlalchemy.exc import InterfaceError, OperationalError
 
 from florilegium.library.bulk import among, insert_rows
 from florilegium.library.documents import Change, DocumentStore
+from florilegium.library.documents.writing import Prepared
 from florilegium.library.imports import rows
 from florilegium.library.imports.lease import Lease, LeaseLost
 from florilegium.library.imports.tables import batch_records, problems
@@ -21,9 +22,13 @@ log = logging.getLogger(__name__)
 _LARGEST = 2**31 - 1  # of GraphQL's Int
 
 
-async def store_page(lease: Lease, documents: DocumentStore, page: ImportPage, cap: int | None = None) -> ImportBatch:
+async def store_page(
+    lease: Lease, documents: DocumentStore, page: ImportPage, cap: int | None = None, prepared: Prepared | None = None
+) -> ImportBatch:
     try:
-        return await lease.write(lambda connection: _Writer(connection, documents, lease.key, cap).write(page))
+        return await lease.write(
+            lambda connection: _Writer(connection, documents, lease.key, cap, prepared).write(page)
+        )
     except (LeaseLost, SourceUnavailable):
         raise
     except Exception:
@@ -42,7 +47,15 @@ def rewind(connection: Connection, key: int) -> ImportBatch:
 
 
 class _Writer:
-    def __init__(self, connection: Connection, documents: DocumentStore, key: int, cap: int | None) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        documents: DocumentStore,
+        key: int,
+        cap: int | None,
+        prepared: Prepared | None = None,
+    ) -> None:
+        self._prepared = prepared
         self._connection = connection
         self._documents = documents
         self._batch = rows.load(connection, key)
@@ -121,7 +134,7 @@ class _Writer:
     def _store(self, records: list[Record]) -> None:
         """A batch counts each record once, as what it was to the library when the batch first met it."""
         connection, key, column = self._connection, self._batch.key, batch_records.c.record_id
-        changes = dict(reversed(self._documents.store(connection, records)))
+        changes = dict(reversed(self._documents.store(connection, records, self._prepared)))
         linked = select(column).where(batch_records.c.batch_id == key, among(connection, column, changes))
         new = sorted(changes.keys() - set(connection.scalars(linked).all()))
         insert_rows(connection, batch_records, [(key, record) for record in new])

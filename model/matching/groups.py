@@ -1,11 +1,11 @@
 """Records grouped by work: the strongest matches first, and never two that conflict in one group."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations
 
-from florilegium.model.matching.keys import own_keys, traces
+from florilegium.model.matching.keys import HINTS, MOST_HINTED, own_keys, traces
 from florilegium.model.matching.profile import Profile
 from florilegium.model.matching.rules import Strength, Verdict, compare
 from florilegium.model.records import Record
@@ -54,7 +54,7 @@ def _plainly_one(records: Sequence[Record]) -> bool:
     return True
 
 
-def _blocks_without_doi(originals: Sequence[Record]) -> Iterator[list[int]]:
+def _blocks_without_doi(originals: Sequence[Record], crowded: Callable[[str], bool] | None) -> Iterator[list[int]]:
     """The blocks that hold a record without a DOI. In any other, the DOIs have decided."""
     blocks = defaultdict(list)
     lacking = [at for at, record in enumerate(originals) if not record.doi]
@@ -68,7 +68,9 @@ def _blocks_without_doi(originals: Sequence[Record]) -> Iterator[list[int]]:
                 for key in own_keys(record):
                     if key in blocks:
                         blocks[key].append(at)
-    return (block for block in blocks.values() if len(block) > 1)
+    for key, block in blocks.items():
+        if len(block) > 1 and not (key.startswith(HINTS) and (len(block) > MOST_HINTED or (crowded and crowded(key)))):
+            yield block
 
 
 def _pairs(block: list[int]) -> Iterable[tuple[int, int]]:
@@ -130,10 +132,11 @@ def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: 
             witnesses[groups.leader[a]] = _witnesses((member, profile(member)) for member in ours + theirs)
 
 
-def cluster(records: Sequence[Record]) -> list[list[int]]:
+def cluster(records: Sequence[Record], crowded: Callable[[str], bool] | None = None) -> list[list[int]]:
     """The positions of the records, grouped by work. The groups do not depend on the order of the input.
 
     Nor do they depend on records that no chain of shared keys leads to. A merged record stays whole.
+    If the records are a part of a collection, `crowded` tells the hints that too many share in the whole.
     """
     originals = list(records)
     owners = []
@@ -153,7 +156,7 @@ def cluster(records: Sequence[Record]) -> list[list[int]]:
     for at, record in enumerate(originals):
         if record.doi:
             by_doi[record.doi].append(at)
-    blocks = list(_blocks_without_doi(originals))
+    blocks = list(_blocks_without_doi(originals, crowded))
     for block in by_doi.values():
         if len(block) == 1:
             continue

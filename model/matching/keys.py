@@ -9,6 +9,11 @@ _END = 16  # letters of a title that are selective beside an author
 _SELECTIVE = 25  # letters that are selective alone
 _ENOUGH = 56
 
+# A hint is a key made of a part of a description. One that more records share, as those of a numbered series do,
+# tells nothing and is ignored. Exact copies still meet, under a key that holds the whole title.
+HINTS = ("place:", "opening:", "start:", "end:")
+MOST_HINTED = 20
+
 
 def own_keys(record: Record) -> list[str]:
     """The keys of one original, but for its DOI."""
@@ -19,17 +24,24 @@ def own_keys(record: Record) -> list[str]:
         keys.append(f"pmcid:{record.pmcid}")
     letters = stem(record.title or "")
     generic = is_generic(letters)
+    if not generic and len(letters) >= _SELECTIVE:
+        whole = f"title:{letters}"
+    elif not generic and (authors := names(record.authors)):
+        whole = f"short:{letters}:{min(name.surname for name in authors)}"
+    else:
+        whole = None
     if (volume := number(record.volume)) is not None and (pages := parse_pages(record.pages)):
         # Every volume of every journal has a first page, and many have an editorial on it.
         crowded = (generic and letters) or pages.first == 1
         journal = stem(record.journal or "")[:1] if crowded else ""
-        keys.append(f"place:{record.year or ''}:{volume}:{pages.first}{journal}")
+        keys.append(place := f"place:{record.year or ''}:{volume}:{pages.first}{journal}")
+        whole = whole or f"section:{letters}:{place}"
+    if whole:
+        keys.append(whole)
     if generic:
         return keys
-    if len(letters) >= _SELECTIVE:
-        keys.append(f"title:{letters[:_ENOUGH]}")
-    elif authors := names(record.authors):
-        keys.append(f"short:{letters}:{min(name.surname for name in authors)}")
+    if len(letters) >= _ENOUGH:
+        keys.append(f"opening:{letters[:_ENOUGH]}")
     if len(letters) >= _END and (first := names(record.authors, 1)):
         # A misspelling or a cut spoils one end of a title, seldom both.
         keys.append(f"start:{letters[:_END]}:{first[0].surname}")

@@ -1,6 +1,10 @@
 """`florilegium import`."""
 
 import asyncio
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -55,10 +59,23 @@ def import_files(
         except (LookupError, ValueError):
             raise typer.BadParameter("give one such as utf-8, cp1252 or utf-16", param_hint="--encoding") from None
     try:
-        raise typer.Exit(asyncio.run(_import_all(load_config(config, data=data), files, chosen, encoding)))
+        with _tuned_for_bulk():
+            raise typer.Exit(asyncio.run(_import_all(load_config(config, data=data), files, chosen, encoding)))
     except KeyboardInterrupt:
         err.print("Interrupted. What was stored stays; run the same command to complete it.", soft_wrap=True)
         raise typer.Exit(_INTERRUPTED) from None
+
+
+@contextmanager
+def _tuned_for_bulk() -> Iterator[None]:
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    gc.set_threshold(100_000, 10, 10)  # a page is that many objects, without cycles
+    sys.setswitchinterval(0.0002)  # the writing thread waits this long for the reading one after each row it fetches
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
 
 
 def _format_named(name: str) -> "FileFormat":
@@ -73,16 +90,19 @@ def _format_named(name: str) -> "FileFormat":
 
 
 async def _import_all(settings: "Config", files: list[Path], format: "FileFormat | None", encoding: str | None) -> Exit:
+    from florilegium.library.library import Library
     from florilegium.model.imports import ImportStatus
-    from florilegium.server.gateway import open_gateway
 
-    batches = []
-    async with open_gateway(settings, serving=False) as gateway:
+    batches, place = [], settings.library
+    library = await Library.open(place.data, url=place.url, samples=place.samples)
+    try:
         for file in files:
             try:
-                batches.append(await _import(gateway.library, file, format, encoding))
+                batches.append(await _import(library, file, format, encoding))
             except BadInput as error:
                 _say(f"Error: {file}: {error.message}")
+    finally:
+        await library.close()
     imported, problems = sum(each.imported_count for each in batches), sum(each.problem_count for each in batches)
     if len(files) > 1:
         added = sum(each.added_count for each in batches)

@@ -1,16 +1,19 @@
 import random
 from itertools import product
 
+import pytest
 from msgspec.structs import replace
 from sqlalchemy import select, text
 
-from florilegium.library.documents import Change
+from florilegium.library.documents import Change, keys, tokens
 from florilegium.library.documents.tables import records
 from florilegium.library.library import Library
+from florilegium.model import matching
 from florilegium.model.confidence import Confidence
 from florilegium.model.documents import Wants
 from florilegium.model.importer import ImporterDetails, ImporterPerson, InlineFile
 from florilegium.model.matching import cluster
+from florilegium.model.matching import groups as matching_groups
 from florilegium.model.query.tree import Identifier, Phrase, Term
 from support.library import found, paper, search, store
 
@@ -125,6 +128,61 @@ async def test_any_order_of_imports_and_changes_gives_the_groups_of_the_whole(li
         whole = list(current.values())
         assert await groups(library) == sorted(sorted(whole[at].source_id for at in each) for each in cluster(whole))
     assert 4 < len(await groups(library)) < len(current)
+
+
+async def test_groups_stay_those_of_the_whole_while_hints_become_crowded_and_clear_again(library, monkeypatch):
+    for module in (keys, matching_groups):
+        monkeypatch.setattr(module, "MOST_HINTED", 3)
+    rng, current = random.Random(1), {}
+    for _ in range(40):
+        batch = [
+            paper(
+                rng.randrange(14),
+                rng.choice(
+                    [TITLE, TITLE.replace("o", "oo", 1), f"{TITLE}s", "Editorial", "Plasma at the start of a clot"]
+                ),
+                source="pub",
+                doi=rng.choice([None, None, f"10.5555/{rng.randrange(9)}"]),
+                authors=[rng.choice(["Ada Lind", "Bo Okafor"])],
+                year=2019,
+                journal="Clots",
+                volume="3",
+                pages=rng.choice([None, "11-19", "21-29", "31-39"]),
+            )
+            for _ in range(rng.randint(1, 3))
+        ]
+        await store(library, *batch)
+        current |= {record.source_id: record for record in batch}
+        whole = list(current.values())
+        assert await groups(library) == sorted(sorted(whole[at].source_id for at in each) for each in cluster(whole))
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        lambda n: {"title": f"Study {n} of protein folding in the nematode"},
+        lambda n: {"title": f"Scientific opinion on the substantiation of health claims related to food number {n}"},
+        lambda n: {"title": TITLE, "doi": f"10.5555/{n}"},
+        lambda n: {"title": f"{n} ways to fold a protein", "volume": "1", "pages": "1-9"},
+    ],
+)
+async def test_a_record_is_not_matched_with_all_of_its_series_and_still_finds_its_copy(library, monkeypatch, facts):
+    def numbered(name, n):
+        fields = facts(n)
+        return paper(name, fields.pop("title"), authors=["Ada Lind"], year=2019, journal="Folds", **fields)
+
+    await store(library, *(numbered(n, n) for n in range(60)))
+    sizes = []
+    monkeypatch.setattr(matching, "cluster", lambda held, crowded: sizes.append(len(held)) or cluster(held, crowded))
+    await store(library, numbered("new", 60), numbered("copy", 7))
+    assert sizes == [2]
+    assert [each for each in await groups(library) if len(each) > 1] == [["7", "copy"]]
+
+
+@pytest.mark.parametrize("name", ["Ada Lind", "Ada B. Lind", "Zo A Lind", "Li Li", "Ada L Lind"])
+def test_the_short_way_with_a_usual_name_gives_the_same_tokens(name):
+    short, long = (tokenise(name).split(" _ ") for tokenise in (tokens._person, tokens._any_person))
+    assert (short[0], set(short[1].split())) == (long[0], set(long[1].split()))
 
 
 async def test_the_works_of_some_records_are_listed_once_each(library):
