@@ -76,7 +76,7 @@ def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
     """The whole command, from its start to its end."""
     config = file.with_name("config.toml")
     config.write_text(f"[library]\nurl = {json.dumps(url)}\n" if url else "")
-    command = [sys.executable, "-P", "-m", "florilegium", "import", file, "--data", data, "--config", config]
+    command = [sys.executable, "-P", "-m", "florilegium", "import", str(file), f"--data={data}", f"--config={config}"]
     before, started, peak = os.times(), time.perf_counter(), 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as running:
         watched = psutil.Process(running.pid)

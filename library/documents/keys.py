@@ -71,7 +71,8 @@ class Blocks:
     def works_in(self, blocks: set[int]) -> list[int]:
         """The stored works that must be matched again with these blocks' records."""
         self._seen |= blocks
-        stored, live = self._sizes(blocks), []
+        stored = self._sizes(blocks)
+        live: list[int] = []
         gained, lost = self._gained.get, self._lost.get
         for block in blocks:
             other = block | _PASSIVE

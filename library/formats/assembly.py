@@ -130,7 +130,8 @@ def _public(text: str) -> str:
 
 
 def _pmid(text: str) -> str | None:
-    return normalise_pmid(text.upper().removeprefix("PUBMED").removesuffix(".0").lower())
+    number = text.partition(" [http")[0]  # Ovid adds a link
+    return normalise_pmid(number.upper().removeprefix("PUBMED").removeprefix("NLM").removesuffix(".0").lower())
 
 
 def _pmcid(text: str) -> str | None:
@@ -155,6 +156,8 @@ def _note_identifiers(fields: _Fields, notes: tuple[str, ...]) -> None:
             fields.hints.setdefault("pmid", found[1])
         elif found := _NOTED_DOI.match(note):
             fields.hints.setdefault("doi", found[1])
+        elif note.startswith("PMCID:"):
+            fields.hints.setdefault("pmcid", note)
 
 
 def _abstract(fields: _Fields) -> str | None:
@@ -200,6 +203,8 @@ def _is_small_number(text: str) -> bool:
 def _pages(fields: _Fields) -> str | None:
     pages, first, last = (fields.best(slot, _line) for slot in ("pages", "first_page", "last_page"))
     if not pages:
+        if first and last and last.startswith(first) and _DASH.match(last, len(first)):
+            first = last  # EBSCO gives the whole range as the last page
         pages = f"{first}-{last}" if first and last and last != first and not _DASH.search(first) else first or last
     if pages:
         fields.keep("article_number")

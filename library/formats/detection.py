@@ -31,6 +31,8 @@ _LINES = re.compile(r"\{.*\},?[ \t]*(?:\n|\Z)|\{.+\n\s*\{")
 _WRAPPED = re.compile(r'\{[^\[]*"(?:items|references|records|results|data)"\s*:\s*\[.*\s*\Z')
 _UNREAD = {
     re.compile(r"\A%0 "): "EndNote's tagged format",
+    re.compile(r"^<\d+>\s*\n(?:VN|DB|UI|AN)  ?- ", re.MULTILINE): "Ovid's tagged format",
+    re.compile(r"^Record #\d+ of \d+\s*\nID: ", re.MULTILINE): "the Cochrane Library's plain text",
     re.compile(r"^RT [A-Z][a-z]+.*\n[A-Z][A-Z0-9] ", re.MULTILINE): "RefWorks' tagged format",
     re.compile(r"\A(?:<\?xml[^>]*>\s*)?<xml>\s*<records>"): "EndNote XML",
 }

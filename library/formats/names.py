@@ -24,7 +24,9 @@ _ORGANISATION_WORDS = frozenset((
     "organization", "organisation", "association", "society", "institute", "institutes", "university", "department",
     "ministry", "council", "network", "center", "centers", "centre", "agency", "foundation", "team", "inc.", "ltd.",
 ))  # fmt: skip
-_NOBODY = re.compile(r"\[?(?:et al\.?|others|anonymous|no authors? (?:name available|listed))\]?\.?", re.IGNORECASE)
+_NOBODY = re.compile(
+    r"\[?(?:\.\.\.|…|et al\.?|others|anonymous|no authors? (?:name available|listed))\]?\.?", re.IGNORECASE
+)
 _SCOPUS_ID = re.compile(r" \(\d{6,}\)")
 _NAMESAKE = re.compile(r"(.+) #([1-9]\d{0,3})")
 _ADDRESSED = re.compile(r"\[([^\]]+)\] (.+)|\(([^)]+)\) (.+)")

@@ -7,46 +7,60 @@ from florilegium.library.formats.entries import Entry, Slot, slots
 from florilegium.model.text import fold
 
 _SLOTS = slots(
-    id="sourceid id key recordid refid citationkey eid utuniquewosid publicationid lensid pui",
+    id="sourceid id key recordid refid citationkey eid utuniquewosid publicationid lensid pui centralid storeid",
     accession="accessionnumber embaseaccessionid",
     kind="entrytype itemtype type referencetype typeofreference documentidentifier",
-    label="documenttype publicationtype publicationtypes genre",
+    label="documenttype publicationtype publicationtypes genre doctypes contenttype",
     title="title articletitle documenttitle itemtitle primarytitle papertitle displayname titel titre",
     abstract="abstract abstractnote abstracttext notesabstract summary text",
-    authors="authorfullnames authors author authornames creators autoren",
+    authors="authorfullnames authors author authornames creators autoren authorshipsauthordisplayname "
+    "authorshipsrawauthorname contributors",
     group="groupauthors corporateauthors",
     editors="editors editor bookeditors",
     affiliation="affiliations addresses",
     orcid="orcids",
     journal="journal sourcetitle publicationtitle journalbook sourcetitleanthologytitle journalname journaltitle "
-    "containertitle secondarytitle booktitle anthologytitle publication venue pubtitle journalabbreviation",
+    "containertitle secondarytitle booktitle anthologytitle publication venue pubtitle "
+    "primarylocationsourcedisplayname journalabbreviation",
     year="year publicationyear pubyear publishedyear yearpublished jahr",
     date="date publicationdate dateofpublication pubdate datepublished published publicationdateprint "
-    "publicationdateonline month",
+    "publicationdateonline month publishedmonth",
     day="day",
-    volume="volume vol journalvolume",
-    issue="issue number issuenumber journalissue",
-    pages="pages page pagination pagerange",
-    first_page="pagestart startpage firstpage",
-    last_page="pageend endpage lastpage",
+    volume="volume vol journalvolume bibliovolume",
+    issue="issue number issuenumber journalissue biblioissue",
+    pages="pages page pagination pagerange pageinfo",
+    first_page="pagestart startpage firstpage bibliofirstpage",
+    last_page="pageend endpage lastpage bibliolastpage",
     article_number="artno articlenumber elocation elocationid",
     doi="doi itemdoi digitalobjectidentifier",
-    pmid="pmid pubmedid medlinepmid",
-    pmcid="pmcid pmc",
+    pmid="pmid pubmedid medlinepmid idspmid",
+    pmcid="pmcid pmc idspmcid",
     number="issn issns eissn isbn isbns",
-    url="url link sourcelinkout pdflink embaselink dimensionsurl documenturl",
+    url="url link sourcelinkout pdflink embaselink dimensionsurl documenturl articleurl externalurl plink",
     link="doilink fulltextlink",
     language="language languageoforiginaldocument articlelanguage",
     publisher="publisher",
     note="notes note extra",
     keywords="keywords authorkeywords indexkeywords indexedkeywords keywordsplus manualtags automatictags tags "
     "ieeeterms emtreemedicalindextermsmajorfocus emtreemedicalindexterms emtreedrugindextermsmajorfocus "
-    "emtreedrugindexterms",
+    "emtreedrugindexterms subjectterms identifierkeywords",
     heading="mesh meshterms meshheadings",
     extras="extras",
 )
 _NOT_ALPHANUMERIC = re.compile(r"[^a-z0-9]")
-_DATABASES = ("scopus", "pubmed", "medline", "embase", "crossref", "web of science", "wos", "openalex")
+_DATABASES = (
+    "scopus",
+    "pubmed",
+    "medline",
+    "embase",
+    "crossref",
+    "web of science",
+    "wos",
+    "openalex",
+    "med",
+    "pmc",
+    "ppr",
+)
 # "Journal. 1974 Nov. 63(6). P 843-8.", "Journal. 2020 Feb;63(2):10-9." and "Journal. 63(2):10-9, 2020 Feb."
 _CITATION = re.compile(
     r"(?P<journal>.+?)\. +(?:(?P<date>\d{4}[^.;]{0,20})[.;] ?)?(?P<volume>\d+[^(:.]{0,12})(?:\((?P<issue>[^)]+)\))?"

@@ -12,8 +12,10 @@ from florilegium.library.formats.text import InputFile
 _DECODER = json.JSONDecoder(strict=False)  # Line breaks inside strings do no harm.
 # Between records there may be comments, and the fences of a file pasted from Markdown.
 FILLER = re.compile(r"(?:[\s,\ufeff]|(?://|#|```).*)*+")
+_SMALL_MEMBERS = r'(?:\s*"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.]+|\{[^{}]*\})\s*,)*'
 _WRAPPER = re.compile(
-    r'\s*\{(?:\s*"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.]+)\s*,)*\s*"(?:items|references|records|results|data)"\s*:\s*(?=\[\s*\{)'
+    rf'\s*\{{{_SMALL_MEMBERS}(?:\s*"message"\s*:\s*\{{{_SMALL_MEMBERS})?'  # Crossref's replies have two levels
+    r'\s*"(?:items|references|records|results|data)"\s*:\s*(?=\[\s*\{)'
 )
 _NEXT_ITEM = r'(?<=\})\s*,\s*(?=\{\s*"(?:id|type|title|DOI)")'
 _LOOK_AHEAD = 1 << 16

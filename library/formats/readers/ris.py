@@ -59,7 +59,9 @@ _BETWEEN_RECORDS = re.compile(r"<?\d+\. ?>?|Record #\d+ of \d+|Link to the Ovid.
 _SWALLOWED = re.compile(r" {3,}(?=[A-Z][A-Z0-9]  - )")  # Rayyan runs tags that it does not know into the line before.
 _MEDLINE = re.compile(r"medline|pubmed(?! central)|^nlm$|^cmedm$|^mdc$", re.IGNORECASE)
 _OVID_HEADING = re.compile(r"\*[^*]+|[^/]+/\*?[a-z]{2} \[.+\]|[^/]+/(?:[a-z &,]+/)*\*[a-z].*")
-_OVID_QUALIFIER = re.compile(r"[a-z]{2} \[(.+?)\]")
+_OVID_QUALIFIER = re.compile(r"(?<=[/*, ])[a-z]{2} \[(.+?)\]")
+_COCHRANE_HEADING = re.compile(r"([^/\[\]]+) \[(\*?[a-z][a-z &,*‐-]{5,})\]")  # "Asthma [*drug therapy, genetics]"
+_CINAHL_PMID = re.compile(r"(?:^|PMID: )NLM(\d+)\b")
 
 
 def read_ris(file: InputFile) -> Iterator[Entry | Fault]:
@@ -138,8 +140,11 @@ def _entry(line: int, fields: list[tuple[str, str]]) -> Entry:
         else:
             entry.fields.append(_renamed(tag, value) if tag in ("AN", "C2", "U5") else field)
         previous = tag
+    cochrane = any(tag == "AN" and value.startswith(("CN-", "CD")) for tag, value in entry.fields)
     for term in map(one_line, split_list(terms[0]) if len(terms) == 1 else terms):
-        if ("*" in term or "[" in term) and _OVID_HEADING.fullmatch(term):
+        if cochrane and (found := _COCHRANE_HEADING.fullmatch(term)):
+            entry.headings.append(parse_heading("/".join([found[1], *found[2].split(", ")])))
+        elif ("*" in term or "[" in term) and _OVID_HEADING.fullmatch(term):
             entry.headings.append(parse_heading(_OVID_QUALIFIER.sub(lambda found: found[1].lower(), term)))
         else:
             entry.terms.append(term)
@@ -180,8 +185,12 @@ def _read_custom_fields(entry: Entry) -> None:
         # ProQuest puts its own number before the database's.
         pmid = first.get("AN", "").rpartition(";")[2] or (first.get("ID") if "Ovid" in origin else None)
     else:
-        cochrane = re.search(r"PUBMED (\d+)", first.get("C3", ""))
-        pmid = cochrane and cochrane[1]
+        found = (
+            re.search(r"PUBMED (\d+)", first.get("C3", ""))  # Cochrane
+            or _CINAHL_PMID.match(first.get("AN", ""))
+            or _CINAHL_PMID.search(first.get("N1", ""))
+        )
+        pmid = found and found[1]
     if pmid:
         entry.hints["pmid"] = pmid
     for tag in ("M3", "L3", "M1"):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from florilegium.library.formats.entries import Entry, Fault, Vocabulary
+from florilegium.library.formats.entries import Entry, Fault, Vocabulary, slots
 from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
 from florilegium.library.formats.readers.wos import WOS
 from florilegium.library.formats.tables import Row, read_table
@@ -12,11 +12,29 @@ from florilegium.library.formats.values import unguard_cell
 from florilegium.model.errors import BadInput
 
 _COLUMNS = Vocabulary("csv", column_slot)
+_OVID = Vocabulary(
+    "ovid",
+    slots(
+        accession="UI AN",
+        label="PT",
+        title="TI",
+        abstract="AB",
+        authors="FA AU",
+        journal="JN",
+        year="YR",
+        date="DP",
+        pages="PG",
+        doi="DO",
+        pmid="PM",
+        language="LG",
+        keywords="KW",
+    ).get,
+)
 _WHOLE_NUMBER = re.compile(r"\d+\.0")
 
 
 def is_column(name: str) -> bool:
-    return bool(column_slot(name) or WOS.slot(name))
+    return bool(column_slot(name) or WOS.slot(name) or _OVID.slot(name))
 
 
 def read_rows(file: InputFile) -> Iterator[Entry | Fault]:
@@ -27,7 +45,7 @@ def read_rows(file: InputFile) -> Iterator[Entry | Fault]:
             "nor a table with a column named Title, DOI or PMID."
         )
     header = table.header
-    vocabulary = WOS if "TI" in header else _COLUMNS
+    vocabulary = _COLUMNS if "TI" not in header else WOS if {"ORN", "VN", "UI"}.isdisjoint(header) else _OVID
     if header[0] == "TITLE" and '\n"AUTHOR NAMES"' in (file.head if not file.is_zip else ""):
         raise BadInput("The table has a field in each row. Export it from Embase again with “Fields by: Column”.")
     if not any(slot[0] in ("title", "doi", "pmid") for slot in map(vocabulary.slot, header) if slot):
@@ -41,10 +59,13 @@ def read_rows(file: InputFile) -> Iterator[Entry | Fault]:
 
 def _entry(row: Row, names: list[str], vocabulary: Vocabulary, floats: bool) -> Entry:
     entry = Entry(row.line, vocabulary)
+    unknown = ("", "0") if "GSRank" in names else ("",)  # Publish or Perish writes 0 for a number that it lacks
     for name, cell in zip(names, row.cells, strict=True):
-        if not cell:
+        if cell in unknown:
             continue
-        if is_citation_column(name):
+        if vocabulary is _OVID and name == "UI" and any(each.startswith("Ovid MEDLINE") for each in row.cells):
+            entry.hints["pmid"] = cell
+        if is_citation_column(name) or (vocabulary is _OVID and name == "SO"):
             read_citation(entry, name, cell)
         elif floats and cell.endswith(".0") and _WHOLE_NUMBER.fullmatch(cell) and vocabulary.slot(name):
             entry.fields.append((name, cell[:-2]))
