@@ -32,7 +32,7 @@ from florilegium.server.config import parse_config
 from florilegium.server.gateway import Gateway, open_gateway
 
 DEPTH = 1000
-PAGE = 200
+PAGE = 500
 KINDS = ("textpresso", "importer", "summa")
 OVERLAP = 0.25  # the chance that a document is also in each source that it was not dealt to
 KNOWN_ITEMS = 200

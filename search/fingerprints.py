@@ -134,7 +134,8 @@ def _span(year: int | None, volume: int | None, pages: Pages | None) -> int:
 
 def _author_bits(name: str) -> int:
     bits = 0
+    initials = words(" ".join(part for part in name.split()[1:] if len(part) <= 3 and part.isupper()))
     for word in words(name):
-        if len(word) > 1:
+        if len(word) > 1 and word not in initials:
             bits |= 1 << crc32(word[:2].encode()) % 16
     return bits

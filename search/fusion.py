@@ -79,7 +79,7 @@ class Fusion:
     def _total(self) -> tuple[int | None, bool]:
         works = self._works
         reports = [stream.report for stream in self._streams if stream.report.status is SourceStatus.OK]
-        whole = not any(stream.failed for stream in self._streams)
+        whole = not any(stream.failed or stream.given_up for stream in self._streams)
         if not reports:
             return None, False
         if all(stream.ended for stream in self._streams if stream.report.status is SourceStatus.OK):

@@ -14,7 +14,7 @@ from florilegium.model.text import unpunctuated
 from florilegium.search.ideas import Idea, ideas_of, is_loose
 
 _TEXT_SHARE = 0.75
-_LOOSE_TEXT_SHARE = 0.88
+_LOOSE_TEXT_SHARE = 0.92  # if there are abstracts to score
 _FEWEST_ABSTRACTS = 10  # to tell from them how rare a word is
 _RANK_HALF = 10  # the rank that counts half as much as the first
 _AGREEMENT = 1.02  # for a work that a second source found too
@@ -31,7 +31,6 @@ class Scorer:
         """`statistics` is an earlier page's, or empty until `calibrate` has run."""
         self._ideas = ideas_of(query)[:_MAX_IDEAS]
         self.loose = is_loose(query)
-        self._text_share = _LOOSE_TEXT_SHARE if self.loose else _TEXT_SHARE
         self._read: dict[str, list[float]] = {}  # by text, which the records of one work mostly share
         self._adopt(statistics if len(statistics) == 2 * len(self._ideas) else b"")
 
@@ -77,6 +76,7 @@ class Scorer:
             for idea, rarity in zip(self._ideas, statistics[::2], strict=False)
         ]
         self._usual = [usual / 255 for usual in statistics[1::2]]
+        self._text_share = _LOOSE_TEXT_SHARE if self.loose and any(self._usual) else _TEXT_SHARE
 
     def _text(self, record: Record) -> float:
         title = self._coverage(record.title or "", _TITLE_LENGTH)

@@ -9,10 +9,10 @@ from msgspec.structs import replace
 
 from florilegium.model.documents import DocumentSource, Plan, SearchRequest, Sort
 from florilegium.model.errors import SourceStatus, Unsupported
-from florilegium.model.query.algebra import conjuncts
+from florilegium.model.query.algebra import EVERYTHING, conjuncts
 from florilegium.model.query.evaluation import evaluate, reads_any_text
 from florilegium.model.query.rendering import render
-from florilegium.model.query.tree import Years
+from florilegium.model.query.tree import Identifier, Years
 from florilegium.model.records import Record
 from florilegium.model.sources import Source
 from florilegium.model.trace import CacheState, traced
@@ -54,6 +54,10 @@ class Stream:
     @property
     def asked(self) -> bool:
         return self.report.status is not SourceStatus.SKIPPED
+
+    @property
+    def given_up(self) -> bool:
+        return self._window is not None and self._window.given_up
 
     def unread(self) -> "Stream":
         """A view of it as it was before its answer came."""
@@ -139,6 +143,9 @@ class Stream:
                 if counting is not None:
                     counting.cancel()
         self._spent += monotonic() - started
+        if count and window.total_exact and not (self._filtered or self._sorts_here or self.failed):
+            # A source that counts apart cannot tell that a full page was its last.
+            self.ended |= self.place.rank + len(self.records) == window.total
         self.readable = not (self.ended or self.failed or self._sorts_here) and len(self.records) >= min(
             wanted, enough or wanted
         )
@@ -182,9 +189,11 @@ class Stream:
             )
         held = self.place.rank + len(self.records)
         if self.ended and (self._filtered or window.total is None or not window.total_exact):
-            report.total_count, report.total_is_exact = held, not self._undecided
+            report.total_count, report.total_is_exact = held, not (self._undecided or window.given_up)
         elif window.total is not None and self._filtered:
             estimate = round(window.total * len(self.records) / max(window.scanned, 1))
+            if any(isinstance(part, Identifier) for part in conjuncts(self._plan.residual or EVERYTHING)):
+                estimate = 0  # one hit says nothing of the rest, where one is all that there should be
             report.total_count = max(held, estimate)
         elif window.total is not None:
             report.total_count, report.total_is_exact = window.total, window.total_exact

@@ -40,6 +40,7 @@ class Window:
         self.records: list[Record] = []
         self.next = position
         self.ended = False
+        self.given_up = False  # it ended its list though more may match
         self.scanned = 0
         self.fixed_pages = False  # it chooses the size of its pages, and each leads only to the next
         self.total: int | None = None
@@ -126,6 +127,7 @@ class Window:
         if hits.total is not None:
             self.total, self.total_exact = hits.total, hits.total_exact
         self.next = hits.next
+        self.given_up |= hits.given_up
         self.ended = hits.next is None
         if self._last_year is not None and found and found[-1].year is not None:
             sort, year = self._last_year

@@ -20,6 +20,8 @@ ALTERNATIVE = 0.6  # what a thesaurus's alternative is worth, beside the user's 
 PAIRS = 0.15  # what two neighbouring words of the query add where they stand side by side
 FEEDBACK = 1.0  # what the best matches' words are worth together, beside all of the query's
 
+_LEADERS = 3  # keep their places, since one paper that was searched for need not be like the other matches
+_LEAD = 0.001  # their margin over the rest
 _FEWEST_FOR_FEEDBACK = 3 * feedback.WORKS  # matches; among fewer, the best are no better than the rest
 _COSTLY = 10_000  # works that hold a word
 
@@ -130,9 +132,12 @@ def rank(
             _add(totals, scorer.of_idea(idea))
         _add(totals, scorer.of_runs(dict.fromkeys(ranking.pairs, PAIRS)))
         if ranking.feedback and len(totals) >= _FEWEST_FOR_FEEDBACK:
-            words = feedback.shared_words(connection, index, dict(_best(totals, feedback.WORKS)), scorer.works)
+            best = _best(totals, feedback.WORKS)
+            words = feedback.shared_words(connection, index, dict(best), scorer.works)
             worth = FEEDBACK * sum(any(map(scorer.is_held, (*idea.own, *idea.alternatives))) for idea in ideas)
             _add(totals, scorer.of_runs({run: worth * share for run, share in words.items()}))
+            lift = max(totals.values()) - best[:_LEADERS][-1][1]
+            totals.update((key, score + lift + _LEAD) for key, score in best[:_LEADERS])
     return _best(totals, offset + limit)[offset:]
 
 

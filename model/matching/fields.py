@@ -30,7 +30,7 @@ def _title(title: str) -> object:
 
 def _people(people: tuple[Person, ...]) -> object:
     details = sum(bool(person.orcid) + bool(person.affiliations) + bool(person.family) for person in people)
-    return len(people), sum(sum(map(str.isalpha, person.name)) for person in people), details
+    return len(people), sum(map(str.isalpha, "".join([person.name for person in people]))), details
 
 
 def _pages(text: str) -> object:

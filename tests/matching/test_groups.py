@@ -68,3 +68,12 @@ def test_many_records_of_one_title_are_not_all_compared(monkeypatch, title, most
     random.Random(0).shuffle(records)
     assert sorted(map(len, cluster(records))) == [1] * 999 + [100]
     assert len(calls) <= most * len(records)
+
+
+def test_many_descriptions_of_one_work_cost_linear_time(monkeypatch):
+    compared = []
+    monkeypatch.setattr(groups, "compare", lambda a, b: compared.append(None) or compare(a, b))
+    copies = [paper(authors=("Kaplan JM", "Lind P", f"Other{n} A")) for n in range(300)]
+    found = cluster([*copies, paper(doi="10.5555/1"), paper(doi="10.5555/2")])
+    assert sorted(map(len, found)) == [1, 301]
+    assert len(compared) < 20 * len(copies)

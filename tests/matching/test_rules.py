@@ -175,3 +175,9 @@ def test_a_merged_record_is_judged_by_its_originals():
 
 def test_records_that_say_nothing_stay_apart():
     assert works(*(paper(title, (), year=None, **BARE) for title in (None, None, "?", "?"))) == 4
+
+
+@pytest.mark.parametrize("form", [WorkType.PROPOSAL, WorkType.THESIS, WorkType.DATASET])
+def test_an_article_that_names_no_journal_may_be_any_form(form):
+    assert works(paper(type=form, **BARE), paper(type=WorkType.ARTICLE, **BARE)) == 1
+    assert works(paper(type=form, **BARE), paper(type=WorkType.ARTICLE, **UNPLACED)) == 2
