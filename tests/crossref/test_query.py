@@ -64,3 +64,11 @@ async def test_generated_queries_find_what_they_mean(make_gateway):
 
 def matching(tree, records):
     return {record.doi for record in records if evaluate(tree, record, whole_text=True)}
+
+
+async def test_a_list_that_is_left_early_says_so(make_gateway):
+    papers = [{"doi": f"10.5555/{n}", "title": "Actin"} for n in range(60)]
+    with Sandbox(papers=papers, only="crossref") as sandbox:
+        source = (await make_gateway(sources=sandbox.sources())).sources.named("crossref").roles.documents
+        dry, whole = [await source.fetch(source.plan(request("actin axon")), None, size) for size in (50, 60)]
+    assert (dry.next, dry.given_up, whole.next, whole.given_up) == (None, True, None, False)
