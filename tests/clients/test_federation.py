@@ -7,7 +7,9 @@ ENTITIES = "query($given: [_Any!]!) { _entities(representations: $given) { __typ
 
 @pytest.fixture
 async def subgraph(make_gateway):
-    return await make_gateway(server={"federation": True}, library={"samples": True}, limits={"page_size": 8})
+    return await make_gateway(
+        server={"federation": True}, library={"samples": True}, limits={"page_size": 8, "cost": 2000}
+    )
 
 
 async def paper(gateway):
@@ -54,7 +56,7 @@ async def test_representations_are_limited_over_the_whole_request(subgraph):
     )
     given = [{"__typename": "Document", "pmid": "1"}] * 5
     assert (await refusal(subgraph, twice, given=given))["extensions"]["limit"] == "page_size"
-    assert (await refusal(subgraph, ENTITIES, given=given * 50_000))["extensions"]["limit"] == "cost"
+    assert (await refusal(subgraph, ENTITIES, given=given * 500))["extensions"]["limit"] == "cost"
 
 
 async def test_entities_need_the_same_rights(subgraph):
