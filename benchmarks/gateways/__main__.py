@@ -9,6 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import psutil
+
 from florilegium.benchmarks.gateways import report, trials
 from florilegium.benchmarks.gateways.contenders import MERCURIUS, NAMES, YOGA, install_peers
 from florilegium.benchmarks.gateways.corpus import write_corpus
@@ -16,6 +18,7 @@ from florilegium.benchmarks.gateways.replay import replaying
 from florilegium.benchmarks.gateways.workloads import WORKLOADS
 
 _PARTS = (*WORKLOADS, "pages", "memory")
+_BUSY = 1.5  # runnable processes for each core
 _RESULTS = re.compile(r"(?<=<!-- gateways -->\n).*(?=<!-- /gateways -->)", re.DOTALL)
 
 
@@ -28,6 +31,10 @@ def main() -> None:
     schedule = trials.Schedule(options.rounds, options.seconds)
     results = _measure(options.only, options.gateways, schedule, options.queries)
     method = f"{machine}; the median of {schedule.rounds} rounds of {schedule.seconds:g} s."
+    if (load := psutil.getloadavg()[1]) > _BUSY * (os.cpu_count() or 1):
+        method += (
+            f"\n**The machine was busy (load {load:.0f}): rates and latencies mean little, and CPU times are rough.**"
+        )
     text = f"{method}\n\n{report.markdown(results)}\n"
     print(text)
     if options.docs:

@@ -65,10 +65,11 @@ def _targets(results: Results) -> Iterator[Sequence[str]]:
 
     for key, peer, least in _RATIOS:
         gateways = results.workloads.get(key, {})
-        if FLORILEGIUM in gateways and peer in gateways:
+        if FLORILEGIUM in gateways and peer in gateways and gateways[FLORILEGIUM].cpu:
             ratio = gateways[FLORILEGIUM].rate / gateways[peer].rate
             target = f"at least {least} × {peer}" if least else f"{peer}, the mark to chase"
-            yield f"({key}) {target}", f"{_number(ratio)} ×", verdict(ratio >= (least or 1))
+            measured = f"{_number(ratio)} × ({_number(gateways[peer].cpu / gateways[FLORILEGIUM].cpu)} × by CPU time)"
+            yield f"({key}) {target}", measured, verdict(ratio >= (least or 1))
     if merged := results.workloads.get("c", {}).get(FLORILEGIUM):
         added = merged.p50 - results.far_milliseconds
         measured = f"{added:.1f} ms over {results.far_milliseconds:.1f} ms"
@@ -76,7 +77,7 @@ def _targets(results: Results) -> Iterator[Sequence[str]]:
     if results.memory:
         counts, sizes = list(results.memory), list(results.memory.values())
         half = len(counts) // 2
-        measured = f"{sizes[0]:.0f} MB at first, {sizes[half]:.0f} after {counts[half]:,}, {sizes[-1]:.0f} at the end"
+        measured = ", ".join(f"{sizes[at]:.0f} MB after {counts[at]:,}" for at in (0, half, -1))
         target = f"memory flat over {counts[-1]:,} distinct queries (second half within {_FLAT:.0%})"
         yield target, measured, verdict(max(sizes[half:]) <= sizes[half] * (1 + _FLAT))
     if results.pages:
@@ -114,6 +115,7 @@ def plot(results: Results, path: Path) -> None:
             axes = next(panels)
             axes.plot(list(points), list(points.values()), "o-", color=_COLOURS[FLORILEGIUM])
             axes.set(xlabel=across, ylabel=up, xlim=(0, None), ylim=(0, 1.15 * max(points.values())))
+            axes.locator_params("x", nbins=5)
             axes.set_title(title, loc="left")
     for axes in panels:
         axes.remove()

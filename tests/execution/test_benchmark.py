@@ -52,9 +52,11 @@ def test_a_peer_gives_the_same_answers_with_as_many_calls(replay, ours, peer):
 def test_a_cached_workload_is_measured_and_reported(replay):
     figures = trials.compare(replace(WORKLOADS["b"], clients=2), [STRAWBERRY], replay, trials.Schedule(1, 0.01))
     assert figures[STRAWBERRY].calls == 0
-    figures[FLORILEGIUM] = figures[STRAWBERRY]._replace(rate=5 * figures[STRAWBERRY].rate)
+    figures = {
+        name: figures[STRAWBERRY]._replace(rate=rate, cpu=1) for name, rate in ((FLORILEGIUM, 5), (STRAWBERRY, 1))
+    }
     text = report.markdown(report.Results(1000, 50, {"a": figures}))
-    assert "| (a) at least 10 × strawberry | 5.00 × | **no** |" in text
+    assert "| (a) at least 10 × strawberry | 5.00 × (1.00 × by CPU time) | **no** |" in text
 
 
 @pytest.mark.parametrize("answer", [b'{"data":{"search":{"nodes":[]}}}', b'{"errors":[{"message":"x"}]}'])
