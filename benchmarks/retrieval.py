@@ -36,9 +36,10 @@ PAGE = 500
 KINDS = ("textpresso", "importer", "summa")
 OVERLAP = 0.25  # the chance that a document is also in each source that it was not dealt to
 KNOWN_ITEMS = 200
-SEARCH = """query ($text: String!, $expand: Expansion!, $sources: [String!], $first: Int!, $after: String) {
+SEARCH = """query ($text: String!, $expand: Expansion!, $sources: [String!], $first: Int!, $after: String,
+  $abstracts: Boolean! = false) {
   search(query: $text, operator: OR, expand: $expand, sources: $sources, first: $first, after: $after) {
-    nodes { records { doi } }
+    nodes { records { doi } abstract @include(if: $abstracts) }
     pageInfo { hasNextPage endCursor }
     reports { source status message }
   }
@@ -103,12 +104,12 @@ def ndcg(found: Sequence[str], grades: Mapping[str, int]) -> float:
 
 
 async def rankings(
-    gateway: Gateway, collection: Collection, depth: int, expand: str = "NONE", source: str | None = None
+    gateway: Gateway, collection: Collection, depth: int, expand: str = "NONE", **variables: object
 ) -> Rankings:
     found: Rankings = {}
     for name, text in collection.queries.items():
         documents, after = found.setdefault(name, []), None
-        asked = {"text": text, "expand": expand, "sources": source and [source], "first": min(PAGE, depth)}
+        asked = {"text": text, "expand": expand, "first": min(PAGE, depth), **variables}
         while len(documents) < depth:
             response = await gateway.execute(SEARCH, {**asked, "after": after})
             page = None if "errors" in response else response["data"]["search"]
@@ -190,13 +191,14 @@ async def measure_federation(collection: Collection, seed: int) -> None:
             sources[kind] = {**sandbox.sources()[kind], "timeout": 60}
         gateway = await stack.enter_async_context(_gateway(sources=sources))
         merged = await rankings(gateway, collection, 10)
-        apart = [await rankings(gateway, collection, 10, source=kind) for kind in KINDS]
+        with_abstracts = await rankings(gateway, collection, 10, abstracts=True)
+        apart = [await rankings(gateway, collection, 10, sources=[kind]) for kind in KINDS]
     in_turn = {
         name: list(dict.fromkeys(filter(None, sum(zip_longest(*(found[name] for found in apart)), ()))))
         for name in collection.queries
     }
     print(f"{'':16}nDCG@10  share\n{'single index':16}{single:7.4f}")
-    for label, found in (("merged", merged), ("round-robin", in_turn)):
+    for label, found in (("merged", merged), ("with abstracts", with_abstracts), ("round-robin", in_turn)):
         value = _mean_ndcg(found, collection)
         print(f"{label:16}{value:7.4f}{value / single:7.1%}")
 
