@@ -82,7 +82,7 @@ def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
         watched = psutil.Process(running.pid)
         while running.returncode is None:
             with suppress(subprocess.TimeoutExpired, psutil.Error):
-                peak = max(peak, watched.memory_info().rss)
+                peak = max(peak, sum(each.memory_info().rss for each in (watched, *watched.children())))
                 running.wait(0.1)
     seconds, after = time.perf_counter() - started, os.times()
     if running.returncode:

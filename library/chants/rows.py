@@ -48,6 +48,7 @@ _STEMS = {"centur": "century", "sigl": "siglum", "portfoli": "portfolio", "stat"
 _PAGE = re.compile(r"(?:https?://(?:www\.)?([^/]+))?(?:/[\w-]+)*/([0-9]+)/?")
 _CANTUS_DATABASE = (None, "cantusdatabase.org", "cantus.uwaterloo.ca")
 _WHOLE_NUMBER = re.compile(r"([0-9]{1,9})(?:[.,]0+)?")  # pandas writes 7 as 7.0 in a column with gaps
+_TOTAL = re.compile(r"(?:grand |sub)?(?:total|sum)s?:?", re.IGNORECASE)  # a spreadsheet's last row
 _EXPORT_NAME = re.compile(r"[0-9]{6,7}(?![0-9])")
 _INSTITUTION = re.compile(r"(.*?)\s*\(([^()]+)\)")
 _ZERO_PADDED = {"cantus_id": 6, "feast_code": 8}  # Spreadsheets drop the zeros in front.
@@ -86,7 +87,8 @@ class Rows:
         key = _page_key(values.get("link"))
         if self.kind is not Chant:
             return _resource(self.kind, key, _plain_id(row.get("id")), values)
-        if not (key := key or _plain_id(row.get("id"))) and _TELLING[0][1].isdisjoint(values):
+        key = key or _plain_id(row.get("id"))
+        if (not key or _TOTAL.fullmatch(key)) and _TELLING[0][1].isdisjoint(values):
             raise BadInput("The row has no id, incipit, text, Cantus ID or melody.")
         _check_lengths(key, *map(values.get, _INDEXED))
         return Entry(Chant, key or _derived_key(values), values)

@@ -27,13 +27,13 @@ _UNDATED = 2**31 - 1  # last in both orders
 _Name = tuple[str, str]
 
 
-class _Ready(NamedTuple):
+class Ready(NamedTuple):
     record: Record  # kept alive, so that no other object gets its `id()`
     hashes: list[int]
     tokens: Tokens
 
 
-Prepared = Mapping[int, _Ready]  # by `id()` of the record
+Prepared = Mapping[int, Ready]  # by `id()` of the record
 
 
 class Change(Enum):
@@ -51,10 +51,10 @@ class _Entry(NamedTuple):
     name: _Name
     record: Record
     body: bytes
-    ready: _Ready | None
+    ready: Ready | None
 
 
-def _entry(record: Record, filed_under: str | None, ready: _Ready | None) -> _Entry:
+def _entry(record: Record, filed_under: str | None, ready: Ready | None) -> _Entry:
     record, body = storable(record)
     return _Entry((filed_under or record.source, stored_id(record.source_id)), record, body, ready)
 
@@ -88,7 +88,7 @@ def prepare(given: Iterable[Record]) -> Prepared:
     prepared = {}
     for record in given:
         with suppress(UnicodeEncodeError):  # `storable` mends it later
-            prepared[id(record)] = _Ready(record, hashes_of(record), tokens_of(record))
+            prepared[id(record)] = Ready(record, hashes_of(record), tokens_of(record))
     return prepared
 
 

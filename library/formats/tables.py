@@ -100,8 +100,12 @@ def _fitted(rows: Iterable[Row], header: list[str]) -> Iterator[Row]:
     width = len(header)
     for row in rows:
         cells = row.cells
-        if not any(cells) or (
-            cells[-1] == header[-1] and [cells[0].lstrip('\ufeff"').rstrip('"'), *cells[1:]] == header
+        if (
+            not any(cells)
+            or cells[0] == "```"
+            or (  # the fence of a table pasted from Markdown
+                cells[-1] == header[-1] and [cells[0].lstrip('\ufeff"').rstrip('"'), *cells[1:]] == header
+            )
         ):
             continue
         if len(cells) == width or row.problem:

@@ -2,23 +2,22 @@
 
 import asyncio
 import hashlib
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 from sqlalchemy import Connection, select
 
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
-from florilegium.library.documents.writing import Prepared, prepare
-from florilegium.library.formats import Problem, Reading
+from florilegium.library.formats import Reading
 from florilegium.library.imports import rows
+from florilegium.library.imports.ahead import PageReader
 from florilegium.library.imports.lease import RENEWAL_SECONDS, Lease, LeaseLost
 from florilegium.library.imports.pages import store_page
 from florilegium.library.imports.tables import batches
 from florilegium.model.errors import FlorilegiumError
-from florilegium.model.imports import ImportBatch, ImportPage, ImportStatus, Reject
-from florilegium.model.records import Record
+from florilegium.model.imports import ImportBatch, ImportPage, ImportStatus
 
 # Longer than a server's: nobody can take a file over, and a command that is only slow should not be called dead.
 LEASE_SECONDS = 10.0
@@ -42,9 +41,9 @@ def _unfinished(connection: Connection, fingerprint: str | None) -> dict[int, fl
 
 
 class FileImport:
-    """`progress` is told the batch after each page."""
+    """`progress` is told the batch and the bytes read, after each page."""
 
-    def __init__(self, db: Database, documents: DocumentStore, progress: Callable[[ImportBatch], None]) -> None:
+    def __init__(self, db: Database, documents: DocumentStore, progress: Callable[[ImportBatch, int], None]) -> None:
         self._db = db
         self._documents = documents
         self._progress = progress
@@ -54,7 +53,8 @@ class FileImport:
         fingerprint = await asyncio.to_thread(_fingerprint, path, reading, encoding)
         lease, batch = await self._begin(path, reading, fingerprint)
         try:
-            return await lease.during(self._read(lease, batch, reading))
+            with closing(PageReader(reading)) as reader:
+                return await lease.during(self._read(lease, batch, reader))
         except LeaseLost:
             return await self._db.read(lambda connection: rows.load(connection, lease.key))
         except asyncio.CancelledError:
@@ -82,30 +82,22 @@ class FileImport:
 
         return await self._db.write(begin)
 
-    async def _read(self, lease: Lease, batch: ImportBatch, reading: Reading) -> ImportBatch:
-        items, behind = iter(reading), batch.read_count
+    async def _read(self, lease: Lease, batch: ImportBatch, reader: PageReader) -> ImportBatch:
+        behind = batch.read_count
         while behind > 0:  # in steps, so that Ctrl-C need not wait for all of it
-            await asyncio.to_thread(_next_items, items, min(behind, PAGE))
+            await asyncio.to_thread(reader.read, min(behind, PAGE), False)
             behind -= PAGE
-            self._progress(batch)
-        page, prepared = await asyncio.to_thread(_next_page, items, True)
+            self._progress(batch, reader.position)
+        asked = PAGE // 4  # nothing is written while the first page is read
+        page, prepared = await asyncio.to_thread(reader.read, asked, True)
+        if len(page) == asked:
+            reader.move_out()
         while not batch.done:
-            # The next page is parsed and tokenised while the database works on this one. A file that is mostly in
-            # the library already needs few tokens.
-            mostly_new = 2 * batch.unchanged_count <= batch.read_count
-            whole = ImportPage(page, "" if len(page) == PAGE else None)
+            mostly_new = 2 * batch.unchanged_count <= batch.read_count  # or else tokens would be made in vain
+            whole, asked = ImportPage(page, "" if len(page) == asked else None), min(2 * asked, PAGE)
             batch, (page, prepared) = await asyncio.gather(
                 store_page(lease, self._documents, whole, prepared=prepared),
-                asyncio.to_thread(_next_page, items, mostly_new),
+                asyncio.to_thread(reader.read, asked, mostly_new),
             )
-            self._progress(batch)
+            self._progress(batch, reader.position)
         return batch
-
-
-def _next_page(items: Iterator[Record | Problem], tokenised: bool) -> tuple[list[Record | Reject], Prepared]:
-    page = _next_items(items, PAGE)
-    return page, prepare(item for item in page if tokenised and isinstance(item, Record))
-
-
-def _next_items(items: Iterator[Record | Problem], count: int) -> list[Record | Reject]:
-    return [Reject(item.cause, item.line) if isinstance(item, Problem) else item for item in islice(items, count)]

@@ -128,8 +128,8 @@ async def _import(library: "Library", file: Path, format: "FileFormat | None", e
     ):
         task = bar.add_task(_shown(file.name), total=reading.size or None)
 
-        def advance(batch: "ImportBatch") -> None:
-            bar.update(task, completed=reading.position, description=f"{batch.file_name}: {_records(batch.read_count)}")
+        def advance(batch: "ImportBatch", position: int) -> None:
+            bar.update(task, completed=position, description=f"{batch.file_name}: {_records(batch.read_count)}")
 
         batch = await FileImport(library.db, library.documents, advance).run(file, reading, encoding)
 

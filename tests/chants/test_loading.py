@@ -130,3 +130,9 @@ async def test_the_real_inventories(make_gateway, shared):
     assert len(await found(gateway, manuscriptId="123614", folio="042r")) == 6
     by_id = await found(gateway, manuscriptId="123659", feastId="2378", genreId="122")
     assert (len(by_id), await found(gateway, "source:Ljubljana feast:Jacobi genre:antiphon")) == (22, by_id)
+
+
+def test_a_markdown_fence_and_a_row_of_totals_are_no_chants(write, tmp_path):
+    path = write("pasted.csv", "```\nid,incipit,sequence\n7,Deus lucis,1\nTotal,,1\n```\n")
+    result = CliRunner().invoke(app, [str(path), "--data", str(tmp_path / "library")])
+    assert "1 added, 1 left out." in result.stdout and "line 4" in result.stderr

@@ -1,4 +1,7 @@
 import asyncio
+import multiprocessing
+import os
+import sys
 
 import pytest
 from typer.testing import CliRunner
@@ -6,10 +9,11 @@ from typer.testing import CliRunner
 from florilegium.library.formats import read_records
 from florilegium.library.imports import files
 from florilegium.library.imports.lease import Lease
-from florilegium.model.errors import BadInput
+from florilegium.model.errors import BadInput, FlorilegiumError
 from florilegium.model.imports import ImportStatus
+from florilegium.model.query.tree import Term
 from florilegium.server.cli.imports import app
-from support.library import found
+from support.library import found, search
 
 
 def ris(path, count, bad=()):
@@ -18,7 +22,7 @@ def ris(path, count, bad=()):
     return path
 
 
-async def read(library, path, progress=lambda batch: None):
+async def read(library, path, progress=lambda batch, position: None):
     with read_records(path) as reading:
         return await files.FileImport(library.db, library.documents, progress).run(path, reading, None)
 
@@ -45,7 +49,7 @@ async def test_running_an_interrupted_import_again_completes_its_batch(library, 
         if killed:
             patch.setattr(files, "LEASE_SECONDS", -1)
             patch.setattr(Lease, "give_up", lambda *_: asyncio.sleep(0))
-        task = asyncio.create_task(read(library, path, lambda batch: task.cancel()))
+        task = asyncio.create_task(read(library, path, lambda *_: task.cancel()))
         with pytest.raises(asyncio.CancelledError):
             await task
     batch = await library.imports.get(1)
@@ -56,3 +60,29 @@ async def test_running_an_interrupted_import_again_completes_its_batch(library, 
     assert (batch.key, batch.status, batch.added_count, batch.total_count) == (1, ImportStatus.FINISHED, 28, 30)
     assert [each.position for each in await library.imports.problems(1, 0, 9)] == [2, 29]
     assert len(await found(library)) == 28 and tmp_path.name not in repr(batch)
+
+
+async def test_later_pages_keep_their_records_words_and_warnings(library, tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "PAGE", 4)
+    path = ris(tmp_path / "papers.ris", 12)
+    path.write_text(f"{path.read_text()}TY  - JOUR\nTI  - Größe of naïve cells\nDA  - 01/02/2020\nER  - \n", "utf-8")
+    positions = []
+    with read_records(path) as reading:
+        await files.FileImport(library.db, library.documents, lambda _, at: positions.append(at)).run(
+            path, reading, None
+        )
+        assert "01/02/2020" in reading.warnings[0] and positions[-1] == reading.size
+    (work,) = await search(library, Term("naive"))
+    assert (work.title, work.year) == ("Größe of naïve cells", 2020)
+    assert not multiprocessing.active_children()
+
+
+@pytest.mark.skipif(sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="reads in a thread here")
+async def test_an_import_whose_reading_process_dies_fails_and_can_be_completed(library, tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "PAGE", 4)
+    path = ris(tmp_path / "papers.ris", 30)
+    with pytest.raises(FlorilegiumError, match="has stopped"):
+        await read(library, path, lambda *_: [child.kill() for child in multiprocessing.active_children()])
+    assert (await library.imports.get(1)).status is ImportStatus.FAILED
+    batch = await read(library, path)
+    assert (batch.key, batch.status, batch.added_count) == (1, ImportStatus.FINISHED, 30)

@@ -53,7 +53,7 @@ def read_rows(file: InputFile) -> Iterator[Entry | Fault]:
     names = [name or f"column {number}" for number, name in enumerate(header, 1)]
     # Data frames write 12 as 12.0 in a column that has gaps. Our own exports, which have extras, never do.
     floats = "extras" not in header
-    rows = (row for row in table.rows if row.cells[0] != "```")  # the fence of a table pasted from Markdown
+    rows = table.rows
     return (Fault(row.line, row.problem) if row.problem else _entry(row, names, vocabulary, floats) for row in rows)
 
 
