@@ -21,14 +21,16 @@ class Breaker:
         self._last_error: str | None = None
         self._asked = False
 
-    def admit(self) -> None:
-        """Raise while the source is paused. When a pause is over, one call goes through to try it."""
-        if self._failures >= self._threshold:
-            now = self._clock()
-            if now < self._paused_until:
-                wait = math.ceil(self._paused_until - now)
-                raise Lasting(f"{self._last_error} After repeated failures, it is not asked for another {wait} s.")
-            self._paused_until = now + self._pause
+    def admit(self) -> bool:
+        """Raise while the source is paused. When a pause is over, one call goes through to try it, and gets True."""
+        if self._failures < self._threshold:
+            return False
+        now = self._clock()
+        if now < self._paused_until:
+            wait = math.ceil(self._paused_until - now)
+            raise Lasting(f"{self._last_error} After repeated failures, it is not asked for another {wait} s.")
+        self._paused_until = now + self._pause
+        return True
 
     def hold(self, seconds: float) -> None:
         """The source sent Retry-After, which binds every caller."""
@@ -37,8 +39,9 @@ class Breaker:
     def held_for(self) -> float:
         return max(0.0, self._held_until - self._clock())
 
-    def succeeded(self) -> None:
-        self._asked, self._failures, self._last_error = True, 0, None
+    def answered(self, trouble: str | None = None) -> None:
+        """The source is there. `trouble` shows in its health, but pauses nothing."""
+        self._asked, self._failures, self._last_error = True, 0, trouble
 
     def failed(self, message: str) -> None:
         self._asked, self._last_error = True, message
@@ -46,6 +49,6 @@ class Breaker:
         self._paused_until = self._clock() + self._pause
 
     def health(self) -> Health:
-        if not self._failures:
+        if self._last_error is None:
             return Health(HealthState.UP if self._asked else HealthState.UNKNOWN)
         return Health(HealthState.DOWN if self._failures >= self._threshold else HealthState.DEGRADED, self._last_error)

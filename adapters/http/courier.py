@@ -12,7 +12,7 @@ from florilegium.adapters.http.messages import Call, Reply
 from florilegium.adapters.http.network import Network
 from florilegium.adapters.http.origin import Origin
 from florilegium.adapters.http.statuses import failure
-from florilegium.adapters.http.wire import Lasting, Transient
+from florilegium.adapters.http.wire import Lasting, Oversized, Provoked, Transient
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply, SourceRejected, SourceTimeout, SourceUnavailable
 
@@ -25,6 +25,9 @@ _FIRST_BACKOFF = 0.1
 _SHARE_OF_TIMEOUT = 0.95
 # A call that is cut off counts against the source only if the source, and not our queue, had most of its time.
 _SHARE_THAT_IS_HUNG = 0.6
+# In a queue that stays long, every call would be sent just before its deadline, and none be answered. So one is sent
+# only with twice the usual time left. The most that is asked for still lets a hung source be seen as such.
+_MOST_TIME_NEEDED = 0.7
 
 
 class Courier:
@@ -35,9 +38,9 @@ class Courier:
         self._network = network
         self._origin = Origin(settings.url)
         self._slots = asyncio.Semaphore(settings.max_concurrency)
+        self._usual_seconds = 0.0
 
     async def deliver(self, call: Call, parse: Callable[[Reply], T]) -> tuple[T, Reply]:
-        self.breaker.admit()
         timeout = call.timeout or self._settings.timeout
         seconds = timeout * _SHARE_OF_TIMEOUT
         try:
@@ -49,42 +52,52 @@ class Courier:
     async def _persist(
         self, call: Call, parse: Callable[[Reply], T], timeout: float, deadline: float
     ) -> tuple[T, Reply]:
-        tries = 0
+        tries, trying_it = 0, self.breaker.admit()
         while True:
             async with self._slots:
-                await self._await_turn(deadline)
+                trying_it = trying_it or self.breaker.admit()  # it may have been paused while this call waited
+                latest = deadline - min(2 * self._usual_seconds, timeout * _MOST_TIME_NEEDED)
+                await self._await_turn(latest)
                 started = time.monotonic()
                 try:
                     reply = await self._exchange(call)
                     value = parse(reply)
                 except asyncio.CancelledError:
-                    if time.monotonic() - started > timeout * _SHARE_THAT_IS_HUNG:
+                    spent = time.monotonic() - started
+                    self._usual_seconds = max(self._usual_seconds, spent)
+                    if spent > timeout * _SHARE_THAT_IS_HUNG:
                         self.breaker.failed(_too_slow(timeout))
                     raise
                 except SourceRejected:
-                    self.breaker.succeeded()  # it is up, and the request is at fault
+                    self.breaker.answered()  # it is up, and the request is at fault
+                    raise
+                except (Provoked, Oversized) as error:
+                    self.breaker.answered(error.message)
                     raise
                 except SourceUnavailable as error:
                     if isinstance(error, Transient) and error.retry_after:
                         self.breaker.hold(error.retry_after)
                     pause = self.breaker.held_for() + _FIRST_BACKOFF * 2**tries * random.uniform(0.5, 1.5)
                     hopeless = isinstance(error, BadReply | Lasting) or tries == self._settings.retries
-                    if hopeless or time.monotonic() + pause >= deadline:
+                    if hopeless or time.monotonic() + pause >= latest:
                         self.breaker.failed(error.message)
                         raise
                 else:
-                    self.breaker.succeeded()
+                    self.breaker.answered()
+                    self._usual_seconds += (time.monotonic() - started - self._usual_seconds) / 4
                     return value, reply
             tries += 1
             await asyncio.sleep(pause)
 
-    async def _await_turn(self, deadline: float) -> None:
+    async def _await_turn(self, latest: float) -> None:
+        if time.monotonic() > latest:
+            raise SourceTimeout("More calls are waiting than the source can answer in time (max_concurrency).")
         if held := self.breaker.held_for():
-            if time.monotonic() + held >= deadline:
+            if time.monotonic() + held >= latest:
                 raise Lasting(f"The source is busy, and asked not to be called for another {math.ceil(held)} s.")
             await asyncio.sleep(held)
         if rate := self._settings.rate_limit:
-            patience = deadline - time.monotonic()
+            patience = max(0.0, latest - time.monotonic())
             wait = await self._network.store.reserve(self._rate_key, 1 / rate, patience)
             if wait > patience:
                 raise Lasting(f"More calls are waiting than the source's cap of {rate:g} a second allows (rate_limit).")

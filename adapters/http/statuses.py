@@ -4,7 +4,7 @@ import time
 from email.utils import parsedate_to_datetime
 
 from florilegium.adapters.http.messages import Call, Reply
-from florilegium.adapters.http.wire import Lasting, Transient
+from florilegium.adapters.http.wire import Lasting, Provoked, Transient
 from florilegium.model.errors import SourceError, SourceRejected
 
 _ADVICE = {
@@ -23,7 +23,7 @@ def failure(call: Call, reply: Reply) -> SourceError:
         return Transient(f"The source failed with HTTP {status}.", _retry_after(reply))
     if 400 <= status < 500:
         return SourceRejected(f"The source refused the request with HTTP {status}.{_ADVICE.get(status, '')}")
-    return Lasting(f"The source failed with HTTP {status}.")
+    return (Provoked if status == 500 else Lasting)(f"The source failed with HTTP {status}.")
 
 
 def _retry_after(reply: Reply) -> float | None:

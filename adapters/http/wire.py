@@ -31,6 +31,14 @@ class Lasting(SourceUnavailable):
     """A fault that another try would meet again."""
 
 
+class Provoked(Lasting):
+    """A failure that the request may have caused. One client's requests must not pause a source for all."""
+
+
+class Oversized(BadReply):
+    """A reply above the limit, which likewise depends on what was asked."""
+
+
 @cache
 def _default_headers() -> dict[str, str]:
     # Some Textpresso hosts refuse the User-Agent that Python's libraries send.
@@ -84,7 +92,7 @@ async def _read(stream: AsyncIterable[bytes], encoding: str, max_bytes: int) -> 
         chunks.append(inflater.decompress(chunk, room + 1) if inflater else chunk)
         room -= len(chunks[-1]) + (len(chunk) if inflater and inflater.eof and not chunks[-1] else 0)
         if room < 0:
-            raise BadReply(f"The source's reply is above the limit of {max_bytes} bytes (max_reply_bytes).")
+            raise Oversized(f"The source's reply is above the limit of {max_bytes} bytes (max_reply_bytes).")
     if inflater and chunks and not inflater.eof:
         raise Transient("The source's reply was cut short.")
     return b"".join(chunks)

@@ -2,6 +2,7 @@ import asyncio
 import gzip
 import time
 from email.utils import formatdate
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,7 +13,7 @@ from florilegium.adapters.http.store import Store
 from florilegium.model.errors import BadReply, SourceRejected, SourceTimeout, SourceUnavailable
 from florilegium.model.sources import HealthState
 from support.environment import free_port
-from support.scripted import reply
+from support.scripted import reply, scripted
 from support.web import until
 
 CALL = Call(operation="test", path="/x", cache=False, headers=(("Authorization", "Bearer secret"),))
@@ -179,3 +180,43 @@ async def test_a_parser_that_crashes_shows_nothing_of_the_reply(source):
     with pytest.raises(BadReply) as caught:
         await upstream.fetch(CALL, lambda got: int(got.body))
     assert "internal-host" not in caught.value.message
+
+
+@pytest.mark.parametrize("fault", [reply(500), reply(body=b"x" * 200)], ids=["500", "oversized"])
+async def test_what_one_client_provokes_pauses_the_source_for_nobody(source, fault):
+    upstream, _ = await source(fault, reply(), breaker_failures=1, max_reply_bytes=100)
+    with pytest.raises(SourceUnavailable):
+        await upstream.fetch(Call(operation="test", retry_500=False), Reply.text)
+    assert upstream.health().state is HealthState.DEGRADED
+    assert await upstream.fetch(CALL, Reply.text) == "ok"
+
+
+async def test_calls_in_the_queue_are_not_sent_to_a_source_that_was_paused_meanwhile(source):
+    upstream, server = await source(reply(503), max_concurrency=1, retries=0, breaker_failures=2)
+    await asyncio.gather(*(upstream.fetch(CALL, Reply.text) for _ in range(10)), return_exceptions=True)
+    assert len(server.requests) == 2
+
+
+@pytest.mark.parametrize(("cap", "seconds"), [("max_concurrency", 900), ("rate_limit", 40)])
+async def test_a_call_is_not_sent_when_its_turn_comes_too_late_for_an_answer(source, monkeypatch, cap, seconds):
+    now = [0.0]
+    monkeypatch.setattr("florilegium.adapters.http.courier.time", SimpleNamespace(monotonic=lambda: now[0]))
+    rate = {"rate_limit": 1 / 900} if cap == "rate_limit" else {}
+    upstream, server = await source(reply(), timeout=1000, max_concurrency=1, **rate)
+
+    def slowly(reply):
+        now[0] += seconds
+
+    first, second = await asyncio.gather(*(upstream.fetch(CALL, slowly) for _ in range(2)), return_exceptions=True)
+    assert (first, len(server.requests)) == (None, 1)
+    assert cap in second.message
+
+
+async def test_an_error_page_with_404_is_a_typed_error_beside_the_other_results(make_client):
+    async with scripted(reply(404, b"<html>at org.apache.Servlet.java:1</html>")) as server:
+        client = await make_client(sources={"summa": {"kind": "summa", "url": server.url}}, library={"samples": True})
+        query = '{ search(query: "elegans") { nodes { id } } summaSearch(query: "elegans") { warnings } }'
+        response = await client.post("/graphql", json={"query": query})
+    assert response.status_code == 200 and response.json()["data"]["search"]["nodes"]
+    assert [error["extensions"]["code"] for error in response.json()["errors"]] == ["SOURCE_REJECTED"]
+    assert "Servlet" not in response.text
