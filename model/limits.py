@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from florilegium.model.errors import BadInput, LimitExceeded
 
+SCALAR_COST = 0.1
+OBJECT_COST = 1.0
+LIST_ITEMS = 10  # assumed for a list whose length the operation does not set
+
 
 @dataclass(frozen=True, slots=True)
 class Limits:
@@ -18,6 +22,7 @@ class Limits:
     query_length: int = 4_000
     expansion_terms: int = 200
     subscriptions: int = 20
+    socket_operations: int = 200
     requests_per_minute: int | None = None
 
     def checked_page_size(self, first: int) -> int:

@@ -15,6 +15,7 @@ from florilegium.model.sources import LIBRARY
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.selection import selected
+from florilegium.resolvers.spending import afforded
 from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
 
 _HELD_BY_LABELS = frozenset({"id", "term", "thesaurus", "source", "__typename"})
@@ -96,10 +97,13 @@ async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[Name
 
 
 def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
-    """The entries that `labels` point to, each once. The labels themselves serve where they hold all that is asked."""
-    if not labels:
-        return labels
+    """The entries that `labels` point to, each once."""
     distinct = list({(label.thesaurus, label.term): label for label in labels}.values())
+    return _entries(info, distinct) if distinct and afforded(info, distinct) else ()
+
+
+def _entries(info: Info[Context, Any], distinct: list[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
+    """The labels themselves serve where they hold all that is asked."""
     if info.context.once(_Selections).labels_suffice(info):
         return distinct
     first = distinct[0]
@@ -111,7 +115,7 @@ def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named]
 
 
 def linked_one(info: Info[Context, Any], label: Label) -> Named | Awaitable[Named]:
-    found = linked(info, (label,))
+    found = _entries(info, [label])
     return found[0] if isinstance(found, Sequence) else _first(found)
 
 

@@ -5,7 +5,8 @@ import strawberry
 from florilegium.model import importer as model
 from florilegium.model.confidence import Confidence
 from florilegium.resolvers.importer import checked_options
-from florilegium.resolvers.importer_links import linked
+from florilegium.resolvers.importer_links import Linked, linked
+from florilegium.resolvers.spending import afforded
 from florilegium.schema.common import Info, described_enum, field, resolver, served
 
 described_enum(
@@ -81,8 +82,16 @@ class ImporterLaboratory(_Part):
     address: str | None = field("Its street address.")
     city: str | None = field("Its city.")
     country: str | None = field("Its country, as a name or a code.")
-    persons: "list[ImporterPerson]" = field("The document's persons who work there.")
-    instruments: "list[ImporterInstrument]" = field("The document's instruments that stand there.")
+
+    @resolver("The document's persons who work there.")
+    @staticmethod
+    def persons(part: strawberry.Parent[Linked], info: Info) -> list["ImporterPerson"]:
+        return served(afforded(info, part.persons))
+
+    @resolver("The document's instruments that stand there.")
+    @staticmethod
+    def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
+        return served(afforded(info, part.instruments))
 
 
 @strawberry.type(description="One person at one laboratory. Somebody with two affiliations is listed twice.")
@@ -111,14 +120,26 @@ class ImporterInstrument(_Part):
     laboratory_id: int | None = field("The `localId` of its laboratory.")
     laboratory: ImporterLaboratory | None = field("Its laboratory.")
     technique_ids: list[int] = field("The numbers of its techniques, also of those that the document does not list.")
-    techniques: "list[ImporterTechnique]" = field("Its techniques, as far as the document lists them.")
-    formulas: "list[ImporterFormula]" = field("The samples that were measured on it.")
+
+    @resolver("Its techniques, as far as the document lists them.")
+    @staticmethod
+    def techniques(part: strawberry.Parent[Linked], info: Info) -> list["ImporterTechnique"]:
+        return served(afforded(info, part.techniques))
+
+    @resolver("The samples that were measured on it.")
+    @staticmethod
+    def formulas(part: strawberry.Parent[Linked], info: Info) -> list["ImporterFormula"]:
+        return served(afforded(info, part.formulas))
 
 
 @strawberry.type(description="An experimental technique.")
 class ImporterTechnique(_Part):
     name: str | None = field("Its name.")
-    instruments: list[ImporterInstrument] = field("The document's instruments that use it.")
+
+    @resolver("The document's instruments that use it.")
+    @staticmethod
+    def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
+        return served(afforded(info, part.instruments))
 
 
 @strawberry.type(description="A sample and its conditions, which are free text such as `10-80 C`.")
@@ -128,7 +149,11 @@ class ImporterFormula(_Part):
     temperature: str | None = field("The temperature.")
     pressure: str | None = field("The pressure.")
     magnetic_field: str | None = field("The magnetic field.")
-    instruments: list[ImporterInstrument] = field("The instruments on which it was measured.")
+
+    @resolver("The instruments on which it was measured.")
+    @staticmethod
+    def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
+        return served(afforded(info, part.instruments))
 
 
 @strawberry.type(description="A publisher named in an importer's document.")

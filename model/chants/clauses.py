@@ -10,6 +10,8 @@ from florilegium.model.chants.melody import notes_of
 from florilegium.model.chants.records import Kind
 from florilegium.model.errors import BadInput
 
+_LONGEST_MELODY = 10_000
+
 
 class Words(Struct, frozen=True):
     """Words side by side; or, with `slop`, in any order with at most that many others among them."""
@@ -165,6 +167,8 @@ def for_kind(clause: Clause, kind: Kind) -> Clause:
 
 
 def melody(volpiano: str, *, transposed: bool = False, at_start: bool = False) -> Melody:
+    if len(volpiano) > _LONGEST_MELODY:
+        raise BadInput(f"The melody has {len(volpiano)} characters. Give at most {_LONGEST_MELODY}.")
     notes = notes_of(volpiano)
     if len(notes) < 2:
         raise BadInput(f"The melody {volpiano[:60]!r} needs at least two notes in Volpiano, such as g-h-k.")

@@ -59,7 +59,8 @@ _LIMITS = {
     "page_size": "the largest `first`",
     "query_length": "the characters in a search",
     "expansion_terms": "the thesaurus terms that one expansion may add",
-    "subscriptions": "the streams that one client may have open",
+    "subscriptions": "the subscriptions that one client may have open",
+    "socket_operations": "the operations that run at once on one WebSocket",
     "requests_per_minute": "the requests of one client; without it there is no limit",
 }
 

@@ -20,12 +20,9 @@ from graphql import (
     is_list_type,
 )
 
-from florilegium.model.limits import Limits, exceeded
+from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, Limits, exceeded
 
-_SCALAR = 0.1
-_OBJECT = 1.0
-_LOOK_UP = 20.0  # a field that may have to ask a source
-_ITEMS = 10  # assumed for a list whose length the operation does not set
+_LOOK_UP = 20.0  # a field that may have to ask a source, or is worked out from arguments, as a citation is
 _OPEN_PAGE = 40  # assumed where `first` has no default: the chants on a full page of a book
 _USUAL_ITEMS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
 _PAGE_LISTS = ("nodes", "edges")
@@ -82,11 +79,11 @@ class Gauge:
         name, aliased = node.name.value, int(node.alias is not None)
         field = self._schema.get_field(parent, name)
         if field is None or node.selection_set is None:
-            return Size(1, aliased, _SCALAR)
+            return Size(1, aliased, _LOOK_UP if field and field.args else SCALAR_COST)
         first = self._first(node, field)
         if is_list_type(get_nullable_type(field.type)):
             given = first if first is not None else page if name in _PAGE_LISTS else self._listed(node)
-            items, first = _USUAL_ITEMS.get(name, _ITEMS) if given is None else given, None
+            items, first = _USUAL_ITEMS.get(name, LIST_ITEMS) if given is None else given, None
         else:
             items = 1
         below = self._selections(node.selection_set, get_named_type(field.type), first)
@@ -94,7 +91,7 @@ class Gauge:
         own = _LOOK_UP if definition is not None and definition.base_resolver is not None else 0
         # Introspection nests deeply to unwrap types; graphql-core bounds the lists inside it.
         depth = 1 if name in ("__schema", "__type") else below.depth + 1
-        return Size(depth, below.aliases + aliased, own + items * (_OBJECT + below.cost))
+        return Size(depth, below.aliases + aliased, own + items * (OBJECT_COST + below.cost))
 
     def _first(self, node: FieldNode, field: GraphQLField) -> int | None:
         if "first" not in field.args:
@@ -113,7 +110,7 @@ class Gauge:
             given = argument.value
             value = given.values if isinstance(given, ListValueNode) else self._variable(given)
             if isinstance(value, list | tuple):
-                return max(len(value), _ITEMS)
+                return max(len(value), LIST_ITEMS)
         return None
 
     def _variable(self, node: object) -> Any:

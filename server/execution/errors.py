@@ -51,6 +51,9 @@ def mask(errors: Iterable[GraphQLError] | None) -> None:
             error.extensions = dict(cause.extensions)
         elif cause is None or (isinstance(cause, GraphQLError) and error.nodes and cause.nodes):
             error.extensions = {"code": "BAD_USER_INPUT"}  # an argument that could not be coerced
+        elif isinstance(cause, ValueError) and error.message.startswith("initialCount must be"):
+            error.message = "`initialCount` of @stream cannot be negative."
+            error.extensions = {"code": "BAD_USER_INPUT"}  # which graphql-core raises as if it were a bug
         else:
             if error.message not in logged:
                 logged.add(error.message)

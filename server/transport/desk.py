@@ -5,7 +5,7 @@ import math
 import time
 from collections import Counter
 from collections.abc import AsyncGenerator, Iterator, Mapping
-from contextlib import aclosing, contextmanager
+from contextlib import aclosing, contextmanager, nullcontext
 
 from graphql import OperationType
 from starlette.types import Scope
@@ -20,8 +20,11 @@ from florilegium.server.execution.operations import Operation
 from florilegium.server.gateway import Gateway
 from florilegium.server.observing.metrics import Metrics
 from florilegium.server.observing.tracing import Tracing
+from florilegium.server.transport.bulk import check_bulk
 
 log = logging.getLogger("florilegium.requests")
+
+_LOGGED_NAME = 100
 
 
 class Desk:
@@ -33,7 +36,7 @@ class Desk:
         self.limits = gateway.config.limits
         self.metrics = metrics
         self.tracing = tracing
-        self._streams: Counter[str] = Counter()
+        self._subscriptions: Counter[str] = Counter()
 
     def caller(self, scope: Scope, headers: Mapping[str, str]) -> Caller:
         try:
@@ -52,6 +55,7 @@ class Desk:
                 raise Refusal.of(error, 429, retry_after=str(math.ceil(wait - patience)))
 
     async def prepare(self, request: Request, caller: Caller) -> Operation:
+        check_bulk(request, self.limits.tokens)
         operation = await self.gateway.engine.prepare(request)
         if operation.definition.operation is not OperationType.MUTATION and not caller.may_read:
             raise Refusal.of(Forbidden("This API key does not have the read scope."), 403)
@@ -66,7 +70,9 @@ class Desk:
 
     async def stream(self, operation: Operation, request: Request, caller: Caller) -> AsyncGenerator[Response]:
         responses = self.gateway.engine.stream(operation, request.variables, self.gateway.context(caller.write_refusal))
-        with self._stream_slot(caller), traced() as calls:
+        subscribing = operation.definition.operation is OperationType.SUBSCRIPTION
+        slot = self._subscription_slot(caller) if subscribing else nullcontext()
+        with slot, self.metrics.streams.track_inprogress(), traced() as calls:
             async with aclosing(responses):
                 async for response in responses:
                     yield _with_calls(response, calls) if _wants_calls(request) else response
@@ -77,23 +83,22 @@ class Desk:
         seconds = time.perf_counter() - started
         self.metrics.request(transport, status, seconds)
         if log.isEnabledFor(logging.INFO):
-            name = operation.name if operation else None
+            name = operation.name[:_LOGGED_NAME] if operation and operation.name else None
             facts = {"transport": transport, "operation": name, "status": status, "ms": round(seconds * 1000, 1)}
             log.info("request", extra=facts)
 
     @contextmanager
-    def _stream_slot(self, caller: Caller) -> Iterator[None]:
-        if self._streams[caller.name] >= self.limits.subscriptions:
-            error = exceeded("subscriptions", self.limits.subscriptions, "This client would have too many open streams")
+    def _subscription_slot(self, caller: Caller) -> Iterator[None]:
+        if self._subscriptions[caller.name] >= self.limits.subscriptions:
+            error = exceeded("subscriptions", self.limits.subscriptions, "This client would have more subscriptions")
             raise Refusal.of(error, 429)
-        self._streams[caller.name] += 1
+        self._subscriptions[caller.name] += 1
         try:
-            with self.metrics.streams.track_inprogress():
-                yield
+            yield
         finally:
-            self._streams[caller.name] -= 1
-            if not self._streams[caller.name]:
-                del self._streams[caller.name]
+            self._subscriptions[caller.name] -= 1
+            if not self._subscriptions[caller.name]:
+                del self._subscriptions[caller.name]
 
 
 def _wants_calls(request: Request) -> bool:

@@ -1,5 +1,6 @@
 """GraphQL over HTTP."""
 
+import asyncio
 import time
 from contextlib import aclosing
 
@@ -24,7 +25,7 @@ async def serve_http(desk: Desk, scope: Scope, headers: dict[str, str], receive:
     started = time.perf_counter()
     accepted = accepts(headers.get("accept", ""))
     content_type = {"content-type": f"{accepted.json or PLAIN_JSON}; charset=utf-8"}
-    operation, status = None, 500
+    operation, framing, status = None, None, 500
     with identified(headers.get("x-request-id")), desk.tracing.request(headers):
         try:
             caller = desk.caller(scope, headers)
@@ -53,6 +54,12 @@ async def serve_http(desk: Desk, scope: Scope, headers: dict[str, str], receive:
                 await send_whole(send, headers, response, status, content_type | refusal.headers)
         except ClientDisconnect:
             status = _CLIENT_LEFT
+        except asyncio.CancelledError:
+            status = 503
+            if framing is None:  # else the server would answer 500
+                errors = Refusal.coded("INTERNAL", "The gateway is stopping. Send the request again.").errors
+                await send_whole(send, headers, {"errors": errors}, status, content_type)
+            raise
         finally:
             desk.record("http", operation, status, started)
 

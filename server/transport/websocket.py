@@ -88,6 +88,9 @@ class Connection:
                         task.cancel()
                 elif key in self._running:
                     raise _Close(4409, f"Subscriber for {key[:20]} already exists")
+                elif len(self._running) >= (limit := self._desk.limits.socket_operations):
+                    error = exceeded("socket_operations", limit, "This connection would run more operations at once")
+                    await self._send({"id": key, "type": "error", "payload": Refusal.of(error).errors})
                 else:
                     self._running[key] = operations.create_task(self._run(key, message.get("payload"), caller))
                 # Lets the operation take or give up its slot before the next message is read.

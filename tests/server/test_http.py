@@ -1,3 +1,4 @@
+import asyncio
 import hashlib
 import json
 import logging
@@ -122,3 +123,31 @@ async def test_the_app_mounts_in_another(tmp_path, host_type):
         assert (await client.post(f"{url}/scholar/graphql", json={"query": NAMES})).json() == ANSWER
         async with gateway.lifespan(host):
             assert (await client.get(f"{url}/scholar/readyz")).status_code == 200
+
+
+async def test_a_repeated_header_is_one_list(make_client):
+    headers = [("accept", "application/json"), ("accept", "text/plain")]
+    assert (await (await make_client()).get("/graphql?query={__typename}", headers=headers)).status_code == 200
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "{ sources @stream(initialCount: -1) { name } }",
+        '{ chants(filter: {melody: {volpiano: "' + "gh" * 6000 + '"}}) { totalCount } }',
+    ],
+    ids=["initialCount", "melody"],
+)
+async def test_an_absurd_argument_is_the_clients_fault(make_gateway, query):
+    (response,) = [response async for response in (await make_gateway()).stream(query)]
+    assert response["errors"][0]["extensions"]["code"] == "BAD_USER_INPUT"
+
+
+async def test_a_request_cut_by_a_shutdown_gets_503(make_client, sandbox):
+    client = await make_client(sources={"textpresso": {**sandbox.sources()["textpresso"], "timeout": 600}})
+    sandbox.fault("textpresso", "hung")
+    asking = asyncio.create_task(client.get("/graphql?query={textpressoCorpora}"))
+    await until(lambda: sandbox.calls("textpresso").active)
+    (serving,) = (task for task in asyncio.all_tasks() if task.get_coro().__name__ == "run_asgi")
+    serving.cancel()
+    assert (await asking).status_code == 503

@@ -20,6 +20,12 @@ EXCESSES = {
     "query_length": '{ search(query: "' + "word " * 2000 + '") { nodes { id } } }',
 }
 MORE_EXCESSES = [
+    (
+        "cost",
+        '{ search(query: "*", first: 500) { nodes { '
+        + " ".join(f"a{n}: citation(format: RIS)" for n in range(50))
+        + " } } }",
+    ),
     ("cost", FRAGMENT_BOMB),
     ("depth", "{" + "a{" * 1500 + "a" + "}" * 1501),
     ("tokens", "#\n" * 400_000 + "{ __typename }"),
@@ -125,3 +131,23 @@ async def test_each_client_has_its_own_rate(make_client):
 )
 async def test_a_forged_id_or_cursor_gets_a_clear_error(make_gateway, query):
     assert (await refusal(await make_gateway(), query))["extensions"]["code"] == "BAD_USER_INPUT"
+
+
+async def test_bulk_that_has_few_tokens_counts_as_tokens(make_client):
+    client = await make_client(limits={"tokens": 50})
+    for body, refused in (
+        ({"query": "\r\n" * 50 + "{ __typename }", "variables": {"a": [{"b": 1}] * 24}}, False),
+        ({"query": "\r" * 51 + "{ __typename }"}, True),
+        ({"query": " " * 1100 + "{ __typename }"}, True),
+        ({"query": "{ __typename }", "variables": {"a": [{"b": 1}] * 25}}, True),
+    ):
+        assert ("limits.tokens" in (await client.post("/graphql", json=body)).text) is refused
+
+
+async def test_lists_longer_than_the_estimate_assumed_are_charged_as_they_come(make_gateway):
+    gateway = await make_gateway(limits={"cost": 2000})
+    query = '{ thesaurusEntry(term: "%s") { narrower { broader { narrower { term } } } } }'
+    await ask(gateway, query % "Blood")
+    response = await gateway.execute(query % "Intracellular Signaling Peptides and Proteins")
+    assert [error["extensions"]["limit"] for error in response["errors"]] == ["cost"]
+    assert json.dumps(response).count('"term"') < 2000

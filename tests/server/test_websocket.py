@@ -102,3 +102,16 @@ async def test_subscriptions_are_counted_over_all_of_a_clients_connections(make_
         sandbox.heal("textpresso")
         await subscribe(other, "2", SEARCH)
         assert (await until_type(other, "complete"))["id"] == "2"
+
+
+async def test_queries_are_not_subscriptions_and_have_a_limit_for_each_socket(make_client, sandbox):
+    source = {**sandbox.sources()["textpresso"], "timeout": 600}
+    client = await make_client(sources={"textpresso": source}, limits={"subscriptions": 1, "socket_operations": 3})
+    sandbox.fault("textpresso", "hung")
+    async with opened(client) as socket:
+        for key in "1234":
+            await subscribe(socket, key, "{ textpressoCorpora }")
+        refused = await until_type(socket, "error")
+        assert (refused["id"], refused["payload"][0]["extensions"]["limit"]) == ("4", "socket_operations")
+        events = await client.get("/graphql?query={__typename}", headers={"accept": "text/event-stream"})
+        assert '"Query"' in events.text

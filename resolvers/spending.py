@@ -1,0 +1,72 @@
+"""The real cost of lists that lead back to their own kind.
+
+An operation's cost is estimated with usual lengths. A heading may have a hundred narrower ones, and a laboratory a
+thousand persons, and nesting multiplies that.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from graphql import (
+    FieldNode,
+    FragmentSpreadNode,
+    GraphQLResolveInfo,
+    SelectionSetNode,
+    get_named_type,
+    get_nullable_type,
+    is_list_type,
+)
+from strawberry import Info
+
+from florilegium.model.errors import LimitExceeded
+from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, exceeded
+from florilegium.resolvers.context import Context
+
+T = TypeVar("T")
+
+
+def afforded(info: Info[Context, Any], items: Sequence[T]) -> Sequence[T]:
+    """`items`, or none once the operation has spent `limits.cost` on such lists, which one error then says."""
+    return items if info.context.once(_Spending).affords(info, len(items)) else ()
+
+
+class _Spending:
+    def __init__(self, context: Context) -> None:
+        self._limit = context.limits.cost
+        self._spent = 0.0
+        self._prices: dict[int, float] = {}
+
+    def affords(self, info: Info[Context, Any], count: int) -> bool:
+        if self._spent > self._limit:
+            return False
+        raw = info._raw_info
+        self._spent += count * (
+            OBJECT_COST + sum(self._price(node.selection_set, raw.return_type, raw) for node in raw.field_nodes)
+        )
+        if self._spent <= self._limit:
+            return True
+        error = exceeded("cost", self._limit, "The operation's nested lists turned out to cost more")
+        message = f"{error.message} This list and the later ones are left empty. Ask for fewer levels."
+        info.context.report(LimitExceeded(message, **error.facts), info)
+        return False
+
+    def _price(self, selections: SelectionSetNode | None, kind: Any, raw: "GraphQLResolveInfo[Any]") -> float:
+        """Of what is selected on one item. Lists that have resolvers pay for their own items."""
+        if selections is None:
+            return 0
+        if (price := self._prices.get(id(selections))) is None:
+            price = self._prices[id(selections)] = sum(self._part(node, kind, raw) for node in selections.selections)
+        return price
+
+    def _part(self, node: Any, kind: Any, raw: "GraphQLResolveInfo[Any]") -> float:
+        if not isinstance(node, FieldNode):
+            fragment = raw.fragments[node.name.value] if isinstance(node, FragmentSpreadNode) else node
+            on = raw.schema.get_type(fragment.type_condition.name.value) if fragment.type_condition else kind
+            return self._price(fragment.selection_set, on, raw)
+        if node.selection_set is None:
+            return SCALAR_COST
+        field = get_named_type(kind).fields[node.name.value]
+        listed = is_list_type(get_nullable_type(field.type))
+        if listed and field.extensions["strawberry-definition"].base_resolver:
+            return OBJECT_COST
+        return (LIST_ITEMS if listed else 1) * (OBJECT_COST + self._price(node.selection_set, field.type, raw))
