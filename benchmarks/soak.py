@@ -1,14 +1,16 @@
 """A bounded soak on loopback: steady mixed traffic while each source fails in turn.
 
-It passes if the gateway sent no 5xx and no INTERNAL error, its memory stayed flat, and it ends with the tasks and
-sockets that it began with.
+It passes if the gateway sent no 5xx and no error but a source's, its memory stayed flat, and it ends with the tasks
+and sockets that it began with.
 """
 
 import argparse
 import asyncio
 import itertools
+import logging
 import multiprocessing
 import random
+import re
 import socket
 import statistics
 import tempfile
@@ -29,11 +31,13 @@ from florilegium.sandbox import FAULT_KINDS, Sandbox
 WORDS = ("elegans", "dynamin", "blood", "plasma", "fibrosis", "neutron", "catenin", "cancer", "crohn")
 SEARCH = 'search(query: "{word} OR w{number}", expand: SYNONYMS)'
 QUERIES = (
-    "{{ " + SEARCH + " {{ nodes {{ id title authors {{ name }} }} totalCount reports {{ status }} }} }}",
+    "{{ " + SEARCH + " {{ nodes {{ id title authors {{ name }} }} totalCount reports {{ code }} }} }}",
     '{{ thesaurusEntries(query: "{word}", match: CONTAINS) {{ nodes {{ term narrower {{ scopeNotes }} }} }} }}',
     '{{ chants(query: "deus OR w{number}") {{ nodes {{ incipit feast {{ date }} manuscript {{ siglum }} }} }} }}',
 )
-SUBSCRIPTION = "subscription {{ " + SEARCH.replace("search", "searchUpdates") + " {{ done }} }}"
+SUBSCRIPTION = (
+    "subscription {{ " + SEARCH.replace("search", "searchUpdates") + " {{ merged {{ reports {{ code }} }} }} }}"
+)
 FAULT_SECONDS = 2.5
 MEMORY_DRIFT = 1.05
 
@@ -42,6 +46,7 @@ def serve(tables: Mapping[str, Any], listener: socket.socket) -> None:
     async def tasks(request: Request) -> JSONResponse:
         return JSONResponse(len(asyncio.all_tasks()))
 
+    logging.basicConfig(level=logging.ERROR)
     app = create_app(parse_config(tables))
     app.add_route("/tasks", tasks)
     uvicorn.Server(uvicorn.Config(app, log_level="error")).run([listener])
@@ -63,7 +68,11 @@ async def client(session: aiohttp.ClientSession, seed: int, end: float, seen: Co
         except aiohttp.ClientError:
             seen["failed: connection"] += 1
         else:
-            seen["failed: 5xx or INTERNAL" if status >= 500 or '"INTERNAL"' in answer else f"{way} {status}"] += 1
+            codes = set(re.findall(r'"code":"(\w+)"', answer))
+            if status not in (101, 200) or not all(code.startswith("SOURCE_") for code in codes):
+                seen[f"failed: {status} {sorted(codes)}"] += 1
+            else:
+                seen[f"{way}, {'a source failing' if codes else 'whole'}"] += 1
 
 
 async def post(session: aiohttp.ClientSession, body: object, way: str) -> tuple[int, str]:

@@ -115,5 +115,7 @@ def _store(url: str | None) -> Store:
         raise ConfigError('cache.url needs the `redis` extra: pip install ".[redis]"') from None
     try:
         return RedisStore(url)
-    except ValueError:
-        raise ConfigError("cache.url is not a Redis address. Give one like redis://127.0.0.1:6379/0.") from None
+    except (ValueError, TypeError):
+        raise ConfigError(
+            "cache.url is not a Redis address, or has an unknown parameter. Give one like redis://127.0.0.1:6379/0."
+        ) from None

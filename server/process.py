@@ -23,6 +23,8 @@ from florilegium.server.observing.tracing import open_tracing
 DEFAULT_HOST = "127.0.0.1"
 
 _GRACE_SECONDS = 5  # then subscriptions, which never end by themselves, are cut
+# uvicorn kills a worker that is silent for this long. Its own 5 s can pass in the imports, on a busy machine.
+_WORKER_SECONDS = 60
 
 
 def run(config: Config, announce: Callable[[str], None]) -> None:
@@ -46,6 +48,7 @@ def run(config: Config, announce: Callable[[str], None]) -> None:
             # A little above the limit, so that the gateway's own refusal, which names it, comes first.
             ws_max_size=2 * config.limits.body_bytes,
             timeout_graceful_shutdown=_GRACE_SECONDS,
+            timeout_worker_healthcheck=_WORKER_SECONDS,
         )
         listener.listen(options.backlog)
         announce(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}")

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _PREFIX = "florilegium:1:"
 _TIMEOUT = 0.5
 _PAUSE = 2.0
-_TROUBLE = "Redis cannot be reached, so this process is using its own cache and rate limits."
+_TROUBLE = "Redis cannot be reached or written to, so this process is using its own cache and rate limits."
 
 # Store.reserve, on Redis's clock, in microseconds.
 _RESERVE = """
@@ -40,6 +40,8 @@ class RedisStore(Store):
         super().__init__()
         # One immediate retry replaces a connection that a restart of Redis has left dead.
         pool = BlockingConnectionPool.from_url(url, max_connections=32, retry=Retry(NoBackoff(), 1))
+        # Connects to nothing, but fails now for a wrong parameter in the address.
+        pool.make_connection()  # type: ignore[no-untyped-call]
         self._redis = Redis.from_pool(pool)
         self._reserve = self._redis.register_script(_RESERVE)
         self._away_until: float | None = None
@@ -56,7 +58,8 @@ class RedisStore(Store):
         return await super().reserve(key, interval, patience) if wait is None else int(wait) / 1e6
 
     async def trouble(self) -> str | None:
-        return None if await self._ask(self._redis.ping) else _TROUBLE
+        # A Redis that is full or read-only still answers PING.
+        return None if await self._ask(lambda: self._redis.set(_PREFIX + "probe", b"", px=1000)) else _TROUBLE
 
     async def close(self) -> None:
         await self._redis.aclose()

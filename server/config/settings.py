@@ -1,6 +1,7 @@
 """Every setting, with its default."""
 
 from dataclasses import asdict
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Literal
 
@@ -56,6 +57,18 @@ class AccessSettings(_Table):
             if origin != "*" and ("://" not in origin or origin.count("/") != 2):
                 raise ValueError(f"{origin!r} is not an origin: give a scheme and a host, with no path")
         return trimmed
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _are_addresses(cls, proxies: tuple[str, ...]) -> tuple[str, ...]:
+        """uvicorn takes anything else for a name that no caller ever has."""
+        for proxy in proxies:
+            try:
+                if proxy != "*":
+                    ip_network(proxy)
+            except ValueError:
+                raise ValueError(f"{proxy!r} is not an IP address, nor a network such as 10.0.0.0/8") from None
+        return proxies
 
 
 class ServerSettings(_Table):

@@ -1,5 +1,6 @@
 """Logs as JSON lines, each with the id of the request that caused it."""
 
+import asyncio
 import logging
 import random
 import re
@@ -8,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import UTC, datetime
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 import orjson
 
@@ -17,6 +18,8 @@ from florilegium.server.config import Config
 request_id: ContextVar[str] = ContextVar("request_id", default="")
 
 _ACCEPTABLE_ID = re.compile(r"[A-Za-z0-9_.:-]{1,64}")
+# Before the host or among the parameters. urlsplit would raise at a password with a bracket in it.
+_PASSWORD = re.compile(r"://[^:\s]*:(\S*)@|[?&]password=([^&\s]*)")
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
 
 
@@ -58,12 +61,19 @@ class JsonFormatter(logging.Formatter):
 def configure_logging(config: Config) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(JsonFormatter(_secrets(config)))
+    handler.addFilter(_is_news)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("florilegium").setLevel(config.server.log_level.upper())
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """uvicorn says how many requests it cuts at shutdown, and then logs each as a crash."""
+    return not (record.name == "uvicorn.error" and record.exc_info and record.exc_info[0] is asyncio.CancelledError)
+
+
 def _secrets(config: Config) -> list[str]:
-    passwords = [urlsplit(url).password or "" for url in (config.library.url, config.cache.url) if url]
+    urls = " ".join(url for url in (config.library.url, config.cache.url) if url)
+    passwords = [before or among for before, among in _PASSWORD.findall(urls)]
     found = [
         *passwords,
         *map(unquote, passwords),

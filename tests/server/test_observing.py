@@ -1,9 +1,12 @@
 import json
 import logging
 
+import pytest
 from opentelemetry.sdk.trace.export.in_memory_span_exporter import InMemorySpanExporter
 
-from florilegium.server.observing.logs import JsonFormatter
+from florilegium.model.errors import ConfigError
+from florilegium.server.config import parse_config
+from florilegium.server.observing.logs import JsonFormatter, _secrets
 from support.environment import free_port
 
 SEARCH = {"query": 'query Find { search(query: "dynamin") { nodes { id } } }'}
@@ -64,3 +67,25 @@ async def test_spans_join_the_callers_trace(make_client, sandbox, monkeypatch):
     call, request = exporter.get_finished_spans()
     assert (call.attributes["source"], call.parent.span_id) == ("worms", request.context.span_id)
     assert request.context.trace_id == int("a" * 32, 16)
+
+
+def test_a_password_is_a_secret_wherever_its_address_holds_it():
+    config = parse_config(
+        {"library": {"url": "postgresql://u:pass[w%40rd@db/x"}, "cache": {"url": "unix:///r?db=1&password=hidden"}}
+    )
+    assert set(_secrets(config)) == {"pass[w%40rd", "pass[w@rd", "hidden"}
+
+
+async def test_a_full_redis_is_not_called_well(make_gateway, redis_url):
+    store = (await make_gateway(cache={"url": redis_url})).network.store
+    await store._redis.config_set("maxmemory", 1)
+    assert "written to" in await store.trouble()
+
+
+@pytest.mark.parametrize(
+    ("table", "key", "value"),
+    [("cache", "url", "redis://127.0.0.1/0?pasword=x"), ("access", "trusted_proxies", ["nginx"])],
+)
+async def test_an_address_that_could_never_work_stops_the_start(make_gateway, table, key, value):
+    with pytest.raises(ConfigError, match=f"{table}.{key}"):
+        await make_gateway(**{table: {key: value}})
