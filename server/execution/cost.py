@@ -25,6 +25,7 @@ from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, Limit
 _LOOK_UP = 20.0  # a field that may have to ask a source, or is worked out from arguments, as a citation is
 _OPEN_PAGE = 40  # assumed where `first` has no default: the chants on a full page of a book
 _USUAL_ITEMS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
+_HIGHLIGHTS = {"titleSegments": 20, "abstractSegments": 100}  # each word of the query is sought in the text
 _PAGE_LISTS = ("nodes", "edges")
 
 
@@ -88,7 +89,7 @@ class Gauge:
             items = 1
         below = self._selections(node.selection_set, get_named_type(field.type), first)
         definition = field.extensions.get("strawberry-definition")
-        own = _LOOK_UP if definition is not None and definition.base_resolver is not None else 0
+        own = _LOOK_UP if definition is not None and definition.base_resolver is not None else _HIGHLIGHTS.get(name, 0)
         # Introspection nests deeply to unwrap types; graphql-core bounds the lists inside it.
         depth = 1 if name in ("__schema", "__type") else below.depth + 1
         return Size(depth, below.aliases + aliased, own + items * (OBJECT_COST + below.cost))

@@ -7,6 +7,7 @@ from graphql import get_introspection_query
 
 from support.environment import need
 from support.gateway import ask, refusal
+from support.scripted import reply, scripted
 
 FRAGMENT_BOMB = "{ sources { ...f0 } } fragment f40 on Source { name }" + "".join(
     f" fragment f{n} on Source {{ ...f{n + 1} ...f{n + 1} }}" for n in range(40)
@@ -20,6 +21,12 @@ EXCESSES = {
     "query_length": '{ search(query: "' + "word " * 2000 + '") { nodes { id } } }',
 }
 MORE_EXCESSES = [
+    (
+        "cost",
+        '{ search(query: "a", first: 500) { edges { '
+        + "".join(f"a{n}: abstractSegments {{ text }}" for n in range(5))
+        + "} } }",
+    ),
     (
         "cost",
         '{ search(query: "*", first: 500) { nodes { '
@@ -91,6 +98,7 @@ async def test_real_use_is_within_the_limits(make_gateway):
     )
     for query in (
         get_introspection_query(**everything),
+        '{ search(query: "a", first: 500) { edges { titleSegments { text } abstractSegments { text matched } } } }',
         "{ chants(first: 500) { nodes { incipit feast { name } genre { name } office { name } manuscript { id } } } }",
         '{ search(query: "*", first: 500) { nodes { authors { name } keywords { entry { id } } records { doi } } } }',
         '{ thesaurusEntry(term: "Blood") { narrower { term narrower { term narrower { term narrower { term } } } } } }',
@@ -151,3 +159,14 @@ async def test_lists_longer_than_the_estimate_assumed_are_charged_as_they_come(m
     response = await gateway.execute(query % "Intracellular Signaling Peptides and Proteins")
     assert [error["extensions"]["limit"] for error in response["errors"]] == ["cost"]
     assert json.dumps(response).count('"term"') < 2000
+
+
+async def test_the_links_inside_an_importers_record_are_charged_too(make_gateway):
+    persons = [{"lastName": f"Invented {n}", "laboratoryId": 1} for n in range(200)]
+    document = {"sourceId": "1", "title": "Invented", "persons": persons, "laboratories": [{"id": 1, "name": "Lab"}]}
+    body = json.dumps({"metadata": {"status": "finished"}, "data": [document]}).encode()
+    query = """{ importerPage(importer: "i") { documents { records { importer {
+      persons { laboratory { persons { lastName } } } } } } } }"""
+    async with scripted(reply(body=body)) as server:
+        gateway = await make_gateway(sources={"i": {"kind": "importer", "url": server.url}}, limits={"cost": 10_000})
+        assert "turned out to cost more" in (await refusal(gateway, query))["message"]
