@@ -86,7 +86,7 @@ class Gauge:
             given = first if first is not None else page if name in _PAGE_LISTS else self._listed(node)
             items, first = _USUAL_ITEMS.get(name, LIST_ITEMS) if given is None else given, None
         else:
-            items = 1
+            items, first = 1, page if first is None else first  # `summaSearch` has its page one level down
         below = self._selections(node.selection_set, get_named_type(field.type), first)
         definition = field.extensions.get("strawberry-definition")
         own = _LOOK_UP if definition is not None and definition.base_resolver is not None else _HIGHLIGHTS.get(name, 0)

@@ -64,6 +64,7 @@ def configure_logging(config: Config) -> None:
     handler.addFilter(_is_news)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("florilegium").setLevel(config.server.log_level.upper())
+    logging.captureWarnings(True)  # or they would break the stream of JSON lines
 
 
 def _is_news(record: logging.LogRecord) -> bool:

@@ -23,6 +23,10 @@ EXCESSES = {
 MORE_EXCESSES = [
     (
         "cost",
+        '{ summaSearch(query: "a", first: 500) { documents { nodes { keywords { entry { narrower { id } } } } } } }',
+    ),
+    (
+        "cost",
         '{ search(query: "a", first: 500) { edges { '
         + "".join(f"a{n}: abstractSegments {{ text }}" for n in range(5))
         + "} } }",
