@@ -41,6 +41,7 @@ _EXAMPLES: dict[str, object] = {
     "sources.summa.url": "https://summa.example.org/search/services/SearchWS",
     "url": "https://source.example.org",
     "token": "${SOURCE_TOKEN}",
+    "databases": ["medlineprof"],
     "thesaurus": "mesh",
     "field_templates": {"title": "TI=({query})", "author": "AU=({query})"},
     "import_cap": 10_000,
@@ -106,7 +107,7 @@ def _lines() -> Iterator[str]:
 def _settings(table: str, fields: Mapping[str, FieldInfo]) -> Iterator[str]:
     for name, field in fields.items():
         value, mark = field.default, ""
-        if value is None or value is PydanticUndefined:
+        if value is None or value is PydanticUndefined or (value == () and name in _EXAMPLES):
             by_type = (_EXAMPLES_BY_TYPE.get(kind) for kind in (field.annotation, *get_args(field.annotation)))
             value = _EXAMPLES.get(f"{table}.{name}", _EXAMPLES.get(name, next(filter(None, by_type), "text")))
             mark = "  # required; an example" if field.is_required() else "  # an example"
