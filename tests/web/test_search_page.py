@@ -188,6 +188,8 @@ def test_the_staff_puts_each_sign_at_its_pitch(page, bare_site):
     assert heights(".ledger") == [-2, -4, -2, -2, 10, -2, -4]
     assert [page.locator(f".staff .{sign}").count() for sign in ("clef", "barline", "break")] == [1, 2, 1]
     expect(page.locator(".staff")).to_have_text("")
+    closing = page.locator(".staff .word").last
+    assert (closing.locator(".note").count(), closing.locator(".barline").count()) == (5, 1)
 
 
 def test_an_import_is_followed_cancelled_and_resumed(page, sandbox, sandbox_site):

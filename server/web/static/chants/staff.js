@@ -84,7 +84,8 @@ function drawPiece(piece, lyric, top, bottom) {
 
 /** The text goes under the notes only if it has one word for each of the melody's. */
 export function staff(volpiano, text) {
-  const words = volpiano.trim().split(/(?<=---)(?!-)/);
+  // A closing barline stays with the last word, or it could wrap to a line of its own.
+  const words = volpiano.trim().split(/(?<=---)(?!-|[3-7][-3-7]*$)/);
   const lyrics = text?.split(/\s+/).filter((word) => /\p{L}/u.test(word)) ?? [];
   const fits = lyrics.length === words.filter(isSung).length;
   const heights = [...volpiano]
