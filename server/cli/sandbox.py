@@ -19,12 +19,14 @@ class Dialect(StrEnum):
     DOCUMENTED = "documented"
 
 
-@app.command(epilog="Examples:\n\nflorilegium sandbox\n\nflorilegium sandbox --records data --fault summa=slow")
+@app.command()
 def sandbox(
     port: PortOption = None,
     records: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="A folder with papers/, mesh/ and cantus/.", show_default="an invented sample"),
+        typer.Option(
+            metavar="DIR", help="A folder with papers/, mesh/ and cantus/.", show_default="an invented sample"
+        ),
     ] = None,
     fault: Annotated[
         list[str] | None,
@@ -37,7 +39,13 @@ def sandbox(
         typer.Option(metavar="DIR", help="A folder to keep the library in.", show_default="a temporary one"),
     ] = None,
 ) -> None:
-    """Serve a gateway over stand-ins for the five APIs, all on this machine."""
+    """Serve a gateway over local stand-ins for five of the APIs.
+
+    \b
+    Examples:
+      florilegium sandbox
+      florilegium sandbox --records data --fault summa=slow
+    """
     from florilegium.sandbox import Sandbox, SandboxError
     from florilegium.server.config import load_config, parse_config
 
