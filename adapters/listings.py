@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Mapping, Sequence
 
 from msgspec import Struct
 
-from florilegium.model.errors import BadInput
+from florilegium.model.errors import bad_cursor
 from florilegium.model.imports import ImportPage, ImportRequest, Reject
 from florilegium.model.records import Record
 
@@ -34,7 +34,7 @@ def counted(position: str | None) -> tuple[int, str]:
         return 0, "*"
     read, _, cursor = position.partition(":")
     if not (position.isascii() and read.isdigit() and len(read) <= 10 and cursor and cursor.isprintable()):
-        raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")
+        raise bad_cursor()
     return int(read), cursor
 
 

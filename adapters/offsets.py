@@ -1,6 +1,6 @@
 """Positions in sources that page by offset."""
 
-from florilegium.model.errors import BadInput
+from florilegium.model.errors import bad_cursor
 
 LAST_OFFSET = 2**31 - 1  # the servers count in signed 32-bit integers
 
@@ -11,5 +11,5 @@ def stretch(position: str | None, limit: int, max_page: int) -> tuple[int, int]:
     if position is None:
         return 0, count
     if not (position.isascii() and position.isdigit() and len(position) <= 10) or int(position) + count > LAST_OFFSET:
-        raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")
+        raise bad_cursor()
     return int(position), count

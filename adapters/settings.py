@@ -4,6 +4,8 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+TIMEOUT_MEANING = "seconds that one search may spend on this source"
+
 
 class SourceSettings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -13,7 +15,7 @@ class SourceSettings(BaseModel):
     token: str | None = Field(
         default=None, repr=False, pattern=r"^[\x20-\x7e]*$", description="the source's access token"
     )
-    timeout: float = Field(default=5.0, gt=0, description="seconds for all that one search asks of this source")
+    timeout: float = Field(default=5.0, gt=0, description=TIMEOUT_MEANING)
     weight: float = Field(default=1.0, gt=0, description="how much its results count in the merged ranking")
     cache_ttl: float = Field(default=300, ge=0, description="seconds that an answer is reused; 0 turns caching off")
     stale_ttl: float = Field(

@@ -1,10 +1,10 @@
-"""Values in JSON of which any part may be missing or of another type."""
+"""Values in a reply, of which any part may be missing or of another type."""
 
 import re
 from typing import Any
 
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
-_LARGEST = 2**31 - 1  # of GraphQL's Int
+LARGEST_INT = 2**31 - 1  # of GraphQL
 
 
 def at(value: Any, *path: str) -> Any:
@@ -33,10 +33,16 @@ def texts(value: Any, *path: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, map(text, items(value, *path)))))
 
 
+def as_count(value: object) -> int | None:
+    """A number from 0 up that GraphQL's Int can hold, also when it is written as text."""
+    if type(value) is int:
+        return value if 0 <= value <= LARGEST_INT else None
+    digits = value.strip() if isinstance(value, str) else ""
+    return int(digits) if digits.isdecimal() and len(digits) <= 10 and int(digits) <= LARGEST_INT else None
+
+
 def number(value: Any, *path: str) -> int | None:
-    """A count, also when it is written as text."""
-    found = text(value, *path)
-    return int(found) if found and found.isdecimal() and len(found) <= 10 and int(found) <= _LARGEST else None
+    return as_count(text(value, *path))
 
 
 def iso_date(year: int | None, month: int | None = None, day: int | None = None) -> str | None:

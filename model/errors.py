@@ -91,3 +91,7 @@ class SourceRejected(SourceError):
 class Unsupported(SourceError):
     code = "SOURCE_UNSUPPORTED"
     status = SourceStatus.SKIPPED
+
+
+def bad_cursor() -> BadInput:
+    return BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import msgspec
 
-from florilegium.model.errors import BadInput
+from florilegium.model.errors import BadInput, bad_cursor
 
 T = TypeVar("T")
 
@@ -50,4 +50,4 @@ def decode_cursor(cursor: str, kind: str, shape: type[T]) -> T:
             raise BadInput("This cursor belongs to another list or other arguments. Start again without `after`.")
         return msgspec.msgpack.decode(state, type=shape)
     except (ValueError, RecursionError, msgspec.DecodeError):
-        raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.") from None
+        raise bad_cursor() from None

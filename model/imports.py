@@ -82,7 +82,7 @@ class ImportProblem(Struct, frozen=True):
 
 
 class ImportBatch(Struct, frozen=True):
-    """One run of an importer, or one imported file."""
+    """An import into the library, from a source or from a file."""
 
     key: int
     status: ImportStatus

@@ -43,7 +43,7 @@ class Source:
     name: str
     kind: str
     roles: Roles
-    timeout: float = 5.0  # seconds for all that one search asks of it
+    timeout: float = 5.0  # seconds that one search may spend on it
     weight: float = 1.0
     health: Callable[[], Health] = Health
 

@@ -11,7 +11,6 @@ from florilegium.resolvers.chants.filters import KIND_NAMED
 from florilegium.resolvers.selection import selected
 from florilegium.schema import chant_types as types
 from florilegium.schema.chant_lists import (
-    After,
     ChantFilter,
     Connection,
     First,
@@ -22,7 +21,7 @@ from florilegium.schema.chant_lists import (
     filter_values,
     sort_order,
 )
-from florilegium.schema.common import Info, arg, field, resolver, served
+from florilegium.schema.common import After, Info, arg, field, resolver, served
 
 
 def _one(declared: Any) -> Any:

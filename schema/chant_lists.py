@@ -130,7 +130,6 @@ Sort = Annotated[
 ]
 SourceName = Annotated[str | None, arg("The source to ask. By default the first configured one, else the library.")]
 First = Annotated[int, arg("How many to return.")]
-After = Annotated[str | None, arg("The `endCursor` of the page before.")]
 
 
 def filter_values(given: ChantFilter | ManuscriptFilter | None) -> dict[str, object]:

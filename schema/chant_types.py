@@ -10,7 +10,6 @@ from florilegium.resolvers.chants.filters import KIND_NAMED
 from florilegium.resolvers.chants.loaders import Loaders
 from florilegium.resolvers.selection import selected
 from florilegium.schema.chant_lists import (
-    After,
     ChantFilter,
     Connection,
     First,
@@ -19,7 +18,7 @@ from florilegium.schema.chant_lists import (
     filter_values,
     sort_order,
 )
-from florilegium.schema.common import Info, arg, field, resolver, served
+from florilegium.schema.common import After, Info, arg, field, resolver, served
 from florilegium.schema.node import Node, loaded_by
 
 T = TypeVar("T", bound=type)

@@ -5,7 +5,7 @@ same names, so nothing is copied on the way out.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Annotated, Any, TypeAlias, TypeVar, cast
 
 import strawberry
 
@@ -29,6 +29,9 @@ def resolver(description: str) -> Callable[[T], T]:
 def arg(description: str) -> Any:
     """An argument's description, for use in `Annotated`."""
     return strawberry.argument(description=description)
+
+
+After = Annotated[str | None, arg("The `endCursor` of the page before.")]
 
 
 def served(record: object) -> T:  # type: ignore[type-var]

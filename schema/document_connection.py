@@ -19,7 +19,7 @@ described_enum(
 )
 
 
-@strawberry.type(description="What became of one source in one search.")
+@strawberry.type(description="How a source fared in a search.")
 class SourceReport:
     source: str = field("The name of the source.")
     status: SourceStatus = field("How its part ended.")

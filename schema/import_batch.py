@@ -10,7 +10,7 @@ import strawberry
 from florilegium.model import imports as model
 from florilegium.resolvers import imports as resolvers
 from florilegium.resolvers.selection import selected
-from florilegium.schema.common import Info, PageInfo, arg, described_enum, field, resolver, served
+from florilegium.schema.common import After, Info, PageInfo, arg, described_enum, field, resolver, served
 from florilegium.schema.document_connection import DocumentConnection
 from florilegium.schema.importer_record import ImporterOptions
 from florilegium.schema.node import Node, loaded_by
@@ -28,7 +28,6 @@ described_enum(
 
 BatchId = Annotated[strawberry.ID, arg("The `id` of an import batch.")]
 First = Annotated[int, arg("How many to give at most.")]
-After = Annotated[str | None, arg("The `endCursor` of the page before.")]
 Batch = strawberry.Parent[model.ImportBatch]
 
 
@@ -79,7 +78,7 @@ async def _load(info: Info, node_id: str) -> model.ImportBatch | None:
 
 
 @loaded_by(_load)
-@strawberry.type(description="One run of an importer, or one imported file.")
+@strawberry.type(description="An import into the library, from a source or from a file.")
 class ImportBatch(Node):
     status: model.ImportStatus = field("Where it stands.")
     done: bool = field("Whether it has finished, failed or been cancelled.")

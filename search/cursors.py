@@ -6,14 +6,13 @@ from typing import Annotated
 import msgspec
 from msgspec import Meta, Struct
 
-from florilegium.model.errors import BadInput
+from florilegium.model.errors import bad_cursor
 from florilegium.model.ids import decode_cursor, encode_cursor
 from florilegium.model.pages import Offset
 from florilegium.search.fingerprints import MAX_BYTES
 
 _WINDOW = 65_536  # records past a position: a source with fixed pages may send thousands at once
 _MAX_LENGTH = 100_000
-_FORGED = "`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came."
 
 
 class Place(Struct, frozen=True, array_like=True, omit_defaults=True):
@@ -49,14 +48,14 @@ def write_cursor(name: str, progress: Progress) -> str:
 def read_cursor(cursor: str, name: str, sources: int) -> Progress:
     """The checksum catches damage. It is no secret, so the bounds above are what holds a forged cursor in."""
     if len(cursor) > _MAX_LENGTH:
-        raise BadInput(_FORGED)
+        raise bad_cursor()
     signed = decode_cursor(cursor, name, bytes)
     try:
         progress = msgspec.msgpack.decode(signed[4:], type=Progress)
     except (msgspec.DecodeError, ValueError, RecursionError):
-        raise BadInput(_FORGED) from None
+        raise bad_cursor() from None
     if signed[:4] != _checksum(signed[4:]) or len(progress.places) != sources:
-        raise BadInput(_FORGED)
+        raise bad_cursor()
     return progress
 
 
@@ -65,7 +64,7 @@ def offset_of(position: str | None) -> int:
     if position is None:
         return 0
     if not (position.isascii() and position.isdigit() and len(position) < 10):
-        raise BadInput(_FORGED)
+        raise bad_cursor()
     return int(position)
 
 

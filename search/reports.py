@@ -1,4 +1,4 @@
-"""What became of one source in one search."""
+"""How a source fared in a search."""
 
 import logging
 from dataclasses import dataclass, field

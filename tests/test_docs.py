@@ -48,7 +48,7 @@ def test_every_configuration_example_loads(monkeypatch):
     examples.append((ROOT / "examples/replicas.toml").read_text())
     for example in examples:
         table = tomllib.loads(example)
-        if "project" not in table and "my_" not in example:
+        if "project" not in table:
             for name in re.findall(r"\$\{(\w+)\}", example):
                 monkeypatch.setenv(name, "a-value-from-the-environment")
             assert parse_config(table).model_fields_set, example

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
 _DATABASE = "https://cantusdatabase.org"
 
@@ -15,7 +15,7 @@ class CantusDbSettings(SourceSettings):
         default="https://cantusindex.org",
         description='Cantus Index\'s root; "" for none, the default with another `url`',
     )
-    timeout: float = Field(default=20.0, gt=0, description="seconds for all that one search asks of this source")
+    timeout: float = Field(default=20.0, gt=0, description=TIMEOUT_MEANING)
     cache_ttl: float = Field(default=3600, ge=0, description="seconds that an answer is reused; 0 turns caching off")
     max_concurrency: int = Field(default=4, ge=1, description="calls in flight at once, to each of the two")
     lookup_limit: int = Field(default=50, ge=1, description="records or Cantus IDs that one search may ask for singly")

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
 _ADDRESS = re.compile(r"[\w.+'-]+@[\w-]+(\.[\w-]+)+", re.ASCII)
 # Crossref's limits on lists since December 2025. Those on single records are looser.
@@ -17,7 +17,7 @@ class CrossrefSettings(SourceSettings):
     mailto: str | None = Field(
         default=None, repr=False, description="your e-mail address, which Crossref rewards with its polite pool"
     )
-    timeout: float = Field(default=10.0, gt=0, description="seconds for all that one search asks of this source")
+    timeout: float = Field(default=10.0, gt=0, description=TIMEOUT_MEANING)
     cache_ttl: float = Field(default=3600, ge=0, description="seconds that an answer is reused; 0 turns caching off")
     max_concurrency: int = Field(default=_PUBLIC, ge=1, description=f"calls in flight at once; {_POLITE} with `mailto`")
     rate_limit: float | None = Field(default=_PUBLIC, gt=0, description=f"calls a second; {_POLITE} with `mailto`")

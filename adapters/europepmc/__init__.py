@@ -6,13 +6,13 @@ from florilegium.adapters.base import Adapter
 from florilegium.adapters.europepmc.pulling import Puller
 from florilegium.adapters.europepmc.source import EuropePmc
 from florilegium.adapters.http import Upstream
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 from florilegium.model.sources import Roles
 
 
 class EuropePmcSettings(SourceSettings):
     url: str = Field(default="https://www.ebi.ac.uk/europepmc/webservices/rest", description="the REST service's root")
-    timeout: float = Field(default=10.0, gt=0, description="seconds for all that one search asks of this source")
+    timeout: float = Field(default=10.0, gt=0, description=TIMEOUT_MEANING)
     max_concurrency: int = Field(default=4, ge=1, description="calls in flight at once")
     rate_limit: float | None = Field(default=10, gt=0, description="calls a second")
     import_cap: int = Field(default=10_000, ge=1, description="the most records that one import may take")

@@ -5,13 +5,13 @@ from enum import Enum
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from florilegium.adapters.values import as_count
 from florilegium.model.confidence import Confidence
 from florilegium.model.emails import without_emails
 from florilegium.model.importer import RatedText
 
 E = TypeVar("E", bound=Enum)
 
-_LARGEST = 2**31 - 1  # of GraphQL's Int
 _LONGEST_WORD = 100
 _CONFIDENCES = dict(Confidence.__members__)
 
@@ -24,14 +24,6 @@ class Malformed(Exception):
 @lru_cache(maxsize=512)
 def _folded(name: str) -> str:
     return name.replace("_", "").lower()
-
-
-def _number(value: object) -> int | None:
-    """-1 stands for none."""
-    if type(value) is int:
-        return value if 0 <= value <= _LARGEST else None
-    text = value.strip() if isinstance(value, str) else ""
-    return int(text) if text.isdecimal() and len(text) <= 10 and int(text) <= _LARGEST else None
 
 
 def _scalar(name: str, value: object) -> str | None:
@@ -84,7 +76,7 @@ class Fields:
         return None if word is None else _member(kind, word[:_LONGEST_WORD])
 
     def number(self, *names: str) -> int | None:
-        return _number(self.raw(*names))
+        return as_count(self.raw(*names))
 
     def flag(self, *names: str) -> bool | None:
         return {"true": True, "false": False}.get(str(self.raw(*names)).lower())
@@ -97,7 +89,7 @@ class Fields:
         return self.member(Confidence, "confidence") or Confidence.TODO
 
     def numbers(self, *names: str) -> tuple[int, ...]:
-        return tuple([number for item in self._items(names) if (number := _number(item)) is not None])
+        return tuple([number for item in self._items(names) if (number := as_count(item)) is not None])
 
     def words(self, *names: str) -> tuple[str, ...]:
         return tuple([word for item in self._items(names) if (word := Fields({names[0]: item}).word(names[0]))])

@@ -9,7 +9,7 @@ from florilegium.adapters.importer.client import Client
 from florilegium.adapters.importer.query import translate
 from florilegium.adapters.importer.replies import onward_cursor
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
-from florilegium.model.errors import BadInput, Unsupported
+from florilegium.model.errors import Unsupported, bad_cursor
 from florilegium.model.importer import ImporterOptions
 from florilegium.model.importer_service import ImporterPage, ImporterStatus
 from florilegium.model.imports import CursorExpired, ImportRequest
@@ -101,5 +101,5 @@ def _place(position: str | None) -> tuple[int, str | None]:
         return 0, None
     before, _, cursor = position.partition(":")
     if not (cursor and before.isdecimal() and len(before) < 10):
-        raise BadInput("`after` is not a cursor of this gateway. Use `pageInfo.endCursor` as it came.")
+        raise bad_cursor()
     return int(before), cursor

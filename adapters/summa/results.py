@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 from florilegium.adapters.summa.markup import local, text_of, tree
 from florilegium.adapters.summa.records import SHORT_RECORDS, read_record
 from florilegium.adapters.summa.soap import failure
+from florilegium.adapters.values import LARGEST_INT
 from florilegium.model.documents import Hits
 from florilegium.model.errors import BadReply
 from florilegium.model.summa import SummaFacet, SummaSummary, SummaTag
@@ -14,7 +15,6 @@ _RECORD_START = re.compile(r"(?=<record\s[^<>]*\bscore=)")
 _FIELD_START = re.compile(r"(?=<field\s+name=)")
 _GROUP_TAG = re.compile(r"</?group\b[^<>]*>")
 _NUMBER = re.compile(r"[0-9]{1,18}")
-_LARGEST = 2**31 - 1  # of GraphQL's Int
 
 
 def parse_result(
@@ -96,4 +96,4 @@ def _facet(facet: Element) -> SummaFacet:
 
 
 def _number(text: str | None) -> int | None:
-    return min(int(text), _LARGEST) if text and _NUMBER.fullmatch(text) else None
+    return min(int(text), LARGEST_INT) if text and _NUMBER.fullmatch(text) else None

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from florilegium.adapters.http import Reply
 from florilegium.adapters.http.messages import parse_xml
+from florilegium.adapters.values import as_count
 from florilegium.model.errors import BadReply, SourceRejected
 from florilegium.model.thesaurus import Entry, EntryPage, Label, Relation, TreePath
 
@@ -64,7 +65,7 @@ def parse_page(source: str, thesaurus: str, reply: Reply) -> EntryPage | None:
     root = _root(reply, "searchResponse")
     if root is None:
         return None
-    total = _number(root.findtext("totalHits"))
+    total = as_count(root.findtext("totalHits"))
     if total is None:
         raise BadReply("The thesaurus sent search results without their number.")
     found = [_entry(element, source, thesaurus) for element in root.iterfind("resultSet/entry")]
@@ -94,7 +95,7 @@ def _root(reply: Reply, tag: str) -> Element | None:
 
 def _refusal(error: Element) -> SourceRejected:
     # `debugMessage` is not meant for end users, so only the code is passed on.
-    code = _number(error.findtext(".//{*}errorCode"))
+    code = as_count(error.findtext(".//{*}errorCode"))
     if code is None:
         return Refused("The thesaurus refused the request.")
     kind = SourceRejected if code in _OF_THE_ACCOUNT else Refused
@@ -128,9 +129,9 @@ def _entry(element: Element, source: str, thesaurus: str) -> Entry | None:
         elif child.tag == "paths":
             paths += [TreePath(path.get("tn") or None, labels(path, Relation.PATH)) for path in child.findall("path")]
         elif child.tag == "id":
-            source_id, ordinal = _text(child) or None, _number(child.get("ord"))
+            source_id, ordinal = _text(child) or None, as_count(child.get("ord"))
         elif child.tag == "creationYear":
-            year = _number(child.text)
+            year = as_count(child.text)
     return Entry(
         source,
         thesaurus,
@@ -151,7 +152,7 @@ def _label(element: Element, term: str, relation: Relation, source: str, thesaur
         source,
         get("product") or thesaurus,
         term,
-        _number(get("ord")),
+        as_count(get("ord")),
         relation=relation,
         alternative=get("alt"),
         tree_number=get("tn"),
@@ -160,8 +161,3 @@ def _label(element: Element, term: str, relation: Relation, source: str, thesaur
 
 def _text(element: Element) -> str:
     return ("".join(element.itertext()) if len(element) else element.text or "").strip()
-
-
-def _number(text: str | None) -> int | None:
-    """Nine digits at most, which GraphQL's Int can hold."""
-    return int(digits) if text and (digits := text.strip()).isdecimal() and len(digits) < 10 else None

@@ -264,7 +264,7 @@ async def test_a_table_saved_by_a_spreadsheet(tmp_path):
 async def test_the_three_real_manuscripts(shared):
     client = client_of(shared / "data")
     assert await count(client, "+source_id:123614 +folio:042r") == 6
-    assert await count(client, "genre_id:122 AND source_id:123659 AND feast_id:2378") == 22
+    assert await count(client, "source_id:123659 AND feast_id:2378 AND genre_id:122") == 22
 
 
 def test_words_are_near_only_within_one_value():
