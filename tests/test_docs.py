@@ -4,6 +4,7 @@ import re
 import tomllib
 from contextlib import aclosing
 from dataclasses import fields
+from importlib.metadata import EntryPoint, EntryPoints
 
 import pytest
 from graphql import OperationDefinitionNode, parse
@@ -11,7 +12,7 @@ from graphql import OperationDefinitionNode, parse
 from florilegium import Config, parse_config
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.limits import Limits
-from florilegium.server.registry import BUILT_IN, find_adapter
+from florilegium.server.registry import BUILT_IN, ENTRY_POINT_GROUP, find_adapter
 from support.environment import ROOT
 
 PAGES = {
@@ -43,7 +44,16 @@ async def test_every_graphql_example_runs(page, make_gateway, sandbox):
                 assert not any("errors" in response for response in responses), (example, responses)
 
 
+def install_the_example_adapter(monkeypatch):
+    folder = ROOT / "examples/adapter"
+    declared = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"][ENTRY_POINT_GROUP]
+    entries = EntryPoints(EntryPoint(name, value, ENTRY_POINT_GROUP) for name, value in declared.items())
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setattr("florilegium.server.registry.entry_points", entries.select)
+
+
 def test_every_configuration_example_loads(monkeypatch):
+    install_the_example_adapter(monkeypatch)
     examples = [example for page in PAGES for example in blocks(page, "toml")]
     examples.append((ROOT / "examples/replicas.toml").read_text())
     for example in examples:

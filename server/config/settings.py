@@ -22,7 +22,7 @@ class LibrarySettings(_Table):
         default=None, repr=False, pattern=r"^postgres(ql)?(\+psycopg)?://", description="a postgresql:// URL"
     )
     samples: bool = Field(default=False, description="whether the library holds the invented sample records")
-    timeout: float = Field(default=10.0, gt=0, description="seconds for all that one search asks of the library")
+    timeout: float = Field(default=10.0, gt=0, description="seconds that one search may spend on the library")
     weight: float = Field(default=1.0, gt=0, description="how much its results count in the merged ranking")
 
 

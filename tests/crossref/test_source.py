@@ -24,7 +24,7 @@ def test_the_caps_follow_the_pool():
         settings(),
         settings(mailto=""),
         settings(mailto="me@example.org"),
-        settings(mailto="a@b.org", rate_limit=2),
+        settings(mailto="a@example.org", rate_limit=2),
     ]
     assert [(each.rate_limit, each.max_concurrency) for each in pools] == [(1, 1), (1, 1), (3, 3), (2, 3)]
     for wrong in ("me", "me@example.org\r\nX: y", "a@example.org, b@example.org"):

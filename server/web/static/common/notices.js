@@ -11,7 +11,7 @@ export const problems = (errors) => warnings(errors.map((error) => errorOf(error
 
 export const nothing = (heading, ...advice) => h("div.nothing", h("h2", heading), h("p", advice));
 
-export function failure(error, retry = reload) {
+function failure(error, retry = reload) {
   const keyed = ["UNAUTHENTICATED", "FORBIDDEN"].includes(error.code);
   const onclick = async () => (!keyed || (await askForKey(error.message))) && retry();
   const button = h("button.quiet", { type: "button", onclick }, keyed ? "Enter an API key" : "Try again");

@@ -2,7 +2,7 @@
 
 import { wholeNumber } from "../common/location.js";
 
-export const PAGE_SIZE = 20;
+const PAGE_SIZE = 20;
 
 const VARIABLES = `
   $query: String!, $sources: [String!], $operator: Operator! = AND, $expand: Expansion! = NONE,
