@@ -72,6 +72,11 @@ def write(file: Path, records: Iterable[Record], count: int, format: str) -> Non
         text.writelines(write_records(some, chosen) if chosen else _json_lines(some))
 
 
+def _memory(process: psutil.Process) -> int:
+    """On Linux, what the command's two processes share counts once."""
+    return int(process.memory_full_info().pss if sys.platform == "linux" else process.memory_info().rss)
+
+
 def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
     """The whole command, from its start to its end."""
     config = file.with_name("config.toml")
@@ -82,8 +87,8 @@ def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
         watched = psutil.Process(running.pid)
         while running.returncode is None:
             with suppress(subprocess.TimeoutExpired, psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (watched, *watched.children())))
-                running.wait(0.1)
+                peak = max(peak, sum(map(_memory, (watched, *watched.children()))))
+                running.wait(0.25)
     seconds, after = time.perf_counter() - started, os.times()
     if running.returncode:
         raise SystemExit(f"The import ended with code {running.returncode}.")

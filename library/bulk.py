@@ -1,6 +1,5 @@
 """Many rows or values in one statement, on either database."""
 
-import sqlite3
 from collections.abc import Collection, Sequence
 from itertools import chain
 from typing import Any
@@ -10,7 +9,7 @@ from sqlalchemy import ARRAY, ColumnElement, Connection, TableClause, any_, colu
 
 from florilegium.library.database import is_postgres
 
-_VARIABLES = 32_000
+_VARIABLES = 990  # the fewest that any SQLite allows in a statement
 
 
 def among(connection: Connection, value: ColumnElement[Any], values: Collection[int | str]) -> ColumnElement[bool]:
@@ -31,13 +30,13 @@ def insert_rows(connection: Connection, table: TableClause, rows: Sequence[Seque
         return
     # `executemany` gives up the GIL for each row, and waits for it again whenever the event loop is busy.
     width = len(table.columns)
-    driver: Any = connection.connection.driver_connection
-    step = min(_VARIABLES, driver.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)) // width
-    marks = f"({','.join('?' * width)})"
-    for start in range(0, len(rows), step):
-        part = rows[start : start + step]
-        statement = f"INSERT INTO {target} VALUES {','.join([marks] * len(part))}"
-        connection.exec_driver_sql(statement, tuple(chain.from_iterable(part)))
+    marks, start = f"({','.join('?' * width)})", 0
+    while start < len(rows):
+        # A power of two, since the driver keeps each different statement, with the values that it last had.
+        count = 1 << min(len(rows) - start, _VARIABLES // width).bit_length() - 1
+        statement = f"INSERT INTO {target} VALUES {','.join([marks] * count)}"
+        connection.exec_driver_sql(statement, tuple(chain.from_iterable(rows[start : start + count])))
+        start += count
 
 
 def _copy(connection: Connection, statement: str, rows: Sequence[Sequence[Any]]) -> None:

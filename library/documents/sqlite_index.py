@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 from sqlalchemy import BigInteger, Connection, Select, column, delete, literal_column, select, table
 
-from florilegium.library.bulk import among, insert_rows
+from florilegium.library.bulk import among
 from florilegium.library.documents.expressions import AllOf, Expression, Run, Without
 from florilegium.library.documents.index import Weights
 from florilegium.library.documents.tokens import Tokens
@@ -37,7 +37,11 @@ class SqliteIndex:
 
     def add(self, connection: Connection, entries: Sequence[tuple[int, Tokens]]) -> None:
         # FTS5 writes out a segment at each statement of several rows, and at each row id lower than the last.
-        insert_rows(connection, _fts, [(key, *tokens) for key, tokens in sorted(entries)])
+        if entries:
+            statement = f"INSERT INTO works_fts (rowid, {', '.join(Tokens._fields)}) "
+            values = ", ".join(f"json_extract(value, '$[{at}]')" for at in range(len(_fts.columns)))
+            rows = msgspec.json.encode([(key, *tokens) for key, tokens in sorted(entries)]).decode()
+            connection.exec_driver_sql(f"{statement} SELECT {values} FROM json_each(?)", (rows,))
 
     def remove(self, connection: Connection, ids: Collection[int]) -> None:
         connection.execute(delete(_fts).where(among(connection, _fts.c.rowid, sorted(ids))))
