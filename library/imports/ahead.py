@@ -31,7 +31,6 @@ class PageReader:
         self._child: tuple[BaseProcess, Connection] | None = None
 
     def read(self, count: int, tokenised: bool) -> Page:
-        """Empty at the end. So that the process never waits, it is a page ahead: the arguments count for the next."""
         if self._child is None:
             return self._read_here(count, tokenised)
         line = self._child[1]
@@ -48,7 +47,7 @@ class PageReader:
                 prepared[id(record)] = Ready(record, *parts)
         return items, prepared
 
-    def move_out(self, count: int) -> None:
+    def move_out(self) -> None:
         """Half of an import's work is Python's, and threads would take turns at it. Call it while none is stemming.
 
         Only a fork can go on with a half-read file, and only Linux forks safely. Elsewhere a thread does the reading.
@@ -61,7 +60,6 @@ class PageReader:
             warnings.simplefilter("ignore", DeprecationWarning)  # about other threads' locks, of which it takes none
             child.start()
             self._child = child, ours
-            ours.send((count, True))
 
     def close(self) -> None:
         if self._child is not None:

@@ -91,10 +91,10 @@ class FileImport:
         asked = PAGE // 4  # nothing is written while the first page is read
         page, prepared = await asyncio.to_thread(reader.read, asked, True)
         if len(page) == asked:
-            reader.move_out(asked)
+            reader.move_out()
         while not batch.done:
             mostly_new = 2 * batch.unchanged_count <= batch.read_count  # or else tokens would be made in vain
-            whole, asked = ImportPage(page, "" if page else None), min(2 * asked, PAGE)
+            whole, asked = ImportPage(page, "" if len(page) == asked else None), min(2 * asked, PAGE)
             batch, (page, prepared) = await asyncio.gather(
                 store_page(lease, self._documents, whole, prepared=prepared),
                 asyncio.to_thread(reader.read, asked, mostly_new),
