@@ -3,8 +3,9 @@
 import re
 from typing import Any
 
+from florilegium.model.limits import LARGEST_INT
+
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
-LARGEST_INT = 2**31 - 1  # of GraphQL
 
 
 def at(value: Any, *path: str) -> Any:

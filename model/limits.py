@@ -8,6 +8,8 @@ SCALAR_COST = 0.1
 OBJECT_COST = 1.0
 LIST_ITEMS = 10  # assumed for a list whose length the operation does not set
 
+LARGEST_INT = 2**31 - 1  # that GraphQL can send
+
 
 @dataclass(frozen=True, slots=True)
 class Limits:

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 from florilegium.adapters.summa.markup import local, text_of, tree
 from florilegium.adapters.summa.records import SHORT_RECORDS, read_record
 from florilegium.adapters.summa.soap import failure
-from florilegium.adapters.values import LARGEST_INT
 from florilegium.model.documents import Hits
 from florilegium.model.errors import BadReply
+from florilegium.model.limits import LARGEST_INT
 from florilegium.model.summa import SummaFacet, SummaSummary, SummaTag
 
 _RECORD_START = re.compile(r"(?=<record\s[^<>]*\bscore=)")

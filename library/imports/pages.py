@@ -15,11 +15,10 @@ from florilegium.library.imports.lease import Lease, LeaseLost
 from florilegium.library.imports.tables import batch_records, problems
 from florilegium.model.errors import SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportPage, ImportStatus, Reject
+from florilegium.model.limits import LARGEST_INT
 from florilegium.model.records import Record
 
 log = logging.getLogger(__name__)
-
-_LARGEST = 2**31 - 1  # of GraphQL's Int
 
 
 async def store_page(
@@ -82,7 +81,7 @@ class _Writer:
         read, skipped = batch.read_count + taken, batch.skipped_count + self._skipped
         rest = any(not isinstance(item, Record) or self._wants(item) for item in page.items[taken:])
         capped = self._room() == 0 and (rest or page.next is not None or page.fault is not None)
-        total = batch.total_count if page.total is None else min(page.total, _LARGEST)
+        total = batch.total_count if page.total is None else min(page.total, LARGEST_INT)
         status, message = ImportStatus.WORKING, None
         if capped:
             whose = "the source's cap" if self._limit == self._cap else "its `limit`"

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _PROBLEMS_SHOWN = 50
-_INTERRUPTED = 130  # as shells report SIGINT
 
 
 @app.command("import")
@@ -63,7 +62,7 @@ def import_files(
             raise typer.Exit(asyncio.run(_import_all(load_config(config, data=data), files, chosen, encoding)))
     except KeyboardInterrupt:
         err.print("Interrupted. What was stored stays; run the same command to complete it.", soft_wrap=True)
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(Exit.INTERRUPTED) from None
 
 
 @contextmanager

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 app = typer.Typer()
-commands = typer.Typer(no_args_is_help=True, help="Inspect the library, remove its samples, or move it to PostgreSQL.")
+commands = typer.Typer(no_args_is_help=True, help="Inspect, reindex or move the library, or remove its samples.")
 app.add_typer(commands, name="library")
 
 
