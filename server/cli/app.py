@@ -1,5 +1,6 @@
 """The `florilegium` command."""
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -62,6 +63,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(20_000, 10, 10)  # at the default, collecting while modules load takes a tenth of a start
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a title may hold letters that the terminal's encoding lacks
     try:
