@@ -29,12 +29,14 @@ class Library:
         self.imports = Imports(db, self.documents)
 
     @classmethod
-    async def open(cls, data: Path, *, url: str | None = None, samples: bool = False) -> "Library":
+    async def open(cls, data: Path, *, url: str | None = None, samples: bool | None = False) -> "Library":
+        """`samples` adds or removes the samples; None leaves them as they are."""
         library = cls(Database.at(data, url))
         try:
             with library.db.explained():
                 await migrate(library.db)
-                await library._set_samples(samples and not await library.db.read(samples_removed))
+                if samples is not None:
+                    await library._set_samples(samples and not await library.db.read(samples_removed))
         except BaseException:
             await library.close()
             raise

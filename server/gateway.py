@@ -70,8 +70,11 @@ class Gateway:
 
 
 @asynccontextmanager
-async def open_gateway(config: Config, *, serving: bool = True) -> AsyncIterator[Gateway]:
-    """`serving` starts the library's background work, which a one-off command leaves to the servers."""
+async def open_gateway(config: Config, *, serving: bool = True, set_samples: bool = True) -> AsyncIterator[Gateway]:
+    """`serving` starts the library's background work, which a one-off command leaves to the servers.
+
+    Without `set_samples`, the library keeps or lacks its samples as before, whatever the configuration says.
+    """
     async with AsyncExitStack() as stack:
         network = Network(Cache(config.cache.max_bytes), _store(config.cache.url))
         stack.push_async_callback(network.close)
@@ -81,7 +84,7 @@ async def open_gateway(config: Config, *, serving: bool = True) -> AsyncIterator
             network.wire.open()
 
         settings = config.library
-        library = await Library.open(settings.data, url=settings.url, samples=settings.samples)
+        library = await Library.open(settings.data, url=settings.url, samples=settings.samples if set_samples else None)
         stack.push_async_callback(library.close)
         up = Health(HealthState.UP)
         sources = Sources(

@@ -65,13 +65,13 @@ async def _try_all(config: "Config") -> list["State"]:
     broken: list[State] = []
     async with AsyncExitStack() as stack:
         try:
-            gateway = await stack.enter_async_context(open_gateway(config, serving=False))
+            gateway = await stack.enter_async_context(open_gateway(config, serving=False, set_samples=False))
         except ConfigError as error:
             # With a scratch library the sources can still be tried. If that fails too, the fault lies elsewhere.
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             scratch = config.library.model_copy(update={"data": folder, "url": None, "samples": False})
             config = config.model_copy(update={"library": scratch})
-            gateway = await stack.enter_async_context(open_gateway(config, serving=False))
+            gateway = await stack.enter_async_context(open_gateway(config, serving=False, set_samples=False))
             broken.append(State(LIBRARY, "UNAVAILABLE", [error.message]))
         trials = [_try_source(gateway, source) for source in gateway.sources if not (broken and source.name == LIBRARY)]
         if config.cache.url:

@@ -89,3 +89,9 @@ def test_a_closed_pipe_ends_it_quietly():
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_check_leaves_the_samples_of_a_library_alone(run, configure):
+    run("search", "elegans")
+    configure()
+    assert "18 works" in run("check").out
