@@ -11,6 +11,7 @@ from florilegium.benchmarks.gateways.corpus import write_corpus
 from florilegium.benchmarks.gateways.load import drive, posted
 from florilegium.benchmarks.gateways.replay import replaying
 from florilegium.benchmarks.gateways.workloads import WORKLOADS
+from support.environment import need
 
 
 @pytest.fixture(scope="module")
@@ -43,8 +44,11 @@ def ours(replay):
 
 @pytest.mark.parametrize("peer", [STRAWBERRY, YOGA, MERCURIUS])
 def test_a_peer_gives_the_same_answers_with_as_many_calls(replay, ours, peer):
-    if peer != STRAWBERRY and not (shutil.which("node") and (NODE / "node_modules").is_dir()):
-        pytest.skip("needs Node and the benchmark's packages, which running the benchmark installs")
+    if peer != STRAWBERRY:
+        need(
+            shutil.which("node") and (NODE / "node_modules").is_dir(),
+            "Node and the packages that the benchmark installs",
+        )
     assert [calls for _, calls in ours.values()] == [1, 3, 200, 3]
     assert answers(peer, replay) == ours
 
