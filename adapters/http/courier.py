@@ -14,7 +14,7 @@ from florilegium.adapters.http.origin import Origin
 from florilegium.adapters.http.statuses import failure
 from florilegium.adapters.http.wire import Lasting, Oversized, Provoked, Transient
 from florilegium.adapters.settings import SourceSettings
-from florilegium.model.errors import BadReply, SourceRejected, SourceTimeout, SourceUnavailable
+from florilegium.model.errors import BadReply, SourceError, SourceRejected, SourceTimeout, SourceUnavailable
 
 T = TypeVar("T")
 
@@ -47,7 +47,12 @@ class Courier:
             async with asyncio.timeout(seconds):
                 return await self._persist(call, parse, timeout, time.monotonic() + seconds)
         except TimeoutError:
-            raise SourceTimeout(_too_slow(timeout)) from None
+            error: SourceError = SourceTimeout(_too_slow(timeout))
+        except SourceError as raised:
+            error = raised
+        # Its frames hold what was read of the reply, and an error can live on until the next full garbage collection.
+        error.__cause__ = error.__context__ = None
+        raise error.with_traceback(None)
 
     async def _persist(
         self, call: Call, parse: Callable[[Reply], T], timeout: float, deadline: float

@@ -220,3 +220,12 @@ async def test_an_error_page_with_404_is_a_typed_error_beside_the_other_results(
     assert response.status_code == 200 and response.json()["data"]["search"]["nodes"]
     assert [error["extensions"]["code"] for error in response.json()["errors"]] == ["SOURCE_REJECTED"]
     assert "Servlet" not in response.text
+
+
+@pytest.mark.parametrize("max_reply_bytes", [100_000, 1_000_000], ids=["too large", "unreadable"])
+async def test_an_error_does_not_keep_the_reply_alive(source, max_reply_bytes):
+    upstream, _ = await source(reply(body=b"x" * 200_000), max_reply_bytes=max_reply_bytes)
+    with pytest.raises(BadReply) as caught:
+        await upstream.fetch(CALL, Reply.json)
+    held = {name for entry in caught.traceback for name in entry.locals}
+    assert caught.value.__context__ is None and not held & {"chunks", "reply"}
