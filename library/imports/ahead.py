@@ -29,14 +29,20 @@ class PageReader:
         self._reading = reading
         self._items = iter(reading)
         self._child: tuple[BaseProcess, Connection] | None = None
+        self._under_way = False
 
-    def read(self, count: int, tokenised: bool) -> Page:
+    def read(self, count: int, tokenised: bool, following: int | None = None) -> Page:
+        """`following` is the next call's `count`. Given that, the other process starts on it at once."""
         if self._child is None:
             return self._read_here(count, tokenised)
         line = self._child[1]
         try:
-            line.send((count, tokenised))
+            if not self._under_way:
+                line.send((count, tokenised))
             sent, self.position, self._reading.warnings[:] = line.recv()
+            self._under_way = following is not None
+            if self._under_way:
+                line.send((following, tokenised))
         except (EOFError, OSError):
             raise FlorilegiumError("The process that read the file has stopped.") from None
         items: list[Record | Reject] = []

@@ -97,7 +97,7 @@ class FileImport:
             whole, asked = ImportPage(page, "" if len(page) == asked else None), min(2 * asked, PAGE)
             batch, (page, prepared) = await asyncio.gather(
                 store_page(lease, self._documents, whole, prepared=prepared),
-                asyncio.to_thread(reader.read, asked, mostly_new),
+                asyncio.to_thread(reader.read, asked, mostly_new, min(2 * asked, PAGE)),
             )
             self._progress(batch, reader.position)
         return batch
