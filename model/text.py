@@ -19,6 +19,7 @@ _LONE_GREEK = re.compile(r"[α-ω](?<![α-ω]{2})[α-ω]?(?![α-ω])")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _POSSESSIVE = re.compile(r"'s\b(?<=[^\W_]'s)")
 _FOREIGN_MARK = re.compile(r"[^\x00-\x7f](?<!\w)")
+WRITTEN_WORD = re.compile(r"[^\W_]+")  # unlike `words`, it leaves case and accents alone
 _LATIN_END = "\u0250"
 _WORD_BYTES = bytes(byte if byte > 127 or chr(byte).isalnum() else 32 for byte in bytes(range(256)).lower())
 _STEMMER = Stemmer("english", 0)

@@ -29,10 +29,10 @@ _WORKER_SECONDS = 60
 
 def run(config: Config, announce: Callable[[str], None]) -> None:
     """Serve until a signal stops it. `announce` gets the gateway's address."""
-    settings = config.server.model_copy(update={"host": config.server.host or DEFAULT_HOST})
+    host = config.server.host or DEFAULT_HOST
+    settings = config.server.model_copy(update={"host": host})
     config = config.model_copy(update={"server": settings})
     configure_logging(config)
-    host = settings.host or DEFAULT_HOST
     with _listen(host, settings.port) as listener:
         asyncio.run(_try_opening(config))
         options = uvicorn.Config(

@@ -4,14 +4,12 @@ Crossref has no operators, phrases or prefixes: a work matches a parameter if it
 match every parameter. So it is sent words of which each true match holds at least one, and the gateway does the rest.
 """
 
-import re
-
 from florilegium.adapters.crossref.client import Params
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.algebra import EVERYTHING, all_of, children, conjuncts, walk
 from florilegium.model.query.tree import And, Concept, Identifier, Node, Or, Phrase, Term, Years
-from florilegium.model.text import words
+from florilegium.model.text import WRITTEN_WORD, words
 
 _PARAMETERS = {
     None: "query",
@@ -19,7 +17,6 @@ _PARAMETERS = {
     "author": "query.author",
     "journal": "query.container-title",
 }
-_WORD = re.compile(r"[^\W_]+")
 _LONGEST = 2000  # bytes, which leaves room for percent-encoding in an address
 
 
@@ -93,7 +90,7 @@ def _is_any_word(node: Node, parameter: str) -> bool:
 
 def _spellings(text: str) -> list[str]:
     """As typed, and plain too where the index may not fold it. Lower case keeps a word from being an operator."""
-    return words(text) if text.isascii() else [*_WORD.findall(text.lower()), *words(text)]
+    return words(text) if text.isascii() else [*WRITTEN_WORD.findall(text.lower()), *words(text)]
 
 
 def _dois(node: Node) -> list[str]:

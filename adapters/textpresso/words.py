@@ -5,7 +5,7 @@ import unicodedata
 
 from anyascii import anyascii
 
-from florilegium.model.text import fold
+from florilegium.model.text import WRITTEN_WORD, fold
 
 # Lucene's English stop words. A query of nothing else matches the whole corpus.
 STOP_WORDS = frozenset(
@@ -16,7 +16,6 @@ STOP_WORDS = frozenset(
     )
 )
 _ACTIVE = re.compile(r'["\\\x00-\x20\x7f]+')
-_PART = re.compile(r"[^\W_]+")
 _TOKEN = re.compile(r"[A-Za-z0-9]+(?:'[A-Za-z]{2,})?")
 _POSSESSIVE = re.compile(r"(?<=\w)'[sS]\b")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
@@ -69,7 +68,7 @@ def outline(text: str) -> list[str] | None:
     None if they would say too little.
     """
     patterns = []
-    for part in _PART.findall(unicodedata.normalize("NFC", text)):
+    for part in WRITTEN_WORD.findall(unicodedata.normalize("NFC", text)):
         if _GREEK.fullmatch(part) or part.lower() in STOP_WORDS:
             continue
         pattern = _NOT_ASCII.sub("?", part)

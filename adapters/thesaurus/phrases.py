@@ -5,17 +5,15 @@ phrases start with ignores case, and settles all of them at once if its hits fit
 """
 
 import asyncio
-import re
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from itertools import takewhile
 
 from florilegium.adapters.thesaurus.calls import MAX_COUNT
-from florilegium.model.text import words
+from florilegium.model.text import WRITTEN_WORD, words
 from florilegium.model.thesaurus import Entry, EntryPage, TermMatch, term_key
 
 _GLANCE = 25  # hits come as whole entries, and a common word starts thousands of terms
-WORD = re.compile(r"[^\W_]+")
 
 Words = tuple[str, ...]
 
@@ -28,7 +26,7 @@ class PhraseFinder:
     async def find(self, phrases: Sequence[str]) -> dict[str, Entry]:
         spellings = {tuple(words(phrase)) for phrase in phrases}
         # Whether the server folds accents is not documented, so they are tried as typed too.
-        spellings |= {tuple(WORD.findall(phrase.lower())) for phrase in phrases if not phrase.isascii()}
+        spellings |= {tuple(WRITTEN_WORD.findall(phrase.lower())) for phrase in phrases if not phrase.isascii()}
         await self._split(filter(None, spellings), 1)
         return {
             phrase: alike.get(phrase) or min(alike.values(), key=lambda entry: not entry.is_heading)

@@ -10,10 +10,11 @@ from typing import TypeVar
 
 from florilegium.adapters.http import Call, Reply, Upstream
 from florilegium.adapters.thesaurus.calls import MAX_COUNT, Calls
-from florilegium.adapters.thesaurus.phrases import WORD, PhraseFinder
+from florilegium.adapters.thesaurus.phrases import PhraseFinder
 from florilegium.adapters.thesaurus.replies import ROOT, Refused, parse_entry, parse_names, parse_page
 from florilegium.adapters.thesaurus.settings import ThesaurusSettings
 from florilegium.model.errors import BadInput, SourceError, SourceRejected, SourceTimeout
+from florilegium.model.text import WRITTEN_WORD
 from florilegium.model.thesaurus import Entry, EntryPage, Label, TermMatch, Thesaurus
 
 T = TypeVar("T")
@@ -111,7 +112,7 @@ class DialogThesaurus:
         return found if calls is self._places[0] else await self.entries(thesaurus, terms)
 
     async def _by_words(self, thesaurus: str, term: str) -> Entry | None:
-        text = " ".join(WORD.findall(term))
+        text = " ".join(WRITTEN_WORD.findall(term))
         page = await self._fetch_page(thesaurus, text, TermMatch.CONTAINS, 0, MAX_COUNT) if text else None
         return next((entry for entry in page.entries if entry.term == term), None) if page else None
 
