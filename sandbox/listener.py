@@ -28,11 +28,13 @@ class Listener:
         if self._server is None:
             self._server = await asyncio.get_running_loop().create_server(self._accept, sock=self._socket, backlog=2048)
 
-    def refuse(self) -> None:
+    async def refuse(self) -> None:
         """Stops listening but keeps the port, so that no other program is handed it."""
         if self._server is not None:
             self._hang_up()
             self._socket = _bound(self._port)
+            # An aborted connection closes on the loop's next turn; until then a client could still write to it.
+            await asyncio.sleep(0)
 
     async def close(self) -> None:
         self._hang_up()

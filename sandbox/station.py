@@ -56,7 +56,7 @@ class Station:
     async def set_fault(self, fault: Fault | None) -> None:
         self.fault = fault
         if fault and fault.kind == "refused":
-            self.listener.refuse()
+            await self.listener.refuse()
         else:
             await self.listener.listen()
 
