@@ -4,16 +4,23 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from florilegium.adapters.proxies import ProxySetting
+
 TIMEOUT_MEANING = "seconds that one search may spend on this source"
 
 
 class SourceSettings(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True)
 
     kind: str
     url: str = Field(description="the server's root, such as http://127.0.0.1:18080")
     token: str | None = Field(
         default=None, repr=False, pattern=r"^[\x20-\x7e]*$", description="the source's access token"
+    )
+    proxy: ProxySetting | None = Field(
+        default=None,
+        repr=False,
+        description='this source\'s proxy, in place of network.proxy: a URL, "environment" or "none"',
     )
     timeout: float = Field(default=5.0, gt=0, description=TIMEOUT_MEANING)
     weight: float = Field(default=1.0, gt=0, description="how much its results count in the merged ranking")
@@ -32,8 +39,12 @@ class SourceSettings(BaseModel):
     @field_validator("url")
     @classmethod
     def _is_http(cls, url: str) -> str:
-        parts = urlsplit(url.strip())
-        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0:
+        try:
+            parts = urlsplit(url.strip())
+            usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError:  # its text quotes the supposed port, which may be part of a password
+            usable = False
+        if not usable:
             raise ValueError("it must be an http:// or https:// address, such as http://127.0.0.1:18080")
         if parts.username is not None:
             raise ValueError("it cannot hold a user name or password; use `token`")

@@ -79,7 +79,7 @@ async def open_gateway(config: Config, *, serving: bool = True, set_samples: boo
         network = Network(Cache(config.cache.max_bytes), _store(config.cache.url))
         stack.push_async_callback(network.close)
         engine = Engine(_schema(config.server.federation), config, network.store)
-        remote = [_source(name, settings, network) for name, settings in config.sources.items()]
+        remote = [_source(name, config.source_settings(name), network) for name in config.sources]
         if remote:
             network.wire.open()
 

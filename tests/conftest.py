@@ -9,6 +9,7 @@ pytest_plugins = [
     "support.gateway",
     "support.indexes",
     "support.library",
+    "support.proxy",
     "support.sandbox",
     "support.services",
     "support.web",

@@ -11,8 +11,10 @@ from florilegium.adapters.http.breaker import Breaker
 from florilegium.adapters.http.messages import Call, Reply
 from florilegium.adapters.http.network import Network
 from florilegium.adapters.http.origin import Origin
+from florilegium.adapters.http.proxy_errors import status_failure, with_proxy_note
 from florilegium.adapters.http.statuses import failure
 from florilegium.adapters.http.wire import Lasting, Oversized, Provoked, Transient
+from florilegium.adapters.proxies import choose_proxy
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply, SourceError, SourceRejected, SourceTimeout, SourceUnavailable
 
@@ -37,6 +39,7 @@ class Courier:
         self._settings = settings
         self._network = network
         self._origin = Origin(settings.url)
+        self._proxy = choose_proxy(settings.proxy, settings.url)
         self._slots = asyncio.Semaphore(settings.max_concurrency)
         self._usual_seconds = 0.0
 
@@ -47,7 +50,7 @@ class Courier:
             async with asyncio.timeout(seconds):
                 return await self._persist(call, parse, timeout, time.monotonic() + seconds)
         except TimeoutError:
-            error: SourceError = SourceTimeout(_too_slow(timeout))
+            error: SourceError = with_proxy_note(SourceTimeout(_too_slow(timeout)), self._proxy)
         except SourceError as raised:
             error = raised
         # Its frames hold what was read of the reply, and an error can live on until the next full garbage collection.
@@ -113,12 +116,12 @@ class Courier:
         for _ in range(_MAX_REDIRECTS + 1):
             # Every call only reads, so a redirect keeps the method: Cantus answers SEARCH with 301.
             reply = await self._network.wire.send(
-                call.method, url, call.headers, call.body, self._settings.max_reply_bytes
+                call.method, url, call.headers, call.body, self._settings.max_reply_bytes, self._proxy
             )
             if 200 <= reply.status < 300 or reply.status in call.accept:
                 return reply
             if reply.status not in _REDIRECTS or "location" not in reply.headers:
-                raise failure(call, reply)
+                raise status_failure(failure(call, reply), reply, self._proxy, url.scheme)
             url = self._origin.follow(url, reply.headers["location"])
         raise BadReply("The source redirects in a circle.")
 

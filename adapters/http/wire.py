@@ -9,34 +9,20 @@ from typing import TYPE_CHECKING, cast
 
 import httpx
 
+from florilegium.adapters.http.certificates import create_ssl_context
+from florilegium.adapters.http.errors import Lasting, Oversized, Provoked, Transient
 from florilegium.adapters.http.messages import Reply
+from florilegium.adapters.http.proxy_errors import connection_failure, reply_failure
+from florilegium.adapters.proxies import Proxy
 from florilegium.model.errors import BadReply, SourceUnavailable
 
 if TYPE_CHECKING:
     from httpx_aiohttp import AiohttpTransport
 
+__all__ = ["Lasting", "Oversized", "Provoked", "Transient", "Wire"]
+
 # Textpresso closes a connection that has been idle for 5 s; letting go first avoids writing to a closing socket.
 _KEEP_ALIVE_SECONDS = 4.0
-
-
-class Transient(SourceUnavailable):
-    """A fault that another try may not meet."""
-
-    def __init__(self, message: str, retry_after: float | None = None) -> None:
-        super().__init__(message)
-        self.retry_after = retry_after
-
-
-class Lasting(SourceUnavailable):
-    """A fault that another try would meet again."""
-
-
-class Provoked(Lasting):
-    """A failure that the request may have caused. One client's requests must not pause a source for all."""
-
-
-class Oversized(BadReply):
-    """A reply above the limit, which likewise depends on what was asked."""
 
 
 @cache
@@ -46,31 +32,46 @@ def _default_headers() -> dict[str, str]:
 
 
 class Wire:
-    """Uses httpx's transport without its client, which would keep cookies and inflate bodies without bound."""
+    """The connections to all sources: one pool for direct calls, and one for each proxy.
+
+    It uses httpx's transport without its client, which would keep cookies and inflate bodies without bound.
+    """
 
     def __init__(self) -> None:
-        self._transport: AiohttpTransport | None = None
+        self._transports: dict[Proxy | None, AiohttpTransport] = {}
+        self._ssl_context: ssl.SSLContext | None = None
 
-    def open(self) -> "AiohttpTransport":
+    def open(self, proxy: Proxy | None = None) -> "AiohttpTransport":
         """Loading aiohttp and the trust store takes a while, so a gateway without sources never does."""
-        if self._transport is None:
+        if proxy not in self._transports:
             from httpx_aiohttp import AiohttpTransport
 
-            limits = httpx.Limits(max_connections=None, keepalive_expiry=_KEEP_ALIVE_SECONDS)
-            self._transport = AiohttpTransport(limits=limits)
-        return self._transport
+            self._ssl_context = self._ssl_context or create_ssl_context()
+            self._transports[proxy] = AiohttpTransport(
+                verify=self._ssl_context,
+                limits=httpx.Limits(max_connections=None, keepalive_expiry=_KEEP_ALIVE_SECONDS),
+                proxy=httpx.Proxy(proxy.url, auth=proxy.credentials) if proxy else None,
+            )
+        return self._transports[proxy]
 
     async def close(self) -> None:
-        if self._transport is not None:
-            await self._transport.aclose()
+        for transport in self._transports.values():
+            await transport.aclose()
 
     async def send(
-        self, method: str, url: httpx.URL, headers: tuple[tuple[str, str], ...], body: bytes | None, max_bytes: int
+        self,
+        method: str,
+        url: httpx.URL,
+        headers: tuple[tuple[str, str], ...],
+        body: bytes | None,
+        max_bytes: int,
+        proxy: Proxy | None = None,
     ) -> Reply:
+        transport = self.open(proxy)
         sent = _default_headers() | {name.lower(): value for name, value in headers}
         request = httpx.Request(method, url, headers=sent, content=body)
         try:
-            response = await self.open().handle_async_request(request)
+            response = await transport.handle_async_request(request)
             stream = cast(httpx.AsyncByteStream, response.stream)
             try:
                 got = {name.decode("latin-1").lower(): value.decode("latin-1") for name, value in response.headers.raw}
@@ -80,8 +81,12 @@ class Wire:
         except SourceUnavailable:
             raise
         except Exception as error:  # the transport lets some of aiohttp's own errors through
-            raise _mapped(error) from None
-        return Reply(response.status_code, got, content, response.reason_phrase)
+            raise _mapped(error, proxy) from None
+        reply = Reply(response.status_code, got, content, response.reason_phrase)
+        # Inside a tunnel, every reply is the source's own.
+        if url.scheme == "http" and (refusal := reply_failure(reply, proxy)):
+            raise refusal
+        return reply
 
 
 async def _read(stream: AsyncIterable[bytes], encoding: str, max_bytes: int) -> bytes:
@@ -98,11 +103,13 @@ async def _read(stream: AsyncIterable[bytes], encoding: str, max_bytes: int) -> 
     return b"".join(chunks)
 
 
-def _mapped(error: Exception) -> SourceUnavailable:
+def _mapped(error: Exception, proxy: Proxy | None) -> SourceUnavailable:
     """The original messages hold addresses, so none of their text is passed on."""
     import aiohttp
 
     cause = error.__cause__ if isinstance(error, httpx.HTTPError) else error
+    if proxy and (failure := connection_failure(cause, proxy)):
+        return failure
     if isinstance(cause, zlib.error):
         return BadReply("The source's compressed reply is corrupt.")
     if isinstance(cause, aiohttp.ClientSSLError | ssl.SSLError):

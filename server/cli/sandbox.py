@@ -57,8 +57,8 @@ def sandbox(
             for given in fault or ():
                 name, _, kind = given.partition("=")
                 stand_ins.fault(name, kind)
-            # Uncached, so that a fault shows at the next query.
-            tables = {name: {**table, "cache_ttl": 0} for name, table in stand_ins.sources().items()}
+            # Uncached, so that a fault shows at the next query. No proxy could reach this machine's loopback.
+            tables = {name: {**table, "cache_ttl": 0, "proxy": "none"} for name, table in stand_ins.sources().items()}
             base = load_config(config, data=data or Path(scratch))
             # Imports from stand-ins must not reach a real library, nor the samples mix with the stand-ins' papers.
             library = base.library.model_copy(update={"samples": False, "url": None})

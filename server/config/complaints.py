@@ -20,6 +20,8 @@ def complaint(model: type[BaseModel], at: tuple[str, ...], error: ErrorDetails) 
     path = [str(part) for part in error["loc"] if isinstance(part, str)]
     key = ".".join((*at, *path))
     siblings = _fields(model, path[:-1])
+    if key == "proxy":
+        return "proxy: put it under a [network] line for all sources, or in one source's table."
     if error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
         return f"{key}: there is no such setting. {suggestion(path[-1], siblings)}"
     field = siblings.get(path[-1]) if path else None

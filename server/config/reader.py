@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from florilegium.adapters.proxies import ENVIRONMENT
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import ConfigError
 from florilegium.model.sources import LIBRARY
@@ -27,7 +28,8 @@ _PATHS = (("library", "data"), ("access", "operations"), ("server", "graphiql_as
 def load_config(file: Path | str | None = None, *, data: Path | None = None, online: bool = False) -> Config:
     """The configuration in a TOML file; with none, the library and its samples alone.
 
-    `data` overrides the library's folder, and `online` adds the sources that need no account.
+    `data` overrides the library's folder, and `online` adds the sources that need no account. Those follow the
+    environment's proxy variables, unless the file sets `network.proxy`.
     """
     if file is None:
         config = parse_config({"library": {"samples": True}})
@@ -38,7 +40,8 @@ def load_config(file: Path | str | None = None, *, data: Path | None = None, onl
         config = config.model_copy(update={"library": config.library.model_copy(update={"data": data})})
     if online:
         configured = {source.kind for source in config.sources.values()} | set(config.sources)
-        added = {kind: _source(kind, {"kind": kind}, []) for kind in OPEN_SOURCES if kind not in configured}
+        table = {} if config.network.proxy else {"proxy": ENVIRONMENT}
+        added = {kind: _source(kind, {"kind": kind, **table}, []) for kind in OPEN_SOURCES if kind not in configured}
         config = config.model_copy(update={"sources": config.sources | added})
     return config
 

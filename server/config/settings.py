@@ -8,12 +8,13 @@ from typing import Literal
 from platformdirs import user_data_path
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from florilegium.adapters.proxies import ProxySetting
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.limits import Limits
 
 
 class _Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True)
 
 
 class LibrarySettings(_Table):
@@ -31,6 +32,18 @@ class CacheSettings(_Table):
         default=64_000_000, ge=0, description="the memory that cached answers may take, in each process"
     )
     url: str | None = Field(default=None, repr=False, pattern=r"^(rediss?|unix)://", description="a redis:// URL")
+
+
+class NetworkSettings(_Table):
+    """How sources are reached, unless a source's own table says otherwise."""
+
+    proxy: ProxySetting | None = Field(
+        default=None,
+        repr=False,
+        description='the proxy for all sources: a URL, which may hold user:password@; "environment", which follows '
+        'HTTPS_PROXY, HTTP_PROXY and NO_PROXY; or "none". Without it, only the sources that --online adds follow the '
+        "environment",
+    )
 
 
 class ApiKey(_Table):
@@ -88,9 +101,15 @@ class Config(_Table):
     server: ServerSettings = ServerSettings()
     library: LibrarySettings = Field(default_factory=LibrarySettings)
     cache: CacheSettings = CacheSettings()
+    network: NetworkSettings = NetworkSettings()
     access: AccessSettings = AccessSettings()
     limits: Limits = Limits()
     sources: dict[str, SourceSettings] = {}
+
+    def source_settings(self, name: str) -> SourceSettings:
+        """A source's settings as they apply, with the default proxy where it names none."""
+        source = self.sources[name]
+        return source.model_copy(update={"proxy": self.network.proxy}) if source.proxy is None else source
 
     @field_validator("limits")
     @classmethod

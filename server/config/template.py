@@ -11,7 +11,14 @@ from pydantic_core import PydanticUndefined, to_jsonable_python
 
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.limits import Limits
-from florilegium.server.config.settings import AccessSettings, ApiKey, CacheSettings, LibrarySettings, ServerSettings
+from florilegium.server.config.settings import (
+    AccessSettings,
+    ApiKey,
+    CacheSettings,
+    LibrarySettings,
+    NetworkSettings,
+    ServerSettings,
+)
 from florilegium.server.registry import find_adapter, kinds
 
 _OPENING = """\
@@ -32,6 +39,8 @@ _EXAMPLES: dict[str, object] = {
     "library.data": "library",
     "library.url": "postgresql://florilegium@127.0.0.1/florilegium",
     "cache.url": "redis://127.0.0.1:6379/0",
+    "network.proxy": "http://proxy.example.org:3128",
+    "proxy": "none",
     "access.operations": "operations",
     "key": "${FRONTEND_KEY}",
     "requests_per_minute": 600,
@@ -90,6 +99,7 @@ def _lines() -> Iterator[str]:
 
     limits = {name: FieldInfo(default=value, description=_LIMITS.get(name)) for name, value in asdict(Limits()).items()}
     tables = {
+        "network": NetworkSettings.model_fields,
         "library": LibrarySettings.model_fields,
         "server": ServerSettings.model_fields,
         "cache": CacheSettings.model_fields,
