@@ -7,6 +7,7 @@ FlorilegiumError
 ├── Forbidden             FORBIDDEN            the caller lacks the right
 ├── LimitExceeded         LIMIT_EXCEEDED       past a configured limit, which the message names
 ├── ConfigError           CONFIGURATION        a wrong setting
+├── RequestError          (by cause)           a request rejected before it runs; in `server.execution.errors`
 └── SourceError
     ├── SourceTimeout     SOURCE_TIMEOUT       no whole answer in time
     ├── SourceUnavailable SOURCE_UNAVAILABLE   down, overloaded or failing

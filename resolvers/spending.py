@@ -25,9 +25,9 @@ from florilegium.resolvers.context import Context
 T = TypeVar("T")
 
 
-def afforded(info: Info[Context, Any], items: Sequence[T]) -> Sequence[T]:
-    """`items`, or none once the operation has spent `limits.cost` on such lists, which one error then says."""
-    return items if info.context.once(_Spending).affords(info, len(items)) else ()
+def within_cost_limit(info: Info[Context, Any], items: Sequence[T]) -> Sequence[T]:
+    """Return `items`, or nothing once such lists have cost more than `limits.cost`. One error then reports that."""
+    return items if info.context.once(_Spending).charge(info, len(items)) else ()
 
 
 class _Spending:
@@ -36,7 +36,7 @@ class _Spending:
         self._spent = 0.0
         self._prices: dict[int, float] = {}
 
-    def affords(self, info: Info[Context, Any], count: int) -> bool:
+    def charge(self, info: Info[Context, Any], count: int) -> bool:
         if self._spent > self._limit:
             return False
         raw = info._raw_info

@@ -15,7 +15,7 @@ from florilegium.model.sources import LIBRARY
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.selection import selected
-from florilegium.resolvers.spending import afforded
+from florilegium.resolvers.spending import within_cost_limit
 from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
 
 _HELD_BY_LABELS = frozenset({"id", "term", "thesaurus", "source", "__typename"})
@@ -99,7 +99,7 @@ async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[Name
 def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
     """The entries that `labels` point to, each once."""
     distinct = list({(label.thesaurus, label.term): label for label in labels}.values())
-    return _entries(info, distinct) if distinct and afforded(info, distinct) else ()
+    return _entries(info, distinct) if distinct and within_cost_limit(info, distinct) else ()
 
 
 def _entries(info: Info[Context, Any], distinct: list[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:

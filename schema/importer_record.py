@@ -6,7 +6,7 @@ from florilegium.model import importer as model
 from florilegium.model.confidence import Confidence
 from florilegium.resolvers.importer import checked_options
 from florilegium.resolvers.importer_links import Linked, linked
-from florilegium.resolvers.spending import afforded
+from florilegium.resolvers.spending import within_cost_limit
 from florilegium.schema.common import Info, described_enum, field, resolver, served
 
 described_enum(
@@ -86,12 +86,12 @@ class ImporterLaboratory(_Part):
     @resolver("The document's persons who work there.")
     @staticmethod
     def persons(part: strawberry.Parent[Linked], info: Info) -> list["ImporterPerson"]:
-        return served(afforded(info, part.persons))
+        return served(within_cost_limit(info, part.persons))
 
     @resolver("The document's instruments that stand there.")
     @staticmethod
     def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
-        return served(afforded(info, part.instruments))
+        return served(within_cost_limit(info, part.instruments))
 
 
 @strawberry.type(description="One person at one laboratory. Somebody with two affiliations is listed twice.")
@@ -124,12 +124,12 @@ class ImporterInstrument(_Part):
     @resolver("Its techniques, as far as the document lists them.")
     @staticmethod
     def techniques(part: strawberry.Parent[Linked], info: Info) -> list["ImporterTechnique"]:
-        return served(afforded(info, part.techniques))
+        return served(within_cost_limit(info, part.techniques))
 
     @resolver("The samples that were measured on it.")
     @staticmethod
     def formulas(part: strawberry.Parent[Linked], info: Info) -> list["ImporterFormula"]:
-        return served(afforded(info, part.formulas))
+        return served(within_cost_limit(info, part.formulas))
 
 
 @strawberry.type(description="An experimental technique.")
@@ -139,7 +139,7 @@ class ImporterTechnique(_Part):
     @resolver("The document's instruments that use it.")
     @staticmethod
     def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
-        return served(afforded(info, part.instruments))
+        return served(within_cost_limit(info, part.instruments))
 
 
 @strawberry.type(description="A sample and its conditions, which are free text such as `10-80 C`.")
@@ -153,7 +153,7 @@ class ImporterFormula(_Part):
     @resolver("The instruments on which it was measured.")
     @staticmethod
     def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
-        return served(afforded(info, part.instruments))
+        return served(within_cost_limit(info, part.instruments))
 
 
 @strawberry.type(description="A publisher named in an importer's document.")

@@ -1,4 +1,4 @@
-"""Who is calling, and what they may do."""
+"""Authentication and authorisation: who is calling, and what they may do."""
 
 import hashlib
 import hmac
@@ -18,19 +18,23 @@ _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip
 
 @dataclass(frozen=True, slots=True)
 class Caller:
+    """An identified client and its rights. `write_refusal` says why it may not import, and is None if it may."""
+
     name: str  # what the limits for each client are counted under
     may_read: bool
     write_refusal: str | None
 
 
-class Access:
+class AccessControl:
+    """Checks requests against the configured API keys and allowed origins."""
+
     def __init__(self, config: Config) -> None:
         self._settings = config.access
         self._bound_to_loopback = is_loopback(config.server.host)
         self._keys = [(_digest(entry.key), name, entry.scopes) for name, entry in config.access.keys.items()]
 
-    def caller(self, scope: Scope, headers: Mapping[str, str]) -> Caller:
-        """`headers` have names in lower case."""
+    def authenticate(self, scope: Scope, headers: Mapping[str, str]) -> Caller:
+        """Identify the caller, or raise `Unauthenticated`. The names in `headers` must be in lower case."""
         address = f"address:{scope['client'][0] if scope.get('client') else ''}"
         if not self._keys:
             return Caller(address, True, self._keyless_refusal(scope, headers))
@@ -49,8 +53,8 @@ class Access:
         may_read = "read" in scopes or self._settings.anonymous_read
         return Caller(f"key:{name}", may_read, None if "import" in scopes else "This API key does not have it.")
 
-    def is_foreign(self, headers: Mapping[str, str], *, wildcard: bool) -> bool:
-        """Whether a web page sent this that is neither the gateway's own nor listed for CORS."""
+    def is_foreign_origin(self, headers: Mapping[str, str], *, wildcard: bool) -> bool:
+        """Whether the request comes from a web page that is neither the gateway's own nor listed for CORS."""
         origin = headers.get("origin")
         if origin is None:
             return False
@@ -65,7 +69,7 @@ class Access:
         # A foreign Host is a proxy's, or that of a page whose name was pointed at this machine.
         if not is_loopback(_host_name(headers.get("host", ""))) or any(name in headers for name in _PROXY_HEADERS):
             return "Without API keys, only requests made directly to localhost have it. Set [access.keys]."
-        if self.is_foreign(headers, wildcard=False):
+        if self.is_foreign_origin(headers, wildcard=False):
             return "A page from another origin has it only if `access.cors_origins` names that origin."
         return None
 

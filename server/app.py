@@ -20,72 +20,72 @@ from florilegium.server.gateway import open_gateway
 from florilegium.server.observing import probes
 from florilegium.server.observing.metrics import Metrics
 from florilegium.server.observing.tracing import open_tracing
-from florilegium.server.transport.desk import Desk
+from florilegium.server.transport.handler import RequestHandler
 from florilegium.server.transport.http import serve_http
 from florilegium.server.transport.requests import accepts, header_map
-from florilegium.server.transport.websocket import Connection
+from florilegium.server.transport.websocket import WebSocketConnection
 from florilegium.server.web import graphiql_page, page_routes
 
 
 class App(Starlette):
-    """The gateway on the web.
+    """The gateway as a Starlette application.
 
-    A mounted app gets no lifespan events, so this one also opens on its first request. Its host can have it open
-    early and close cleanly by entering `lifespan` inside its own.
+    A mounted app gets no lifespan events, so this one also opens on its first request. Its host can have it open early
+    and close cleanly by entering `lifespan` inside its own.
     """
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self._desk: Desk | None = None
+        self._handler: RequestHandler | None = None
         self._opening = asyncio.Lock()
         self._stack = AsyncExitStack()
-        graphql = _GraphQL(self)
+        graphql = _GraphQLEndpoint(self)
         routes = [
             Route("/graphql", graphql),
             WebSocketRoute("/graphql", graphql),
             Route("/healthz", probes.alive),
-            Route("/readyz", self._with_desk(probes.ready)),
-            Route("/metrics", self._with_desk(probes.metrics)),
+            Route("/readyz", self._with_handler(probes.ready)),
+            Route("/metrics", self._with_handler(probes.metrics)),
             *page_routes(config),
         ]
         super().__init__(routes=routes, middleware=_cors(config), lifespan=self.lifespan)
 
     @asynccontextmanager
     async def lifespan(self, host: object = None) -> AsyncIterator[None]:
-        await self.desk()
+        await self.handler()
         try:
             yield
         finally:
-            self._desk = None
+            self._handler = None
             await self._stack.aclose()
 
-    async def desk(self) -> Desk:
-        if self._desk is None:
+    async def handler(self) -> RequestHandler:
+        if self._handler is None:
             # In a task of its own, so that the first request's context and cancellation do not reach the gateway.
             return await asyncio.shield(asyncio.create_task(self._open(), context=Context()))
-        return self._desk
+        return self._handler
 
-    async def _open(self) -> Desk:
+    async def _open(self) -> RequestHandler:
         async with self._opening:
-            if self._desk is None:
+            if self._handler is None:
                 tracing = open_tracing(self.config.server.opentelemetry)
                 self._stack.callback(tracing.close)
                 gateway = await self._stack.enter_async_context(open_gateway(self.config))
                 metrics = Metrics(gateway)
                 gateway.network.observers += [metrics.call, tracing.call]
-                self._desk = Desk(gateway, metrics, tracing)
-            return self._desk
+                self._handler = RequestHandler(gateway, metrics, tracing)
+            return self._handler
 
-    def _with_desk(
-        self, probe: Callable[[Desk, Request], Awaitable[Response]]
+    def _with_handler(
+        self, probe: Callable[[RequestHandler, Request], Awaitable[Response]]
     ) -> Callable[[Request], Awaitable[Response]]:
         async def endpoint(request: Request) -> Response:
-            return await probe(await self.desk(), request)
+            return await probe(await self.handler(), request)
 
         return endpoint
 
 
-class _GraphQL:
+class _GraphQLEndpoint:
     def __init__(self, app: App) -> None:
         self._app = app
         self._graphiql = graphiql_page(app.config)
@@ -93,11 +93,11 @@ class _GraphQL:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = header_map(scope)
         if scope["type"] == "websocket":
-            await Connection(await self._app.desk(), WebSocket(scope, receive, send), headers).serve()
+            await WebSocketConnection(await self._app.handler(), WebSocket(scope, receive, send), headers).serve()
         elif scope["method"] == "GET" and accepts(headers.get("accept", "")).html:
             await self._graphiql(scope, receive, send)
         else:
-            await serve_http(await self._app.desk(), scope, headers, receive, send)
+            await serve_http(await self._app.handler(), scope, headers, receive, send)
 
 
 def create_app(config: Config | Path | str | None = None) -> App:

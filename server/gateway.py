@@ -21,7 +21,7 @@ from florilegium.schema.federation import build_subgraph
 from florilegium.schema.root import build_schema
 from florilegium.server.config import Config
 from florilegium.server.execution.engine import Engine
-from florilegium.server.execution.errors import Refusal, Response
+from florilegium.server.execution.errors import RequestError, Response
 from florilegium.server.registry import find_adapter
 
 
@@ -48,8 +48,8 @@ class Gateway:
         try:
             operation = self.engine.operations.get(query, operation_name)
             return await self.engine.execute(operation, variables, context or self.context())
-        except Refusal as refusal:
-            return {"errors": refusal.errors}
+        except RequestError as rejected:
+            return {"errors": rejected.errors}
 
     async def stream(
         self,
@@ -65,8 +65,8 @@ class Gateway:
             async with aclosing(self.engine.stream(operation, variables, context or self.context())) as responses:
                 async for response in responses:
                     yield response
-        except Refusal as refusal:
-            yield {"errors": refusal.errors}
+        except RequestError as rejected:
+            yield {"errors": rejected.errors}
 
 
 @asynccontextmanager

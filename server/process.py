@@ -61,7 +61,7 @@ def run(config: Config, announce: Callable[[str], None]) -> None:
 
 
 async def _try_opening(config: Config) -> None:
-    """Migrates once for all workers, and lets a wrong setting stop the start with its own message."""
+    """Open the gateway once before the workers start, to run migrations and to report a wrong setting clearly."""
     open_tracing(config.server.opentelemetry).close()
     async with open_gateway(config, serving=False):
         pass
@@ -84,7 +84,7 @@ def _listen(host: str, port: int) -> socket.socket:
         listener.bind((host, port))
     except OSError as error:
         listener.close()
-        mend = "Choose another with --port." if error.errno == errno.EADDRINUSE else "Check --host and --port."
-        raise ConfigError(f"Cannot listen on {host} port {port}: {error.strerror}. {mend}") from None
+        advice = "Choose another with --port." if error.errno == errno.EADDRINUSE else "Check --host and --port."
+        raise ConfigError(f"Cannot listen on {host} port {port}: {error.strerror}. {advice}") from None
     listener.set_inheritable(True)
     return listener

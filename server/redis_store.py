@@ -1,4 +1,4 @@
-"""State shared between replicas through Redis or Valkey. While that is away, each carries on from its own memory."""
+"""State shared between replicas through Redis or Valkey."""
 
 import asyncio
 import logging
@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 _PREFIX = "florilegium:1:"
 _TIMEOUT = 0.5
 _PAUSE = 2.0
-_TROUBLE = "Redis cannot be reached or written to, so this process is using its own cache and rate limits."
+_UNREACHABLE = "Redis cannot be reached or written to, so this process is using its own cache and rate limits."
 
 # Store.reserve, on Redis's clock, in microseconds.
 _RESERVE = """
@@ -34,6 +34,8 @@ return wait
 
 
 class RedisStore(Store):
+    """A store in Redis. While Redis is unreachable, each process falls back to its own memory."""
+
     shared = True
 
     def __init__(self, url: str) -> None:
@@ -44,41 +46,41 @@ class RedisStore(Store):
         pool.make_connection()  # type: ignore[no-untyped-call]
         self._redis = Redis.from_pool(pool)
         self._reserve = self._redis.register_script(_RESERVE)
-        self._away_until: float | None = None
+        self._paused_until: float | None = None
 
     async def get(self, key: str) -> bytes | None:
-        value: bytes | None = await self._ask(lambda: self._redis.get(_PREFIX + key))
+        value: bytes | None = await self._execute(lambda: self._redis.get(_PREFIX + key))
         return value
 
     async def put(self, key: str, value: bytes, seconds: float) -> None:
-        await self._ask(lambda: self._redis.set(_PREFIX + key, value, px=max(1, int(seconds * 1000))))
+        await self._execute(lambda: self._redis.set(_PREFIX + key, value, px=max(1, int(seconds * 1000))))
 
     async def reserve(self, key: str, interval: float, patience: float) -> float:
-        wait = await self._ask(lambda: self._reserve([_PREFIX + key], [int(interval * 1e6), int(patience * 1e6)]))
+        wait = await self._execute(lambda: self._reserve([_PREFIX + key], [int(interval * 1e6), int(patience * 1e6)]))
         return await super().reserve(key, interval, patience) if wait is None else int(wait) / 1e6
 
     async def trouble(self) -> str | None:
         # A Redis that is full or read-only still answers PING.
-        return None if await self._ask(lambda: self._redis.set(_PREFIX + "probe", b"", px=1000)) else _TROUBLE
+        return None if await self._execute(lambda: self._redis.set(_PREFIX + "probe", b"", px=1000)) else _UNREACHABLE
 
     async def close(self) -> None:
         await self._redis.aclose()
 
-    async def _ask(self, command: Callable[[], Awaitable[Any]]) -> Any:
-        """The command's result, or None while Redis is away."""
-        if self._away_until is not None:
-            if time.monotonic() < self._away_until:
+    async def _execute(self, command: Callable[[], Awaitable[Any]]) -> Any:
+        """Return the command's result, or None while Redis is unreachable."""
+        if self._paused_until is not None:
+            if time.monotonic() < self._paused_until:
                 return None
-            self._away_until = time.monotonic() + _PAUSE
+            self._paused_until = time.monotonic() + _PAUSE
         try:
             async with asyncio.timeout(_TIMEOUT):
                 result = await command()
         except (RedisError, OSError) as error:
-            if self._away_until is None:
-                log.warning(_TROUBLE, extra={"cause": type(error).__name__})
-            self._away_until = time.monotonic() + _PAUSE
+            if self._paused_until is None:
+                log.warning(_UNREACHABLE, extra={"cause": type(error).__name__})
+            self._paused_until = time.monotonic() + _PAUSE
             return None
-        if self._away_until is not None:
+        if self._paused_until is not None:
             log.warning("Redis is back, and state is shared again.")
-            self._away_until = None
+            self._paused_until = None
         return result

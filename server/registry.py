@@ -1,4 +1,4 @@
-"""Which adapters exist: ours, and any that an installed package declares as an entry point."""
+"""The registry of adapters: the built-in ones, and any that an installed package declares as an entry point."""
 
 from importlib import import_module
 from importlib.metadata import entry_points

@@ -24,11 +24,13 @@ DataOption = Annotated[
 ]
 OnlineOption = Annotated[bool, typer.Option("--online", help="Also ask Europe PMC, Crossref and Cantus Database.")]
 
-# What a terminal would obey, what would reorder the line around it, and what UTF-8 cannot carry.
+# Control characters, bidirectional overrides, and surrogates, which UTF-8 cannot encode.
 _UNSAFE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Exit(IntEnum):
+    """The exit codes of the commands."""
+
     OK = 0
     FAILED = 1  # nothing was done
     USAGE = 2  # wrong arguments or configuration
@@ -49,20 +51,20 @@ out = _Console(markup=False, emoji=False, highlight=False)
 err = _Console(stderr=True, markup=False, emoji=False, highlight=False)
 
 
-def harmless(text: str) -> str:
-    """Others' text, fit for a terminal."""
+def sanitise(text: str) -> str:
+    """Replace the control characters in untrusted text, so that a terminal can show it safely."""
     return _UNSAFE.sub("\ufffd", text.replace("\r\n", "\n"))
 
 
 def say(text: str) -> None:
-    """A remark for the user, apart from the command's output."""
-    err.print(harmless(text), soft_wrap=True)
+    """Print a message to standard error, apart from the command's output."""
+    err.print(sanitise(text), soft_wrap=True)
 
 
 def write(pieces: Iterable[str]) -> None:
-    """Data to standard output, in UTF-8 whatever the locale. It is changed only if a terminal shows it."""
+    """Write data to standard output, in UTF-8 whatever the locale. It is sanitised only if a terminal shows it."""
     try:
-        for piece in map(harmless, pieces) if sys.stdout.isatty() else pieces:
+        for piece in map(sanitise, pieces) if sys.stdout.isatty() else pieces:
             sys.stdout.buffer.write(piece.encode(errors="replace"))
         sys.stdout.buffer.flush()
     except BrokenPipeError:
@@ -78,5 +80,5 @@ def write_json(value: object, *, indent: int | None = 2) -> None:
 
 
 def _drop_output() -> None:
-    """Python flushes standard output as it ends, and would fail there again."""
+    """Send standard output to the null device, since Python flushes it at exit and would fail again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -10,7 +10,7 @@ import typer
 
 from florilegium.model.citations import CitationFormat
 from florilegium.model.errors import BadInput
-from florilegium.server.cli.common import ConfigOption, DataOption, harmless, say, write
+from florilegium.server.cli.common import ConfigOption, DataOption, sanitise, say, write
 from florilegium.server.cli.files import replace_file
 
 if TYPE_CHECKING:
@@ -123,14 +123,14 @@ async def _pages(library: "Library", text: list[str] | None, batch: str | None) 
     try:
         parsed = parse_query(" ".join(text), Operator.AND)
     except BadInput as error:
-        raise typer.BadParameter(harmless(error.message)) from None
+        raise typer.BadParameter(sanitise(error.message)) from None
     for warning in parsed.warnings:
         say(f"Warning: {warning}")
     return exporting.matching_works(library, parsed.tree)
 
 
 async def _batch_key(library: "Library", given: str) -> int:
-    """Of several imports of one file, the latest."""
+    """Find an import by its id or file name. Of several imports of one file, the latest is taken."""
     _, total = await library.imports.newest(None, 0)
     batches, _ = await library.imports.newest(None, total)
     for batch in batches:
@@ -138,4 +138,4 @@ async def _batch_key(library: "Library", given: str) -> int:
             return batch.key
     listed = "".join(f"\n  {each.id}  {each.file_name or each.importer}" for each in batches[:_BATCHES_SHOWN])
     known = f"The latest are:{listed}" if batches else "Nothing has been imported into this library."
-    raise typer.BadParameter(harmless(f"there is no import {given!r}. {known}"), param_hint="--batch")
+    raise typer.BadParameter(sanitise(f"there is no import {given!r}. {known}"), param_hint="--batch")

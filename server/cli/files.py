@@ -1,4 +1,4 @@
-"""Writing a file so that it is either whole or as it was."""
+"""Writing a file atomically, so that it is either complete or unchanged."""
 
 import os
 import secrets
@@ -22,15 +22,15 @@ def replace_file(file: Path, pieces: Iterable[str]) -> None:
 
 
 def _replace(file: Path, pieces: Iterable[bytes]) -> None:
-    draft = file.with_name(f".florilegium-{secrets.token_hex(6)}.part")
+    temporary = file.with_name(f".florilegium-{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as stream:
+        with temporary.open("xb") as stream:
             if file.exists():
                 file.open("ab").close()  # a rename would get past a file's being read-only
-                shutil.copymode(file, draft)
+                shutil.copymode(file, temporary)
             stream.writelines(pieces)
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(file)
+        temporary.replace(file)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

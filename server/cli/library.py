@@ -1,4 +1,4 @@
-"""`florilegium library`: looking after the store."""
+"""`florilegium library`: maintenance of the library."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

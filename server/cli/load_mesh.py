@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_FAR_SMALLER = 0.9  # MeSH grows every year
+_SUSPICIOUS_SIZE_RATIO = 0.9  # MeSH grows every year
 
 
 @app.command("mesh")
@@ -72,7 +72,7 @@ async def _store(settings: "Config", edition: "Pack | None") -> None:
         out.print(f"{edition.name} is in use already, with {edition.size:,} headings.", soft_wrap=True)
         return
     out.print(f"Loaded {edition.size:,} headings from {edition.name}, in place of {old.name}.", soft_wrap=True)
-    if edition.size < old.size * _FAR_SMALLER:
+    if edition.size < old.size * _SUSPICIOUS_SIZE_RATIO:
         err.print(
             f"Warning: the edition before had {old.size:,} headings. If this file is only a part of MeSH, "
             "`florilegium load mesh --undo` goes back.",

@@ -49,12 +49,14 @@ def query(
 
     if any("=" not in given for given in var or ()):
         raise typer.BadParameter("write NAME=VALUE", param_hint="--var")
-    singles = dict(given.split("=", 1) for given in var or ())
+    var_options = dict(given.split("=", 1) for given in var or ())
     settings = load_config(config, data=data, online=online)
-    raise typer.Exit(asyncio.run(_run(settings, _document(text, file), operation, _object(variables), singles)))
+    raise typer.Exit(
+        asyncio.run(_run(settings, _read_document(text, file), operation, _parse_variables(variables), var_options))
+    )
 
 
-def _document(text: str | None, file: Path | None) -> str:
+def _read_document(text: str | None, file: Path | None) -> str:
     from florilegium.server.config.files import read_text
 
     if file is not None:
@@ -74,7 +76,7 @@ def _document(text: str | None, file: Path | None) -> str:
     return piped
 
 
-def _object(variables: str | None) -> dict[str, Any]:
+def _parse_variables(variables: str | None) -> dict[str, Any]:
     try:
         parsed = json.loads(variables or "{}")
     except (ValueError, RecursionError) as error:
@@ -84,13 +86,13 @@ def _object(variables: str | None) -> dict[str, Any]:
     return parsed
 
 
-def _typed(singles: dict[str, str], definition: "OperationDefinitionNode") -> dict[str, Any]:
-    """Each value is read as its variable's type asks, so that a search for 1984 stays text."""
+def _parse_var_options(var_options: dict[str, str], definition: "OperationDefinitionNode") -> dict[str, Any]:
+    """Parse each --var value according to its variable's type, so that a search for 1984 stays text."""
     from graphql import print_ast
 
     types = {each.variable.name.value: print_ast(each.type) for each in definition.variable_definitions or ()}
-    values: dict[str, Any] = dict(singles)
-    for name, text in singles.items():
+    values: dict[str, Any] = dict(var_options)
+    for name, text in var_options.items():
         if name not in types:
             raise typer.BadParameter(f"the operation has no variable ${name}", param_hint="--var")
         if types[name].strip("[]!") not in ("String", "ID") or (types[name][0] == "[" and text.startswith("[")):
@@ -100,19 +102,19 @@ def _typed(singles: dict[str, str], definition: "OperationDefinitionNode") -> di
 
 
 async def _run(
-    config: "Config", text: str, name: str | None, variables: dict[str, Any], singles: dict[str, str]
+    config: "Config", text: str, name: str | None, variables: dict[str, Any], var_options: dict[str, str]
 ) -> Exit:
     from graphql import OperationType
 
-    from florilegium.server.execution.errors import Refusal
+    from florilegium.server.execution.errors import RequestError
     from florilegium.server.gateway import open_gateway
 
     async with open_gateway(config, serving=False) as gateway:
         try:
             definition = gateway.engine.operations.get(text, name).definition
-        except Refusal as refusal:
-            return _print({"errors": refusal.errors})
-        variables |= _typed(singles, definition)
+        except RequestError as rejected:
+            return _print({"errors": rejected.errors})
+        variables |= _parse_var_options(var_options, definition)
         if definition.operation is not OperationType.SUBSCRIPTION:
             return _print(await gateway.execute(text, variables, operation_name=name))
         outcomes = set()

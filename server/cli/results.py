@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from florilegium.server.cli.common import harmless
+from florilegium.server.cli.common import sanitise
 
 _WIDE = 70  # in fewer columns, what stood side by side is stacked
 _TERMS_SHOWN = 8
@@ -16,6 +16,8 @@ _STYLES = {"OK": "green", "SKIPPED": "yellow"}
 
 
 class State(NamedTuple):
+    """One row of the table of sources: a source's name, its status and lines of detail."""
+
     name: str
     status: str
     details: Sequence[str]
@@ -110,5 +112,5 @@ def _joined(*parts: str | None) -> str:
 
 
 def _lines(styled: Iterable[tuple[str, str]]) -> Text:
-    """A line each, so that a line break in a source's text cannot pass for a line of ours."""
-    return Text("\n").join(Text(harmless(" ".join(text.split())), style) for text, style in styled if text)
+    """Put each text on one line, so that a line break in a source's text cannot pass for a line of the command's."""
+    return Text("\n").join(Text(sanitise(" ".join(text.split())), style) for text, style in styled if text)

@@ -15,6 +15,8 @@ app = typer.Typer()
 
 
 class Dialect(StrEnum):
+    """Which behaviour the stand-ins follow: that of the real servers, or that of their documentation."""
+
     CURRENT = "current"
     DOCUMENTED = "documented"
 

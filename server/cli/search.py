@@ -43,6 +43,8 @@ _YEARS = re.compile(r"(?P<only>\d{1,4})|(?P<first>\d{1,4})?(?:\.\.|[-–])(?P<la
 
 
 class Format(StrEnum):
+    """The output formats of `florilegium search`."""
+
     TABLE = "table"
     JSON = "json"
     RIS = "ris"
@@ -99,13 +101,13 @@ def search(
         "json": format is Format.JSON,
         "ris": format is Format.RIS,
     }
-    response = asyncio.run(_ask(load_config(config, data=data, online=online), variables))
+    response = asyncio.run(_execute(load_config(config, data=data, online=online), variables))
     errors = response.get("errors", ())
     for error in errors:
         say(f"Error: {error['message']}")
     if not response.get("data"):
-        mistaken = errors[0]["extensions"]["code"] in (BadInput.code, LimitExceeded.code)
-        raise typer.Exit(Exit.USAGE if mistaken else Exit.FAILED)
+        usage_error = errors[0]["extensions"]["code"] in (BadInput.code, LimitExceeded.code)
+        raise typer.Exit(Exit.USAGE if usage_error else Exit.FAILED)
 
     page = response["data"]["search"]
     if format is Format.JSON:
@@ -131,7 +133,7 @@ def _year_filter(text: str) -> dict[str, int | None]:
     return {"yearFrom": first, "yearTo": last}
 
 
-async def _ask(config: "Config", variables: dict[str, Any]) -> dict[str, Any]:
+async def _execute(config: "Config", variables: dict[str, Any]) -> dict[str, Any]:
     from florilegium.server.gateway import open_gateway
 
     async with open_gateway(config, serving=False) as gateway:

@@ -1,9 +1,13 @@
-"""The depth, aliases and cost of an operation, known before it runs."""
+"""The depth, aliases and cost of an operation, estimated before it runs."""
 
+from collections import Counter
 from collections.abc import Mapping
+from math import comb
 from typing import Any, NamedTuple
 
 from graphql import (
+    DocumentNode,
+    ExecutableDefinitionNode,
     FieldNode,
     FragmentDefinitionNode,
     FragmentSpreadNode,
@@ -22,21 +26,23 @@ from graphql import (
 
 from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, Limits, exceeded
 
-_LOOK_UP = 20.0  # a field that may have to ask a source, or is worked out from arguments, as a citation is
-_OPEN_PAGE = 40  # assumed where `first` has no default: the chants on a full page of a book
-_USUAL_ITEMS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
-_HIGHLIGHTS = {"titleSegments": 20, "abstractSegments": 100}  # each word of the query is sought in the text
+_LOOKUP_COST = 20.0  # a field that may have to ask a source, or is worked out from arguments, as a citation is
+_ASSUMED_PAGE_SIZE = 40  # assumed where `first` has no default: the chants on a full page of a book
+_TYPICAL_LENGTHS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
+_HIGHLIGHT_COSTS = {"titleSegments": 20, "abstractSegments": 100}  # each word of the query is sought in the text
 _PAGE_LISTS = ("nodes", "edges")
 
 
-class Size(NamedTuple):
+class Complexity(NamedTuple):
+    """The measures of an operation, or of a part of one, that the limits apply to."""
+
     depth: int = 0
     aliases: int = 0
     cost: float = 0.0
 
 
-class Gauge:
-    """Measures one valid operation. Each fragment is walked once, however often it is spread."""
+class CostEstimator:
+    """Estimates the complexity of one valid operation. Each fragment is walked once, however often it is spread."""
 
     def __init__(
         self,
@@ -50,13 +56,13 @@ class Gauge:
         self._fragments = fragments
         self._variables = variables
         self._page_size = page_size
-        self._measured: dict[tuple[str, int | None], Size] = {}
+        self._measured: dict[tuple[str, int | None], Complexity] = {}
 
-    def operation(self, operation: OperationDefinitionNode) -> Size:
+    def operation(self, operation: OperationDefinitionNode) -> Complexity:
         return self._selections(operation.selection_set, self._schema.get_root_type(operation.operation), None)
 
-    def _selections(self, selections: SelectionSetNode, parent: Any, page: int | None) -> Size:
-        depth, aliases, cost = Size()
+    def _selections(self, selections: SelectionSetNode, parent: Any, page: int | None) -> Complexity:
+        depth, aliases, cost = Complexity()
         for node in selections.selections:
             if isinstance(node, FieldNode):
                 size = self._field(node, parent, page)
@@ -67,32 +73,36 @@ class Gauge:
                 assert isinstance(node, FragmentSpreadNode)
                 size = self._fragment(node.name.value, page)
             depth, aliases, cost = max(depth, size.depth), aliases + size.aliases, min(cost + size.cost, 1e18)
-        return Size(depth, aliases, cost)
+        return Complexity(depth, aliases, cost)
 
-    def _fragment(self, name: str, page: int | None) -> Size:
+    def _fragment(self, name: str, page: int | None) -> Complexity:
         if (name, page) not in self._measured:
             fragment = self._fragments[name]
             on = self._schema.get_type(fragment.type_condition.name.value)
             self._measured[name, page] = self._selections(fragment.selection_set, on, page)
         return self._measured[name, page]
 
-    def _field(self, node: FieldNode, parent: Any, page: int | None) -> Size:
+    def _field(self, node: FieldNode, parent: Any, page: int | None) -> Complexity:
         name, aliased = node.name.value, int(node.alias is not None)
         field = self._schema.get_field(parent, name)
         if field is None or node.selection_set is None:
-            return Size(1, aliased, _LOOK_UP if field and field.args else SCALAR_COST)
+            return Complexity(1, aliased, _LOOKUP_COST if field and field.args else SCALAR_COST)
         first = self._first(node, field)
         if is_list_type(get_nullable_type(field.type)):
-            given = first if first is not None else page if name in _PAGE_LISTS else self._listed(node)
-            items, first = _USUAL_ITEMS.get(name, LIST_ITEMS) if given is None else given, None
+            given = first if first is not None else page if name in _PAGE_LISTS else self._list_argument_length(node)
+            items, first = _TYPICAL_LENGTHS.get(name, LIST_ITEMS) if given is None else given, None
         else:
             items, first = 1, page if first is None else first  # `summaSearch` has its page one level down
         below = self._selections(node.selection_set, get_named_type(field.type), first)
         definition = field.extensions.get("strawberry-definition")
-        own = _LOOK_UP if definition is not None and definition.base_resolver is not None else _HIGHLIGHTS.get(name, 0)
+        own = (
+            _LOOKUP_COST
+            if definition is not None and definition.base_resolver is not None
+            else _HIGHLIGHT_COSTS.get(name, 0)
+        )
         # Introspection nests deeply to unwrap types; graphql-core bounds the lists inside it.
         depth = 1 if name in ("__schema", "__type") else below.depth + 1
-        return Size(depth, below.aliases + aliased, own + items * (OBJECT_COST + below.cost))
+        return Complexity(depth, below.aliases + aliased, own + items * (OBJECT_COST + below.cost))
 
     def _first(self, node: FieldNode, field: GraphQLField) -> int | None:
         if "first" not in field.args:
@@ -102,10 +112,10 @@ class Gauge:
         if value is None:
             argument = field.args["first"]
             value = argument.default.value if argument.default else argument.default_value
-        # A page above the limit is refused by its own field, in its own words.
-        return max(0, min(value, self._page_size)) if isinstance(value, int) else _OPEN_PAGE
+        # A page above the limit is rejected by its resolver, with a more specific message.
+        return max(0, min(value, self._page_size)) if isinstance(value, int) else _ASSUMED_PAGE_SIZE
 
-    def _listed(self, node: FieldNode) -> int | None:
+    def _list_argument_length(self, node: FieldNode) -> int | None:
         """A list field with a list argument, such as `expandTerms`, gives an item for each."""
         for argument in node.arguments or ():
             given = argument.value
@@ -121,10 +131,24 @@ class Gauge:
         return self._variables.get(node.name.value)
 
 
-def enforce(size: Size, limits: Limits) -> None:
+def check_complexity(size: Complexity, limits: Limits) -> None:
     if size.depth > limits.depth:
         raise exceeded("depth", limits.depth, f"The operation is nested {size.depth} deep")
     if size.aliases > limits.aliases:
         raise exceeded("aliases", limits.aliases, f"The operation has {size.aliases} aliases")
     if size.cost > limits.cost:
         raise exceeded("cost", limits.cost, f"With its nested lists and look-ups the operation costs {size.cost:.0f}")
+
+
+def repeated_pairs(document: DocumentNode) -> int:
+    """Count the pairs of fragments, and of fields with one name, that validation would have to compare."""
+    names: Counter[str] = Counter()
+    pending = [node.selection_set for node in document.definitions if isinstance(node, ExecutableDefinitionNode)]
+    while pending:
+        for node in pending.pop().selections:
+            if isinstance(node, FieldNode):
+                names[(node.alias or node.name).value] += 1
+            if isinstance(node, FieldNode | InlineFragmentNode) and node.selection_set:
+                pending.append(node.selection_set)
+    fragments = sum(isinstance(node, FragmentDefinitionNode) for node in document.definitions)
+    return comb(fragments, 2) + sum(comb(count, 2) for count in names.values())

@@ -1,4 +1,4 @@
-"""From a client's request to its responses."""
+"""The execution engine, which turns a client's request into its responses."""
 
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
@@ -21,9 +21,9 @@ from florilegium.model.errors import FlorilegiumError
 from florilegium.model.trace import CallBudget, budget
 from florilegium.resolvers.context import Context
 from florilegium.server.config import Config
-from florilegium.server.execution.errors import Refusal, Response, mask, with_code
-from florilegium.server.execution.operations import Operation, Operations
-from florilegium.server.execution.persisted import AutomaticQueries, KnownOperations
+from florilegium.server.execution.errors import RequestError, Response, mask, with_code
+from florilegium.server.execution.operations import Operation, OperationCache
+from florilegium.server.execution.persisted import AutomaticPersistedQueries, OperationAllowlist
 from florilegium.server.execution.plans import PlannedExecutor
 
 
@@ -44,51 +44,53 @@ class Request(Struct, rename="camel"):
 
 
 class Engine:
-    """Every method raises `Refusal` for an operation that cannot start."""
+    """Prepares and runs operations. Every method raises `RequestError` for an operation that cannot start."""
 
     def __init__(self, schema: GraphQLSchema, config: Config, store: Store) -> None:
         self.schema = schema
-        self.operations = Operations(schema, config.limits)
+        self.operations = OperationCache(schema, config.limits)
         self._limits = config.limits
         self._planned = config.server.prepared_plans
-        known = config.access.operations
-        self._texts = KnownOperations(known, self.operations) if known else AutomaticQueries(store)
+        allowlist = config.access.operations
+        self._texts = OperationAllowlist(allowlist, self.operations) if allowlist else AutomaticPersistedQueries(store)
 
     async def prepare(self, request: Request) -> Operation:
         text = await self._texts.text(request.query, request.persisted_id)
         return self.operations.get(text, request.operation_name or None)
 
     async def execute(self, operation: Operation, variables: dict[str, Any] | None, context: Context) -> Response:
-        """One whole response to a query or mutation. Deferred parts are waited for."""
+        """Run a query or mutation and return one complete response, which includes any deferred parts."""
         if operation.definition.operation is OperationType.SUBSCRIPTION:
             message = "A subscription needs a WebSocket, or the header `Accept: text/event-stream`."
-            raise Refusal.coded("BAD_REQUEST", message, 406)
+            raise RequestError.from_code("BAD_REQUEST", message, 406)
         executor = self._executor(operation, variables, context)
         token = budget.set(CallBudget(self._limits.upstream_calls))
         try:
             result = executor.execute_operation()
-            return _with_reported(_response(await result if isawaitable(result) else result), context)
+            return _with_reported_errors(_response(await result if isawaitable(result) else result), context)
         finally:
             budget.reset(token)
 
     async def stream(
         self, operation: Operation, variables: dict[str, Any] | None, context: Context
     ) -> AsyncGenerator[Response]:
-        """Each response to any kind of operation. Iterate and close it in one task."""
+        """Run any kind of operation and yield each response. Iterate and close the generator in one task."""
         subscribing = operation.definition.operation is OperationType.SUBSCRIPTION
         if not subscribing and not operation.incremental:
             yield await self.execute(operation, variables, context)
             return
         executor = self._executor(operation, variables, context, incremental=not subscribing)
-        allowed = CallBudget(self._limits.upstream_calls)
+        call_budget = CallBudget(self._limits.upstream_calls)
         before = budget.get()
-        budget.set(allowed)
+        budget.set(call_budget)
         try:
-            async with aclosing(_events(executor) if subscribing else _increments(executor)) as responses:
+            async with aclosing(
+                _subscription_responses(executor) if subscribing else _incremental_responses(executor)
+            ) as responses:
                 async for response in responses:
-                    yield _with_reported(response, context)
+                    yield _with_reported_errors(response, context)
                     if subscribing:
-                        allowed.spent = 0
+                        call_budget.spent = 0
                         context.forget()
         finally:
             budget.set(before)
@@ -96,12 +98,12 @@ class Engine:
     def _executor(
         self, operation: Operation, variables: dict[str, Any] | None, context: Context, *, incremental: bool = False
     ) -> Executor[Any]:
-        kind: type[Executor[Any]] = IncrementalExecutor if incremental else Executor
+        executor_class: type[Executor[Any]] = IncrementalExecutor if incremental else Executor
         options: dict[str, Any] = {}
         if self._planned and not incremental:
-            kind, options = PlannedExecutor, {"plans": operation.plans}
+            executor_class, options = PlannedExecutor, {"plans": operation.plans}
         try:
-            executor = kind.build(
+            executor = executor_class.build(
                 self.schema,
                 operation.document,
                 context_value=context,
@@ -111,13 +113,13 @@ class Engine:
                 **options,
             )
         except RecursionError:
-            raise Refusal.coded("BAD_USER_INPUT", "The variables are nested too deep.") from None
+            raise RequestError.from_code("BAD_USER_INPUT", "The variables are nested too deep.") from None
         if isinstance(executor, list):
-            raise Refusal(with_code(executor, "BAD_USER_INPUT"))
+            raise RequestError(with_code(executor, "BAD_USER_INPUT"))
         try:
-            operation.check_size(self.schema, executor.variable_values.coerced, self._limits)
+            operation.check_limits(self.schema, executor.variable_values.coerced, self._limits)
         except FlorilegiumError as error:
-            raise Refusal.of(error) from None
+            raise RequestError.from_error(error) from None
         return executor
 
 
@@ -128,7 +130,7 @@ def _response(result: Any) -> Response:
     return cast(Response, result.formatted)
 
 
-def _with_reported(response: Response, context: Context) -> Response:
+def _with_reported_errors(response: Response, context: Context) -> Response:
     if context.reported:
         mask(context.reported)
         response["errors"] = [*response.get("errors", ()), *(error.formatted for error in context.reported)]
@@ -136,7 +138,7 @@ def _with_reported(response: Response, context: Context) -> Response:
     return response
 
 
-async def _events(executor: Executor[Any]) -> AsyncGenerator[Response]:
+async def _subscription_responses(executor: Executor[Any]) -> AsyncGenerator[Response]:
     source = create_source_event_stream(executor)
     source = await source if isawaitable(source) else source
     if isinstance(source, ExecutionResult):
@@ -150,7 +152,7 @@ async def _events(executor: Executor[Any]) -> AsyncGenerator[Response]:
         yield _response(ExecutionResult(None, [located_error(error)]))
 
 
-async def _increments(executor: Executor[Any]) -> AsyncGenerator[Response]:
+async def _incremental_responses(executor: Executor[Any]) -> AsyncGenerator[Response]:
     try:
         result = executor.execute_operation()
         result = await result if isawaitable(result) else result

@@ -1,4 +1,4 @@
-"""Errors as clients see them: each has a stable code, and an unforeseen one shows nothing of its cause."""
+"""Errors as clients see them. Each has a stable code, and an unexpected one reveals nothing of its cause."""
 
 import logging
 from collections.abc import Iterable
@@ -13,37 +13,39 @@ log = logging.getLogger(__name__)
 Response = dict[str, Any]
 
 
-class Refusal(Exception):
-    """An operation that is not run at all.
+class RequestError(FlorilegiumError):
+    """A request that is rejected before it runs: a "request error" in the GraphQL specification.
 
-    `status` is set where the HTTP request is at fault; without it, the status depends on the accepted media type.
+    `errors` is the response's list of errors, each with its own code. `status` is set where the HTTP request is at
+    fault; without it, the status depends on the accepted media type.
     """
 
     def __init__(self, errors: list[dict[str, Any]], status: int | None = None, **headers: str) -> None:
+        super().__init__(errors[0]["message"])
         self.errors = errors
         self.status = status
         self.headers = {name.replace("_", "-"): value for name, value in headers.items()}
 
     @classmethod
-    def of(cls, error: FlorilegiumError, status: int | None = None, **headers: str) -> "Refusal":
+    def from_error(cls, error: FlorilegiumError, status: int | None = None, **headers: str) -> "RequestError":
         return cls([{"message": error.message, "extensions": error.extensions}], status, **headers)
 
     @classmethod
-    def coded(cls, code: str, message: str, status: int | None = None, **headers: str) -> "Refusal":
+    def from_code(cls, code: str, message: str, status: int | None = None, **headers: str) -> "RequestError":
         return cls([{"message": message, "extensions": {"code": code}}], status, **headers)
 
 
-def bad_request(message: str, status: int = 400, **headers: str) -> Refusal:
-    return Refusal.coded("BAD_REQUEST", message, status, **headers)
+def bad_request(message: str, status: int = 400, **headers: str) -> RequestError:
+    return RequestError.from_code("BAD_REQUEST", message, status, **headers)
 
 
 def with_code(errors: Iterable[GraphQLError], code: str) -> list[dict[str, Any]]:
-    """Errors in the operation's text or variables, which graphql-core words for clients."""
+    """Format graphql-core's errors about an operation's text or variables, and give each the code."""
     return [{**error.formatted, "extensions": {"code": code}} for error in errors]
 
 
 def mask(errors: Iterable[GraphQLError] | None) -> None:
-    """Make errors from execution fit to send, in place."""
+    """Give each execution error its code, in place. An unexpected error is logged and its message is hidden."""
     logged = set()
     for error in errors or ():
         cause = error.original_error

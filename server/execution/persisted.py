@@ -1,4 +1,4 @@
-"""Operations named by an id: automatic persisted queries, and the list of the only operations allowed."""
+"""Persisted queries: Apollo's automatic ones, and the operator's allowlist."""
 
 import hashlib
 import re
@@ -12,8 +12,8 @@ from graphql import GraphQLError, parse, print_ast
 from florilegium.adapters.http.store import Store
 from florilegium.model.errors import ConfigError
 from florilegium.server.config.files import read_text
-from florilegium.server.execution.errors import Refusal, bad_request
-from florilegium.server.execution.operations import Operations
+from florilegium.server.execution.errors import RequestError, bad_request
+from florilegium.server.execution.operations import OperationCache
 
 _MEMORY_BYTES = 8_000_000
 _SHARED_SECONDS = 24 * 3600
@@ -25,13 +25,13 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
-def _not_found() -> Refusal:
+def _not_found() -> RequestError:
     # Apollo's clients look for this very message, and for status 200.
-    return Refusal.coded("PERSISTED_QUERY_NOT_FOUND", "PersistedQueryNotFound", 200, cache_control="no-store")
+    return RequestError.from_code("PERSISTED_QUERY_NOT_FOUND", "PersistedQueryNotFound", 200, cache_control="no-store")
 
 
-class AutomaticQueries:
-    """Any client may register a text under its SHA-256, and send only that from then on."""
+class AutomaticPersistedQueries:
+    """Apollo's automatic persisted queries: a client registers a text under its SHA-256, then sends only the hash."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -57,15 +57,15 @@ class AutomaticQueries:
         return text
 
 
-class KnownOperations:
-    """Only what the operator listed: by id, by SHA-256, or by its text in any layout."""
+class OperationAllowlist:
+    """The only operations that may run. A request names one by id, by SHA-256, or by its text in any layout."""
 
-    def __init__(self, path: Path, operations: Operations) -> None:
+    def __init__(self, path: Path, operations: OperationCache) -> None:
         self._operations = operations
         self._by_id: dict[str, str] = {}
         self._by_text: dict[str, str] = {}
         try:
-            for document_id, text in _listed(path).items():
+            for document_id, text in _read_operations(path).items():
                 printed = print_ast(parse(text))
                 self._by_id |= dict.fromkeys((document_id.removeprefix("sha256:"), _digest(text)), text)
                 self._by_id[_digest(printed)] = self._by_text[text] = self._by_text[printed] = text
@@ -79,7 +79,7 @@ class KnownOperations:
             known = self._by_text.get(text) or self._by_text.get(print_ast(self._operations.parse(text)))
             if known is None:
                 message = "This gateway runs only the operations that it knows (access.operations)."
-                raise Refusal.coded("OPERATION_NOT_ALLOWED", message, 403)
+                raise RequestError.from_code("OPERATION_NOT_ALLOWED", message, 403)
             return known
         if document_id is None:
             raise bad_request("The request has neither `query` nor `documentId`.")
@@ -88,8 +88,8 @@ class KnownOperations:
         return self._by_id[document_id]
 
 
-def _listed(path: Path) -> dict[str, str]:
-    """A folder of .graphql files, Apollo's manifest, or the map from id to text that Relay and Codegen write."""
+def _read_operations(path: Path) -> dict[str, str]:
+    """Read a folder of .graphql files, Apollo's manifest, or the map from id to text that Relay and Codegen write."""
     try:
         if path.is_dir():
             files = sorted(path.rglob("*.graphql"))

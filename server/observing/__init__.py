@@ -1,1 +1,1 @@
-"""What an operator sees: logs, metrics and traces."""
+"""Observability: logs, metrics, traces and health probes."""

@@ -24,8 +24,8 @@ _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_mess
 
 
 @contextmanager
-def identified(given: str | None) -> Iterator[None]:
-    """Keeps the id that a proxy gave the request, if it is a plain one."""
+def bind_request_id(given: str | None) -> Iterator[None]:
+    """Set the request id for a block: the one that a proxy gave, if it is well formed, or else a random one."""
     token = request_id.set(given if given and _ACCEPTABLE_ID.fullmatch(given) else f"{random.getrandbits(64):016x}")
     try:
         yield
@@ -34,7 +34,7 @@ def identified(given: str | None) -> Iterator[None]:
 
 
 class JsonFormatter(logging.Formatter):
-    """Nothing logs a secret on purpose; they are struck out in case a library's exception quotes one."""
+    """Formats a log record as one line of JSON, with secrets redacted in case a library's exception quotes one."""
 
     def __init__(self, secrets: Iterable[str]) -> None:
         super().__init__()
@@ -61,14 +61,14 @@ class JsonFormatter(logging.Formatter):
 def configure_logging(config: Config) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(JsonFormatter(_secrets(config)))
-    handler.addFilter(_is_news)
+    handler.addFilter(_is_worth_logging)
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("florilegium").setLevel(config.server.log_level.upper())
     logging.captureWarnings(True)  # or they would break the stream of JSON lines
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """uvicorn says how many requests it cuts at shutdown, and then logs each as a crash."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Drop uvicorn's traceback for each request that it cancels at shutdown. It has already logged their number."""
     return not (record.name == "uvicorn.error" and record.exc_info and record.exc_info[0] is asyncio.CancelledError)
 
 
@@ -81,5 +81,5 @@ def _secrets(config: Config) -> list[str]:
         *(source.token or "" for source in config.sources.values()),
         *(entry.key for entry in config.access.keys.values()),
     ]
-    # Striking out a very short one would shred every line, and give it away by the gaps.
+    # Redacting a very short secret would garble every line, and the gaps would reveal it.
     return [secret for secret in found if len(secret) >= 6]

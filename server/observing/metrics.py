@@ -17,17 +17,19 @@ _BUCKETS = (0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 
 
 class Metrics:
+    """The gateway's Prometheus metrics: requests, upstream calls, source health and the cache."""
+
     def __init__(self, gateway: Gateway) -> None:
         self._gateway = gateway
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
 
-        def gauge(name: str, meaning: str, *labels: str, recent: bool = True) -> Gauge:
+        def gauge(name: str, description: str, *labels: str, recent: bool = True) -> Gauge:
             mode = "livemostrecent" if recent else "livesum"
-            return Gauge(name, meaning, labels, "florilegium", registry=registry, multiprocess_mode=mode)  # type: ignore[arg-type]
+            return Gauge(name, description, labels, "florilegium", registry=registry, multiprocess_mode=mode)  # type: ignore[arg-type]
 
-        def histogram(name: str, meaning: str, *labels: str) -> Histogram:
-            return Histogram(name, meaning, labels, "florilegium", registry=registry, buckets=_BUCKETS)
+        def histogram(name: str, description: str, *labels: str) -> Histogram:
+            return Histogram(name, description, labels, "florilegium", registry=registry, buckets=_BUCKETS)
 
         # Finding a labelled series costs more than adding to it.
         self._requests = cache(histogram("request_seconds", "GraphQL requests", "transport", "status").labels)

@@ -17,7 +17,10 @@ from florilegium.server.observing.tracing import Tracing
 
 
 class OpenTelemetry(Tracing):
-    """Joins the provider of an app that mounts the gateway; else exports by OTLP, as the OTEL_* variables say."""
+    """Tracing with OpenTelemetry.
+
+    It uses the provider of an app that mounts the gateway. Otherwise it exports by OTLP, as the OTEL_* variables say.
+    """
 
     def __init__(self) -> None:
         self._own: TracerProvider | None = None

@@ -7,8 +7,8 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from florilegium.server.execution.errors import Refusal
-from florilegium.server.transport.desk import Desk
+from florilegium.server.execution.errors import RequestError
+from florilegium.server.transport.handler import RequestHandler
 
 log = logging.getLogger(__name__)
 
@@ -19,9 +19,12 @@ async def alive(request: Request) -> Response:
     return JSONResponse({"status": "ok"})
 
 
-async def ready(desk: Desk, request: Request) -> Response:
-    """Only the library decides. Another replica would find the same sources down, and Redis can be done without."""
-    gateway = desk.gateway
+async def ready(handler: RequestHandler, request: Request) -> Response:
+    """Report readiness, which depends on the library alone.
+
+    Another replica would find the same sources down, and the gateway works without Redis.
+    """
+    gateway = handler.gateway
     try:
         async with asyncio.timeout(_LIBRARY_SECONDS):
             await gateway.library.db.read(lambda connection: connection.exec_driver_sql("SELECT 1").scalar())
@@ -32,9 +35,9 @@ async def ready(desk: Desk, request: Request) -> Response:
     return JSONResponse({"status": "degraded" if trouble else "ok", "warnings": [trouble] if trouble else []})
 
 
-async def metrics(desk: Desk, request: Request) -> Response:
+async def metrics(handler: RequestHandler, request: Request) -> Response:
     try:
-        desk.caller(request.scope, request.headers)
-    except Refusal as refusal:
-        return JSONResponse({"errors": refusal.errors}, 401, refusal.headers)
-    return Response(await desk.metrics.exposition(), media_type=CONTENT_TYPE_LATEST)
+        handler.authenticate(request.scope, request.headers)
+    except RequestError as rejected:
+        return JSONResponse({"errors": rejected.errors}, 401, rejected.headers)
+    return Response(await handler.metrics.exposition(), media_type=CONTENT_TYPE_LATEST)

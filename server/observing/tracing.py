@@ -1,4 +1,4 @@
-"""The seam for tracing. This base traces nothing; `otel` has the subclass that does."""
+"""The tracing interface. `otel` has the implementation, which needs an optional dependency."""
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -8,6 +8,8 @@ from florilegium.model.trace import UpstreamCall
 
 
 class Tracing:
+    """The tracing hooks. This base class does nothing, and is used when tracing is off."""
+
     def request(self, headers: Mapping[str, str]) -> AbstractContextManager[object]:
         return nullcontext()
 

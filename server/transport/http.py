@@ -10,75 +10,77 @@ from starlette.types import Receive, Scope, Send
 
 from florilegium.server.access import Caller
 from florilegium.server.execution.engine import Request
-from florilegium.server.execution.errors import Refusal, bad_request
+from florilegium.server.execution.errors import RequestError, bad_request
 from florilegium.server.execution.operations import Operation
-from florilegium.server.observing.logs import identified
-from florilegium.server.transport.departure import UntilDeparture
-from florilegium.server.transport.desk import Desk
+from florilegium.server.observing.logs import bind_request_id
+from florilegium.server.transport.disconnect import CancelOnDisconnect
+from florilegium.server.transport.handler import RequestHandler
 from florilegium.server.transport.requests import GRAPHQL_JSON, PLAIN_JSON, Accepts, accepts, read_request
-from florilegium.server.transport.responses import EVENTS, PARTS, Framing, send_stream, send_whole
+from florilegium.server.transport.responses import EVENT_STREAM, MULTIPART, Framing, send_json, send_stream
 
-_CLIENT_LEFT = 499
+_CLIENT_CLOSED_REQUEST = 499
 
 
-async def serve_http(desk: Desk, scope: Scope, headers: dict[str, str], receive: Receive, send: Send) -> None:
+async def serve_http(
+    handler: RequestHandler, scope: Scope, headers: dict[str, str], receive: Receive, send: Send
+) -> None:
     started = time.perf_counter()
     accepted = accepts(headers.get("accept", ""))
     content_type = {"content-type": f"{accepted.json or PLAIN_JSON}; charset=utf-8"}
     operation, framing, status = None, None, 500
-    with identified(headers.get("x-request-id")), desk.tracing.request(headers):
+    with bind_request_id(headers.get("x-request-id")), handler.tracing.request(headers):
         try:
-            caller = desk.caller(scope, headers)
-            await desk.count_request(caller)
-            request = await read_request(scope, headers, receive, desk.limits.body_bytes)
-            operation = await desk.prepare(request, caller)
-            reading = scope["method"] == "GET"
-            if reading and operation.definition.operation is OperationType.MUTATION:
+            caller = handler.authenticate(scope, headers)
+            await handler.check_rate_limit(caller)
+            request = await read_request(scope, headers, receive, handler.limits.body_bytes)
+            operation = await handler.prepare(request, caller)
+            is_get = scope["method"] == "GET"
+            if is_get and operation.definition.operation is OperationType.MUTATION:
                 raise bad_request("A mutation cannot be sent by GET. Use POST.", 405, allow="POST")
-            async with UntilDeparture(receive):
+            async with CancelOnDisconnect(receive):
                 if framing := _framing(operation, accepted):
-                    await _stream(desk, operation, request, caller, framing, send)
+                    await _stream(handler, operation, request, caller, framing, send)
                     status = 200
                     return
-                response = await desk.execute(operation, request, caller)
-            conditional = reading and "errors" not in response
-            status = await send_whole(send, headers, response, 200, content_type, conditional=conditional)
-        except Refusal as refusal:
-            response = {"errors": refusal.errors}
-            if refusal.status is None and accepted.events and not accepted.json:
+                response = await handler.execute(operation, request, caller)
+            conditional = is_get and "errors" not in response
+            status = await send_json(send, headers, response, 200, content_type, conditional=conditional)
+        except RequestError as rejected:
+            response = {"errors": rejected.errors}
+            if rejected.status is None and accepted.events and not accepted.json:
                 # An event-stream client learns of a wrong operation from an event; it would retry after a status.
                 status = 200
-                await send_stream(send, EVENTS, response)
+                await send_stream(send, EVENT_STREAM, response)
             else:
-                status = refusal.status or (400 if accepted.json == GRAPHQL_JSON else 200)
-                await send_whole(send, headers, response, status, content_type | refusal.headers)
+                status = rejected.status or (400 if accepted.json == GRAPHQL_JSON else 200)
+                await send_json(send, headers, response, status, content_type | rejected.headers)
         except ClientDisconnect:
-            status = _CLIENT_LEFT
+            status = _CLIENT_CLOSED_REQUEST
         except asyncio.CancelledError:
             status = 503
             if framing is None:  # else the server would answer 500
-                errors = Refusal.coded("INTERNAL", "The gateway is stopping. Send the request again.").errors
-                await send_whole(send, headers, {"errors": errors}, status, content_type)
+                errors = RequestError.from_code("INTERNAL", "The gateway is stopping. Send the request again.").errors
+                await send_json(send, headers, {"errors": errors}, status, content_type)
             raise
         finally:
-            desk.record("http", operation, status, started)
+            handler.record("http", operation, status, started)
 
 
 def _framing(operation: Operation, accepted: Accepts) -> Framing | None:
-    """How to stream the answer; None for one whole response."""
+    """Choose the streaming format, or None for a single JSON response."""
     subscribing = operation.definition.operation is OperationType.SUBSCRIPTION
     if operation.incremental and not subscribing and accepted.multipart:
-        return PARTS
+        return MULTIPART
     if accepted.events and (subscribing or operation.incremental or not accepted.json):
-        return EVENTS
+        return EVENT_STREAM
     if not accepted.json:
         raise bad_request(f"Accept {GRAPHQL_JSON}, {PLAIN_JSON} or text/event-stream.", 406)
     return None
 
 
 async def _stream(
-    desk: Desk, operation: Operation, request: Request, caller: Caller, framing: Framing, send: Send
+    handler: RequestHandler, operation: Operation, request: Request, caller: Caller, framing: Framing, send: Send
 ) -> None:
-    async with aclosing(desk.stream(operation, request, caller)) as responses:
-        # A refusal comes before the first response, while it can still have a status.
+    async with aclosing(handler.stream(operation, request, caller)) as responses:
+        # Wait for the first response before sending headers, so that a rejected request still gets its own status.
         await send_stream(send, framing, await anext(responses, None), responses)

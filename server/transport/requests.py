@@ -1,4 +1,4 @@
-"""Reading a GraphQL request out of an HTTP one."""
+"""Parsing and size checks of a GraphQL request that arrives over HTTP."""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -12,13 +12,15 @@ from starlette.types import Receive, Scope
 
 from florilegium.model.limits import exceeded
 from florilegium.server.execution.engine import Request
-from florilegium.server.execution.errors import Refusal, bad_request
+from florilegium.server.execution.errors import RequestError, bad_request
 
 GRAPHQL_JSON = "application/graphql-response+json"
 PLAIN_JSON = "application/json"
 
 
 class Accepts(NamedTuple):
+    """The response formats that a request's Accept header allows."""
+
     json: str | None  # the better of the two JSON types
     events: bool
     multipart: bool
@@ -26,7 +28,7 @@ class Accepts(NamedTuple):
 
 
 def header_map(scope: Scope) -> dict[str, str]:
-    """A header that comes several times is one list (RFC 9110, 5.3)."""
+    """Return the headers by name. A repeated header is joined into one list (RFC 9110, 5.3)."""
     found: dict[str, str] = {}
     for raw_name, raw_value in scope["headers"]:
         name, value = raw_name.decode("latin-1"), raw_value.decode("latin-1")
@@ -74,7 +76,7 @@ async def read_request(scope: Scope, headers: Mapping[str, str], receive: Receiv
         parameters = _json(await _body(headers, receive, max_bytes), "The body")
     elif scope["method"] == "GET":
         if len(scope["query_string"]) > max_bytes:
-            raise Refusal.of(exceeded("body_bytes", max_bytes, "The query string is too long"), 414)
+            raise RequestError.from_error(exceeded("body_bytes", max_bytes, "The query string is too long"), 414)
         parameters = dict(parse_qsl(scope["query_string"].decode(errors="replace")))
         for name in ("variables", "extensions"):
             if name in parameters:
@@ -102,7 +104,7 @@ async def _body(headers: Mapping[str, str], receive: Receive, max_bytes: int) ->
         too_large = len(body) > max_bytes
         if not too_large and not message.get("more_body"):
             return bytes(body).removeprefix(b"\xef\xbb\xbf")
-    raise Refusal.of(exceeded("body_bytes", max_bytes, "The body is too large"), 413)
+    raise RequestError.from_error(exceeded("body_bytes", max_bytes, "The body is too large"), 413)
 
 
 def _json(data: bytes | str, what: str) -> Any:
@@ -110,3 +112,29 @@ def _json(data: bytes | str, what: str) -> Any:
         return orjson.loads(data)
     except orjson.JSONDecodeError as error:
         raise bad_request(f"{what} is not JSON in UTF-8: {error}.") from None
+
+
+_CHARACTERS_PER_TOKEN = 20
+
+
+def check_request_size(request: Request, tokens: int) -> None:
+    """Apply `limits.tokens` to what can be large with few tokens: the text's length and lines, and the variables."""
+    # graphql-core reads the text from its start again for the line of each error.
+    if (text := request.query) and len(text) > tokens:
+        if (equivalent := len(text) // _CHARACTERS_PER_TOKEN) > tokens:
+            raise RequestError.from_error(
+                exceeded("tokens", tokens, f"The document's length counts as {equivalent} tokens")
+            )
+        if (lines := text.count("\n") + text.count("\r") - text.count("\r\n")) > tokens:
+            raise RequestError.from_error(exceeded("tokens", tokens, f"The document has {lines} lines"))
+    # A variable is converted anew for each field that takes it.
+    if request.variables and (values := _count_values(request.variables)) > tokens:
+        raise RequestError.from_error(exceeded("tokens", tokens, f"The variables hold {values} values"))
+
+
+def _count_values(variables: dict[str, Any]) -> int:
+    found = list(variables.values())
+    for value in found:
+        if isinstance(value, dict | list):
+            found += value.values() if isinstance(value, dict) else value
+    return len(found)

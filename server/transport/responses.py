@@ -1,4 +1,4 @@
-"""Writing GraphQL responses to HTTP: whole, as server-sent events, or in parts."""
+"""Writing GraphQL responses to HTTP: as one JSON body, as server-sent events, or as multipart."""
 
 import asyncio
 import hashlib
@@ -19,6 +19,8 @@ _HEARTBEAT_SECONDS = 12
 
 
 class Framing(NamedTuple):
+    """The bytes that surround the responses of a stream, in one streaming format."""
+
     content_type: str
     opening: bytes
     before: bytes
@@ -28,11 +30,11 @@ class Framing(NamedTuple):
 
 
 # The "distinct connections" mode of GraphQL over SSE.
-EVENTS = Framing(
+EVENT_STREAM = Framing(
     "text/event-stream; charset=utf-8", b"", b"event: next\ndata: ", b"\n\n", b"event: complete\ndata:\n\n", b":\n\n"
 )
 # Each part ends with the boundary, so that a client need not wait for the next one to use it.
-PARTS = Framing(
+MULTIPART = Framing(
     'multipart/mixed; boundary="-"',
     b"\r\n---",
     b"\r\nContent-Type: application/json; charset=utf-8\r\n\r\n",
@@ -48,7 +50,7 @@ def encode(response: object) -> bytes:
         return json.dumps(response).encode()
 
 
-async def send_whole(
+async def send_json(
     send: Send,
     request_headers: Mapping[str, str],
     response: Response,
@@ -57,7 +59,7 @@ async def send_whole(
     *,
     conditional: bool = False,
 ) -> int:
-    """Returns the status that was sent."""
+    """Send one complete response, and return the status that was sent."""
     body = encode(response)
     headers["vary"] = "Accept, Accept-Encoding, Authorization, X-API-Key"
     if conditional:
@@ -90,13 +92,13 @@ async def send_stream(
     await _start(
         send, 200, {"content-type": framing.content_type, "cache-control": "no-store", "x-accel-buffering": "no"}
     )
-    beating = asyncio.create_task(keep_alive())
+    heartbeats = asyncio.create_task(keep_alive())
     try:
         await write(framing.opening + (b"" if first is None else framing.before + encode(first) + framing.after))
         while rest and (response := await anext(rest, None)):
             await write(framing.before + encode(response) + framing.after)
     finally:
-        beating.cancel()
+        heartbeats.cancel()
     await send({"type": "http.response.body", "body": framing.closing})
 
 

@@ -10,13 +10,14 @@ from contextlib import aclosing, suppress
 from typing import Any
 
 import orjson
+from starlette.exceptions import WebSocketException
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from florilegium.model.limits import exceeded
 from florilegium.server.access import Caller
-from florilegium.server.execution.errors import Refusal
-from florilegium.server.observing.logs import identified
-from florilegium.server.transport.desk import Desk
+from florilegium.server.execution.errors import RequestError
+from florilegium.server.observing.logs import bind_request_id
+from florilegium.server.transport.handler import RequestHandler
 from florilegium.server.transport.requests import to_request
 from florilegium.server.transport.responses import encode
 
@@ -26,50 +27,51 @@ _INIT_SECONDS = 10
 _KEY_NAMES = ("authorization", "x-api-key")
 
 
-class _Close(Exception):
-    def __init__(self, code: int, reason: str) -> None:
-        self.code, self.reason = code, reason
+class WebSocketConnection:
+    """One client's WebSocket, and the operations that are running on it."""
 
-
-class Connection:
-    def __init__(self, desk: Desk, socket: WebSocket, headers: dict[str, str]) -> None:
-        self._desk = desk
+    def __init__(self, handler: RequestHandler, socket: WebSocket, headers: dict[str, str]) -> None:
+        self._handler = handler
         self._socket = socket
         self._headers = headers
         self._running: dict[str, asyncio.Task[None]] = {}
 
     async def serve(self) -> None:
         # Browsers apply no CORS to WebSockets, so the server has to.
-        if self._desk.access.is_foreign(self._headers, wildcard=True):
+        if self._handler.access.is_foreign_origin(self._headers, wildcard=True):
             await self._socket.close(1008)
             return
-        spoken = PROTOCOL in self._socket.scope.get("subprotocols", ())
-        await self._socket.accept(PROTOCOL if spoken else None)
+        supported = PROTOCOL in self._socket.scope.get("subprotocols", ())
+        await self._socket.accept(PROTOCOL if supported else None)
         try:
-            if not spoken:
-                raise _Close(4406, f"Use the subprotocol {PROTOCOL}")
-            caller = await self._greet()
+            if not supported:
+                raise WebSocketException(4406, f"Use the subprotocol {PROTOCOL}")
+            caller = await self._initialise()
             async with asyncio.TaskGroup() as operations:
                 ending = await self._listen(caller, operations)
             raise ending
-        except _Close as close:
+        except WebSocketException as close:
             with suppress(WebSocketDisconnect, RuntimeError):
                 await self._socket.close(close.code, close.reason)
         except WebSocketDisconnect:
             pass
 
-    async def _greet(self) -> Caller:
+    async def _initialise(self) -> Caller:
         try:
             async with asyncio.timeout(_INIT_SECONDS):
-                message = await self._next()
+                message = await self._receive()
         except TimeoutError:
-            raise _Close(4408, "Connection initialisation timeout") from None
+            raise WebSocketException(4408, "Connection initialisation timeout") from None
         if message["type"] != "connection_init":
-            raise _Close(4401, "Unauthorized")
+            raise WebSocketException(4401, "Unauthorized")
         try:
-            caller = self._desk.caller(self._socket.scope, self._headers | _keys(message.get("payload")))
-        except Refusal:
-            raise _Close(4403, "Forbidden: send a valid API key as `authorization` in connection_init") from None
+            caller = self._handler.authenticate(
+                self._socket.scope, self._headers | _api_key_headers(message.get("payload"))
+            )
+        except RequestError:
+            raise WebSocketException(
+                4403, "Forbidden: send a valid API key as `authorization` in connection_init"
+            ) from None
         await self._send({"type": "connection_ack"})
         return caller
 
@@ -77,64 +79,64 @@ class Connection:
         """Handle messages until something ends the connection, and return that."""
         try:
             while True:
-                message = await self._next()
+                message = await self._receive()
                 kind, key = message["type"], message.get("id")
                 if kind == "connection_init":
-                    raise _Close(4429, "Too many initialisation requests")
+                    raise WebSocketException(4429, "Too many initialisation requests")
                 if not isinstance(key, str) or kind not in ("subscribe", "complete"):
-                    raise _Close(4400, "Expected subscribe or complete, with an id")
+                    raise WebSocketException(4400, "Expected subscribe or complete, with an id")
                 if kind == "complete":
                     if task := self._running.pop(key, None):
                         task.cancel()
                 elif key in self._running:
-                    raise _Close(4409, f"Subscriber for {key[:20]} already exists")
-                elif len(self._running) >= (limit := self._desk.limits.socket_operations):
+                    raise WebSocketException(4409, f"Subscriber for {key[:20]} already exists")
+                elif len(self._running) >= (limit := self._handler.limits.socket_operations):
                     error = exceeded("socket_operations", limit, "This connection would run more operations at once")
-                    await self._send({"id": key, "type": "error", "payload": Refusal.of(error).errors})
+                    await self._send({"id": key, "type": "error", "payload": RequestError.from_error(error).errors})
                 else:
                     self._running[key] = operations.create_task(self._run(key, message.get("payload"), caller))
                 # Lets the operation take or give up its slot before the next message is read.
                 await asyncio.sleep(0)
-        except (_Close, WebSocketDisconnect) as ending:
+        except (WebSocketException, WebSocketDisconnect) as ending:
             for task in self._running.values():
                 task.cancel()
             return ending
 
-    async def _next(self) -> dict[str, Any]:
-        """The next message that is not a ping or a pong."""
+    async def _receive(self) -> dict[str, Any]:
+        """Return the next message that is not a ping or a pong."""
         while True:
             frame = await self._socket.receive()
             if frame["type"] == "websocket.disconnect":
                 raise WebSocketDisconnect
-            data, limit = frame.get("text") or frame.get("bytes") or "", self._desk.limits.body_bytes
+            data, limit = frame.get("text") or frame.get("bytes") or "", self._handler.limits.body_bytes
             if len(data) > limit:
-                raise _Close(1009, exceeded("body_bytes", limit, "The message is too large").message)
+                raise WebSocketException(1009, exceeded("body_bytes", limit, "The message is too large").message)
             try:
                 message = orjson.loads(data)
             except orjson.JSONDecodeError:
                 message = None
             if not isinstance(message, dict) or not isinstance(message.get("type"), str):
-                raise _Close(4400, "A message is a JSON object with a type")
+                raise WebSocketException(4400, "A message is a JSON object with a type")
             if message["type"] == "ping":
                 await self._send({"type": "pong"})
             elif message["type"] != "pong":
                 return message
 
     async def _run(self, key: str, payload: object, caller: Caller) -> None:
-        desk, started, operation, status = self._desk, time.perf_counter(), None, 200
+        handler, started, operation, status = self._handler, time.perf_counter(), None, 200
         last: dict[str, Any] = {"id": key, "type": "complete"}
-        with identified(None), desk.tracing.request(self._headers):
+        with bind_request_id(None), handler.tracing.request(self._headers):
             try:
-                await desk.count_request(caller)
+                await handler.check_rate_limit(caller)
                 request = to_request(payload)
-                operation = await desk.prepare(request, caller)
-                async with aclosing(desk.stream(operation, request, caller)) as responses:
+                operation = await handler.prepare(request, caller)
+                async with aclosing(handler.stream(operation, request, caller)) as responses:
                     async for response in responses:
                         await self._send({"id": key, "type": "next", "payload": response})
-            except Refusal as refusal:
-                status, last = refusal.status or 400, {"id": key, "type": "error", "payload": refusal.errors}
+            except RequestError as rejected:
+                status, last = rejected.status or 400, {"id": key, "type": "error", "payload": rejected.errors}
             finally:
-                desk.record("websocket", operation, status, started)
+                handler.record("websocket", operation, status, started)
         self._running.pop(key, None)
         await self._send(last)
 
@@ -143,8 +145,8 @@ class Connection:
             await self._socket.send_text(encode(message).decode())
 
 
-def _keys(payload: object) -> dict[str, str]:
-    """A browser cannot set a WebSocket's headers, so clients put them in the payload, bare or under `headers`."""
+def _api_key_headers(payload: object) -> dict[str, str]:
+    """Find the API key in the payload, at its top or under `headers`. A browser cannot set a WebSocket's headers."""
     if not isinstance(payload, dict):
         return {}
     given = payload | payload["headers"] if isinstance(payload.get("headers"), dict) else payload

@@ -9,6 +9,8 @@ CDN = "https://unpkg.com"
 
 
 class Asset(NamedTuple):
+    """One file of a pinned npm release, with its subresource integrity hash."""
+
     release: str
     file: str
     integrity: str

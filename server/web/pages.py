@@ -21,7 +21,7 @@ _POLICY = "default-src 'none'; connect-src 'self'; base-uri 'none'; form-action 
 _TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 
 
-class _Files(StaticFiles):
+class _StaticFiles(StaticFiles):
     async def get_response(self, path: str, scope: Scope) -> Response:
         response = await super().get_response(path, scope)
         response.headers.update({**_HEADERS, "content-type": _TYPES.get(Path(path).suffix, "text/plain")})
@@ -35,7 +35,7 @@ def page_routes(config: Config) -> list[BaseRoute]:
     async def search_page(request: Request) -> Response:
         return HTMLResponse(page, headers={**_HEADERS, "content-security-policy": policy})
 
-    routes = [Route("/", search_page), Mount("/static", _Files(directory=_HERE / "static"))]
+    routes = [Route("/", search_page), Mount("/static", _StaticFiles(directory=_HERE / "static"))]
     return [*routes, _asset_route(config.server.graphiql_assets)] if config.server.graphiql_assets else routes
 
 

@@ -95,6 +95,6 @@ async def test_the_gateway_starts_and_answers_with_every_source_down(make_client
     response = await client.post("/graphql", json={"query": query})
     assert response.status_code == (await client.get("/readyz")).status_code == 200
     assert response.json()["data"]["search"]["nodes"]
-    health = await ask((await client.app.desk()).gateway, "{ sources { name health { state } } }")
+    health = await ask((await client.app.handler()).gateway, "{ sources { name health { state } } }")
     states = {source["name"]: source["health"]["state"] for source in health["sources"]}
     assert (states["textpresso"], states["cantus"], states["library"]) == ("DOWN", "DOWN", "UP")

@@ -54,7 +54,7 @@ async def test_a_gateway_without_its_redis_is_ready_and_says_so(make_client):
 
 async def test_a_gateway_without_its_library_is_alive_but_not_ready(make_client, monkeypatch):
     client = await make_client()
-    monkeypatch.setattr(type((await client.app.desk()).gateway.library.db), "read", None)
+    monkeypatch.setattr(type((await client.app.handler()).gateway.library.db), "read", None)
     assert [(await client.get(path)).status_code for path in ("/healthz", "/readyz")] == [200, 503]
 
 
@@ -63,7 +63,7 @@ async def test_spans_join_the_callers_trace(make_client, sandbox, monkeypatch):
     monkeypatch.setattr("florilegium.server.observing.otel.OTLPSpanExporter", lambda: exporter)
     client = await make_client(server={"opentelemetry": True}, sources={"worms": sandbox.sources()["textpresso"]})
     await client.post("/graphql", json=SEARCH, headers={"traceparent": f"00-{'a' * 32}-{'b' * 16}-01"})
-    (await client.app.desk()).tracing.close()
+    (await client.app.handler()).tracing.close()
     call, request = exporter.get_finished_spans()
     assert (call.attributes["source"], call.parent.span_id) == ("worms", request.context.span_id)
     assert request.context.trace_id == int("a" * 32, 16)

@@ -1,10 +1,10 @@
-"""Prepared plans: what graphql-core would work out for every field of every response, worked out once.
+"""Prepared plans: the work that graphql-core would repeat for every field of every response, done once.
 
-A plan only ever takes the short way to a value that has no error in it. Whatever it does not expect, it leaves to
-graphql-core, which reads the same attributes again. So the properties of records must have no side effects.
+A plan is a fast path for values that have no error in them. It leaves anything unexpected to graphql-core, which reads
+the same attributes again, so the properties of records must have no side effects.
 """
 
 from florilegium.server.execution.plans.executor import PlannedExecutor
-from florilegium.server.execution.plans.planner import Plans
+from florilegium.server.execution.plans.planner import OperationPlans
 
-__all__ = ["PlannedExecutor", "Plans"]
+__all__ = ["OperationPlans", "PlannedExecutor"]

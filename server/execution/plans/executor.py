@@ -1,4 +1,4 @@
-"""graphql-core's executor, taking the short ways that a plan knows."""
+"""The executor that runs prepared plans."""
 
 from collections.abc import Awaitable, Sequence
 from typing import Any
@@ -8,13 +8,16 @@ from graphql.execution import Executor, get_argument_values
 from graphql.execution.collect_fields import CollectedFields, DeferUsage, FieldDetailsList, GroupedFieldSet
 from graphql.pyutils import Path
 
-from florilegium.server.execution.plans.planner import Plan, Plans, Step
+from florilegium.server.execution.plans.planner import FieldPlan, OperationPlans, SelectionPlan
 
 
 class PlannedExecutor(Executor[None]):
-    """It waits for exactly what its base class would, in the same order, so racing errors end the same way."""
+    """graphql-core's executor, with the fast paths of an operation's plans.
 
-    def __init__(self, *arguments: Any, plans: Plans, **options: Any) -> None:
+    It awaits exactly what its base class would, in the same order, so concurrent errors give the same response.
+    """
+
+    def __init__(self, *arguments: Any, plans: OperationPlans, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self._plans = plans
 
@@ -32,8 +35,8 @@ class PlannedExecutor(Executor[None]):
     def collect_subfields(
         self, return_type: GraphQLObjectType, field_details_list: FieldDetailsList
     ) -> CollectedFields:
-        if type(field_details_list) is Step:
-            plan = field_details_list.below.get(return_type)
+        if type(field_details_list) is FieldPlan:
+            plan = field_details_list.subplans.get(return_type)
             if plan is None and (return_type, id(field_details_list)) not in self._relevant_sub_fields:
                 plan = self._plans.extend(self, return_type, field_details_list)
             if plan is not None:
@@ -49,16 +52,16 @@ class PlannedExecutor(Executor[None]):
         position_context: None,
     ) -> Any:
         plan = grouped_field_set
-        if type(plan) is Plan and plan.plain:
+        if type(plan) is SelectionPlan and plan.projection:
             try:
-                results = plan.plain.one(source_value)
+                results = plan.projection.one(source_value)
             except Exception:
                 pass
             else:
-                others = super().execute_fields(parent_type, source_value, path, plan.others, None)
-                if not isinstance(others, dict):
-                    return _joined(results, others)
-                results.update(others)
+                remaining = super().execute_fields(parent_type, source_value, path, plan.remaining, None)
+                if not isinstance(remaining, dict):
+                    return _await_remaining(results, remaining)
+                results.update(remaining)
                 return results
         return super().execute_fields(parent_type, source_value, path, plan, None)
 
@@ -70,21 +73,25 @@ class PlannedExecutor(Executor[None]):
         path: Path,
         position_context: None,
     ) -> Any:
-        step = field_details_list
-        if type(step) is not Step or step.resolve is None:
-            return super().execute_field(parent_type, source, step, path, None)
-        kind = step.field.type
-        info = self.build_resolve_info(step.field, step.nodes, parent_type, path)
+        field_plan = field_details_list
+        if type(field_plan) is not FieldPlan or field_plan.resolve is None:
+            return super().execute_field(parent_type, source, field_plan, path, None)
+        kind = field_plan.field.type
+        info = self.build_resolve_info(field_plan.field, field_plan.nodes, parent_type, path)
         try:
-            given = get_argument_values(step.field, step.nodes[0], self.variable_values) if step.field.args else {}
-            value = step.resolve(source, info, given)
+            given = (
+                get_argument_values(field_plan.field, field_plan.nodes[0], self.variable_values)
+                if field_plan.field.args
+                else {}
+            )
+            value = field_plan.resolve(source, info, given)
             if self.is_awaitable(value):
-                return self.complete_awaitable_value(kind, step, info, path, value, None)
-            completed = self.complete_value(kind, step, info, path, value, None)
+                return self.complete_awaitable_value(kind, field_plan, info, path, value, None)
+            completed = self.complete_value(kind, field_plan, info, path, value, None)
         except Exception as error:
-            self.handle_field_error(error, kind, step, path)
+            self.handle_field_error(error, kind, field_plan, path)
             return None
-        return self._settled(completed, step, path) if self.is_awaitable(completed) else completed
+        return self._await_field(completed, field_plan, path) if self.is_awaitable(completed) else completed
 
     def complete_value(
         self,
@@ -95,22 +102,27 @@ class PlannedExecutor(Executor[None]):
         result: Any,
         position_context: None,
     ) -> Any:
-        step = field_details_list
-        if type(step) is Step and step.project and return_type is step.field.type and result is not None:
+        field_plan = field_details_list
+        if (
+            type(field_plan) is FieldPlan
+            and field_plan.project
+            and return_type is field_plan.field.type
+            and result is not None
+        ):
             try:
-                return step.project(result)
+                return field_plan.project(result)
             except Exception:
                 pass
-        return super().complete_value(return_type, step, info, path, result, None)
+        return super().complete_value(return_type, field_plan, info, path, result, None)
 
-    async def _settled(self, completed: Awaitable[Any], step: Step, path: Path) -> Any:
+    async def _await_field(self, completed: Awaitable[Any], field_plan: FieldPlan, path: Path) -> Any:
         try:
             return await completed
         except Exception as error:
-            self.handle_field_error(error, step.field.type, step, path)
+            self.handle_field_error(error, field_plan.field.type, field_plan, path)
             return None
 
 
-async def _joined(results: dict[str, Any], others: Awaitable[dict[str, Any]]) -> dict[str, Any]:
-    results.update(await others)
+async def _await_remaining(results: dict[str, Any], remaining: Awaitable[dict[str, Any]]) -> dict[str, Any]:
+    results.update(await remaining)
     return results

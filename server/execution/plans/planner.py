@@ -1,4 +1,4 @@
-"""The plans of one operation. They are graphql-core's own collected fields, with what is known of them attached."""
+"""The plans of one operation: graphql-core's collected fields, with their resolvers and projections attached."""
 
 from collections.abc import Callable
 from typing import Any
@@ -25,36 +25,42 @@ MAX_FIELDS = 2000  # fragments can unfold into far more fields than the text has
 _BYTES_PER_FIELD = 2500
 
 
-class Step(list[FieldDetails]):
-    """One key of the response."""
+class FieldPlan(list[FieldDetails]):
+    """The plan for one key of the response."""
 
-    __slots__ = ("below", "field", "nodes", "project", "resolve")
+    __slots__ = ("field", "nodes", "project", "resolve", "subplans")
 
     def __init__(self, details: FieldDetailsList, field: GraphQLField, resolve: Resolve | None) -> None:
         super().__init__(details)
         self.field = field
         self.nodes = [detail.node for detail in details]
         self.resolve = resolve
-        self.below: dict[GraphQLObjectType, Plan] = {}
+        self.subplans: dict[GraphQLObjectType, SelectionPlan] = {}
         self.project: Project | None = None  # of the field's value, where nothing below it needs a resolver
 
 
-class Plan(dict[str, FieldDetailsList]):
-    """The fields selected of one type at one place. `plain` keeps a place in its results for each of `others`."""
+class SelectionPlan(dict[str, FieldDetailsList]):
+    """The plan for the fields that are selected of one type at one point in the operation.
 
-    __slots__ = ("others", "plain")
+    `projection` reads the plain attributes, and leaves a slot in its result for each field in `remaining`.
+    """
 
-    others: GroupedFieldSet
-    plain: Projection | None
+    __slots__ = ("projection", "remaining")
+
+    remaining: GroupedFieldSet
+    projection: Projection | None
 
 
-class Plans:
-    """`conditions` are the variables that decide which fields are selected. Each set of their values has its plan."""
+class OperationPlans:
+    """All the plans of one operation.
 
-    def __init__(self, conditions: tuple[str, ...], resized: Callable[[], None]) -> None:
+    `conditions` names the variables that decide which fields are selected. Each set of their values has its own plan.
+    """
+
+    def __init__(self, conditions: tuple[str, ...], on_resize: Callable[[], None]) -> None:
         self._conditions = conditions
-        self._resized = resized
-        self._roots: dict[tuple[object, ...], Plan] = {}
+        self._on_resize = on_resize
+        self._roots: dict[tuple[object, ...], SelectionPlan] = {}
         self._fields = 0
 
     @property
@@ -72,57 +78,61 @@ class Plans:
             if plan is None:
                 return fields
             self._roots[key] = plan
-            self._resized()
+            self._on_resize()
         return plan
 
-    def extend(self, executor: Executor[Any], kind: GraphQLObjectType, step: Step) -> Plan | None:
-        """Below an interface or union, a type is planned when it first turns up."""
-        plan = self._below(executor, kind, step)
+    def extend(self, executor: Executor[Any], kind: GraphQLObjectType, field_plan: FieldPlan) -> SelectionPlan | None:
+        """Plan a concrete type below an interface or union, when it first occurs in a response."""
+        plan = self._plan_subfields(executor, kind, field_plan)
         if plan is not None:
-            self._resized()
+            self._on_resize()
         return plan
 
-    def _below(self, executor: Executor[Any], kind: GraphQLObjectType, step: Step) -> Plan | None:
+    def _plan_subfields(
+        self, executor: Executor[Any], kind: GraphQLObjectType, field_plan: FieldPlan
+    ) -> SelectionPlan | None:
         try:
-            plan = self._plan(executor, kind, Executor.collect_subfields(executor, kind, step).grouped_field_set)
+            plan = self._plan(executor, kind, Executor.collect_subfields(executor, kind, field_plan).grouped_field_set)
         except (GraphQLError, RecursionError):  # graphql-core will meet it too, if a response ever gets here
             return None
         if plan is not None:
-            step.below[kind] = plan
+            field_plan.subplans[kind] = plan
         return plan
 
-    def _plan(self, executor: Executor[Any], kind: GraphQLObjectType, fields: GroupedFieldSet) -> Plan | None:
+    def _plan(self, executor: Executor[Any], kind: GraphQLObjectType, fields: GroupedFieldSet) -> SelectionPlan | None:
         # A field that is selected many times over holds each of its nodes.
         size = 1 + sum(1 + len(details) // 16 for details in fields.values())
         if self._fields + size > MAX_FIELDS:
             return None
         self._fields += size
-        plan = Plan()
-        plan.others = {}
+        plan = SelectionPlan()
+        plan.remaining = {}
         members: list[tuple[str, Attribute | str | None]] = []
         for key, details in fields.items():
             name = details[0].node.name.value
             field = executor.schema.get_field(kind, name)
             assert field is not None  # the operation is valid
-            step = plan[key] = Step(details, field, direct_resolver(executor.schema, kind, name))
-            step.project = self._project(executor, step)
+            field_plan = plan[key] = FieldPlan(details, field, direct_resolver(executor.schema, kind, name))
+            field_plan.project = self._project(executor, field_plan)
             if name == "__typename":
                 members.append((key, kind.name))
-            elif step.project and (attribute := attribute_name(field)):
-                members.append((key, Attribute(attribute, field.type, step.project)))
+            elif field_plan.project and (attribute := attribute_name(field)):
+                members.append((key, Attribute(attribute, field.type, field_plan.project)))
             else:
                 members.append((key, None))
-                plan.others[key] = step
-        plan.plain = None if plan.others and len(plan.others) == len(plan) else of_object(kind, members)
+                plan.remaining[key] = field_plan
+        plan.projection = None if plan.remaining and len(plan.remaining) == len(plan) else of_object(kind, members)
         return plan
 
-    def _project(self, executor: Executor[Any], step: Step) -> Project | None:
-        named = get_named_type(step.field.type)
-        below = self._below(executor, named, step) if isinstance(named, GraphQLObjectType) else None
+    def _project(self, executor: Executor[Any], field_plan: FieldPlan) -> Project | None:
+        named = get_named_type(field_plan.field.type)
+        subplan = self._plan_subfields(executor, named, field_plan) if isinstance(named, GraphQLObjectType) else None
         # Even where nothing is streamed, graphql-core checks the arguments of @stream.
-        if any(directive.name.value == "stream" for directive in step.nodes[0].directives or ()):
+        if any(directive.name.value == "stream" for directive in field_plan.nodes[0].directives or ()):
             return None
-        return _projection(step.field.type, below.plain if below is not None and not below.others else None)
+        return _projection(
+            field_plan.field.type, subplan.projection if subplan is not None and not subplan.remaining else None
+        )
 
 
 def _projection(output: GraphQLOutputType, records: Projection | None) -> Project | None:

@@ -1,4 +1,7 @@
-"""Functions from a record or a value to its part of the response. Each raises at anything but the ordinary case."""
+"""Projections: functions from a record or a value to its part of the response.
+
+Each raises for anything but an ordinary value, and the executor then leaves that value to graphql-core.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
@@ -19,23 +22,23 @@ from graphql.type import GraphQLBoolean, GraphQLID, GraphQLInt, GraphQLString
 Project = Callable[[Any], Any]
 
 
-class Unusual(Exception):
-    """The value is for graphql-core to complete."""
-
-
 class Attribute(NamedTuple):
+    """A field whose value is a plain attribute of the record."""
+
     name: str
     type: GraphQLOutputType
     project: Project  # of a value that is not None
 
 
 class Projection(NamedTuple):
+    """The generated functions for one object type: for a single record, and for a list of records."""
+
     one: Project
     many: Project
 
 
 # Classes that have been seen to be neither errors, awaitables nor null.
-ORDINARY: set[type] = set()
+ORDINARY_TYPES: set[type] = set()
 
 _ONLY_TEXT = frozenset({str})
 
@@ -55,7 +58,7 @@ def bind(is_type_of, {parameters}):
 
     def many(records):
         if type(records) is not tuple and type(records) is not list:
-            raise Unusual
+            raise TypeError
         results = []
         for record in records:
             {reading_each}
@@ -66,17 +69,17 @@ def bind(is_type_of, {parameters}):
 """
 
 
-def admit(value: object) -> None:
+def check_ordinary(value: object) -> None:
     if value is None or value is Undefined or isinstance(value, Exception) or hasattr(value, "__await__"):
-        raise Unusual
-    ORDINARY.add(type(value))
+        raise TypeError
+    ORDINARY_TYPES.add(type(value))
 
 
 @cache
 def of_leaf(leaf: GraphQLLeafType) -> Project:
     def project(value: object) -> Any:
-        if type(value) not in ORDINARY:
-            admit(value)
+        if type(value) not in ORDINARY_TYPES:
+            check_ordinary(value)
         return Executor.complete_leaf_value(leaf, value)
 
     return lru_cache(typed=True)(project) if isinstance(leaf, GraphQLEnumType) else project
@@ -88,7 +91,7 @@ def of_list(item_type: GraphQLOutputType, of_item: Project) -> Project:
 
     def project(items: Any) -> list[Any]:
         if type(items) is not tuple and type(items) is not list:
-            raise Unusual
+            raise TypeError
         if textual and _ONLY_TEXT.issuperset(map(type, items)):
             return list(items)
         return [None if nullable and item is None else of_item(item) for item in items]
@@ -97,13 +100,13 @@ def of_list(item_type: GraphQLOutputType, of_item: Project) -> Project:
 
 
 def of_object(kind: GraphQLObjectType, members: Sequence[tuple[str, Attribute | str | None]]) -> Projection:
-    """`members` gives each response key its attribute, or a constant.
+    """Generate the projection of an object type. `members` gives each response key its attribute, or a constant.
 
     The generated source holds the schema's attribute names and nothing of the operation: keys are passed as values.
     """
-    reading = ["if type(record) not in ORDINARY: admit(record)"]
+    reading = ["if type(record) not in ORDINARY_TYPES: check_ordinary(record)"]
     if kind.is_type_of:
-        reading.append("if is_type_of(record, None) is not True: raise Unusual")
+        reading.append("if is_type_of(record, None) is not True: raise TypeError")
     bound: dict[str, object] = {}
     for at, (key, member) in enumerate(members):
         bound[f"key{at}"], value = key, f"value{at}"
@@ -126,7 +129,7 @@ def of_object(kind: GraphQLObjectType, members: Sequence[tuple[str, Attribute | 
 
 @lru_cache(maxsize=128)
 def _compiled(source: str) -> Callable[..., tuple[Project, Project]]:
-    names: dict[str, Any] = {"ORDINARY": ORDINARY, "Unusual": Unusual, "admit": admit}
+    names: dict[str, Any] = {"ORDINARY_TYPES": ORDINARY_TYPES, "check_ordinary": check_ordinary}
     exec(compile(source, "<prepared plan>", "exec"), names)
     bind: Callable[..., tuple[Project, Project]] = names.pop("bind")
     return bind

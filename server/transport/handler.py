@@ -1,4 +1,4 @@
-"""What every transport does around an operation: rights, each client's limits, and the record of it."""
+"""The steps that all transports share: authentication, per-client limits, execution, logging and metrics."""
 
 import logging
 import math
@@ -13,52 +13,55 @@ from starlette.types import Scope
 from florilegium.model.errors import Forbidden, Unauthenticated
 from florilegium.model.limits import exceeded
 from florilegium.model.trace import UpstreamCall, traced
-from florilegium.server.access import Access, Caller
+from florilegium.server.access import AccessControl, Caller
 from florilegium.server.execution.engine import Request
-from florilegium.server.execution.errors import Refusal, Response
+from florilegium.server.execution.errors import RequestError, Response
 from florilegium.server.execution.operations import Operation
 from florilegium.server.gateway import Gateway
 from florilegium.server.observing.metrics import Metrics
 from florilegium.server.observing.tracing import Tracing
-from florilegium.server.transport.bulk import check_bulk
+from florilegium.server.transport.requests import check_request_size
 
 log = logging.getLogger("florilegium.requests")
 
 _LOGGED_NAME = 100
 
 
-class Desk:
-    """Every method raises `Refusal` for a caller or an operation that is turned away."""
+class RequestHandler:
+    """Takes a request from any transport through access checks and limits to the engine.
+
+    Its methods raise `RequestError` for a caller or an operation that is rejected.
+    """
 
     def __init__(self, gateway: Gateway, metrics: Metrics, tracing: Tracing) -> None:
         self.gateway = gateway
-        self.access = Access(gateway.config)
+        self.access = AccessControl(gateway.config)
         self.limits = gateway.config.limits
         self.metrics = metrics
         self.tracing = tracing
         self._subscriptions: Counter[str] = Counter()
 
-    def caller(self, scope: Scope, headers: Mapping[str, str]) -> Caller:
+    def authenticate(self, scope: Scope, headers: Mapping[str, str]) -> Caller:
         try:
-            return self.access.caller(scope, headers)
+            return self.access.authenticate(scope, headers)
         except Unauthenticated as error:
-            raise Refusal.of(error, 401, www_authenticate="Bearer") from None
+            raise RequestError.from_error(error, 401, www_authenticate="Bearer") from None
 
-    async def count_request(self, caller: Caller) -> None:
-        """A client may spend a minute's requests at once, and earns them back evenly."""
+    async def check_rate_limit(self, caller: Caller) -> None:
+        """Apply the rate limit. A client may use a minute's requests in one burst, and regains them at an even rate."""
         if limit := self.limits.requests_per_minute:
             interval = 60 / limit
-            patience = 60 - interval + 1e-6
-            wait = await self.gateway.network.store.reserve(f"rate:{caller.name}", interval, patience)
-            if wait > patience:
+            max_wait = 60 - interval + 1e-6
+            wait = await self.gateway.network.store.reserve(f"rate:{caller.name}", interval, max_wait)
+            if wait > max_wait:
                 error = exceeded("requests_per_minute", limit, "This client's requests are too frequent")
-                raise Refusal.of(error, 429, retry_after=str(math.ceil(wait - patience)))
+                raise RequestError.from_error(error, 429, retry_after=str(math.ceil(wait - max_wait)))
 
     async def prepare(self, request: Request, caller: Caller) -> Operation:
-        check_bulk(request, self.limits.tokens)
+        check_request_size(request, self.limits.tokens)
         operation = await self.gateway.engine.prepare(request)
         if operation.definition.operation is not OperationType.MUTATION and not caller.may_read:
-            raise Refusal.of(Forbidden("This API key does not have the read scope."), 403)
+            raise RequestError.from_error(Forbidden("This API key does not have the read scope."), 403)
         return operation
 
     async def execute(self, operation: Operation, request: Request, caller: Caller) -> Response:
@@ -79,19 +82,19 @@ class Desk:
                     calls.clear()
 
     def record(self, transport: str, operation: Operation | None, status: int, started: float) -> None:
-        """Neither the operation's text nor its variables are logged: they hold what people search for."""
+        """Log and measure a finished request, without its text and variables: they hold what people search for."""
         seconds = time.perf_counter() - started
         self.metrics.request(transport, status, seconds)
         if log.isEnabledFor(logging.INFO):
             name = operation.name[:_LOGGED_NAME] if operation and operation.name else None
-            facts = {"transport": transport, "operation": name, "status": status, "ms": round(seconds * 1000, 1)}
-            log.info("request", extra=facts)
+            fields = {"transport": transport, "operation": name, "status": status, "ms": round(seconds * 1000, 1)}
+            log.info("request", extra=fields)
 
     @contextmanager
     def _subscription_slot(self, caller: Caller) -> Iterator[None]:
         if self._subscriptions[caller.name] >= self.limits.subscriptions:
             error = exceeded("subscriptions", self.limits.subscriptions, "This client would have more subscriptions")
-            raise Refusal.of(error, 429)
+            raise RequestError.from_error(error, 429)
         self._subscriptions[caller.name] += 1
         try:
             yield

@@ -1,4 +1,4 @@
-"""Stopping the work for a client that has gone."""
+"""Cancelling the work for a client that has disconnected."""
 
 import asyncio
 from types import TracebackType
@@ -10,8 +10,8 @@ from starlette.types import Receive
 _WATCH_AFTER = 0.1
 
 
-class UntilDeparture:
-    """Cancels its block and raises ClientDisconnect when the client closes the connection."""
+class CancelOnDisconnect:
+    """A context manager that cancels its block and raises ClientDisconnect when the client closes the connection."""
 
     def __init__(self, receive: Receive) -> None:
         self._receive = receive
