@@ -41,17 +41,20 @@ class Fault(msgspec.Struct, forbid_unknown_fields=True):
     status: Annotated[int, Meta(ge=200, le=599)] | None = None
     size: Annotated[int, Meta(ge=0, le=2**30)] = 64_000_000
     url: str | None = None
+    when: str | None = None  # only calls whose address or body holds this text
 
     def __post_init__(self) -> None:
         if self.kind not in FAULT_KINDS:
             raise ValueError(f"there is no fault {self.kind!r}; choose from {', '.join(FAULT_KINDS)}")
-        if self.kind == "refused" and (self.times or self.after):
-            raise ValueError("refused connections cannot be counted; leave out times and after, or use 'reset'")
+        if self.kind == "refused" and (self.times or self.after or self.when):
+            raise ValueError("refused connections cannot be counted; leave out times, after and when, or use 'reset'")
         if self.kind == "redirect" and not _is_loopback(self.url or ""):
             raise ValueError("a redirect needs a loopback url, such as http://127.0.0.1:9000/")
 
-    def strikes(self) -> bool:
-        """Counts one call, and tells whether the fault applies to it."""
+    def strikes(self, request: str) -> bool:
+        """Counts one call, given as its address and body, and tells whether the fault applies to it."""
+        if self.when and self.when not in request:
+            return False
         if self.after:
             self.after -= 1
             return False

@@ -108,7 +108,7 @@ class Sandbox:
         return self._run(snapshot())
 
     def fault(self, name: str, kind: str, **details: Any) -> None:
-        """Sets a stand-in's fault, in place of any other. `details`: times, after, seconds, status, size, url."""
+        """Sets a stand-in's fault, in place of any other. `details`: times, after, when, seconds, status, size, url."""
         self._run(self._station(name).set_fault(parse_fault({"kind": kind, **details})))
 
     def heal(self, name: str) -> None:

@@ -89,7 +89,7 @@ class Station:
         path, query = scope["raw_path"].decode("latin-1"), scope["query_string"].decode("latin-1")
         call = Call(request.method, path, query, dict(request.headers.items()), body)
         exchange = Exchange(scope, receive, send, call, scope["state"]["connection"].transport)
-        fault = self.fault if self.fault and self.fault.strikes() else None
+        fault = self.fault if self.fault and self.fault.strikes(f"{path}?{query} {body.decode('latin-1')}") else None
         log = self.log
         log.begin(call)
         if fault:

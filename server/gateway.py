@@ -106,6 +106,7 @@ def _source(name: str, settings: SourceSettings, network: Network) -> Source:
         raise ConfigError(f"sources.{name}.kind: {settings.kind!r} is not a kind of source.")
     upstream = Upstream(name, settings, network)
     roles = adapter.build(settings, upstream)
+    upstream.probe_with(roles.check)
     return Source(name, settings.kind, roles, settings.timeout, settings.weight, upstream.health)
 
 

@@ -1,5 +1,6 @@
 """What all of a gateway's sources have in common."""
 
+import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -15,7 +16,11 @@ class Network:
     store: Store = field(default_factory=Store)
     wire: Wire = field(default_factory=Wire)
     observers: list[Callable[[UpstreamCall], None]] = field(default_factory=list)
+    tasks: set[asyncio.Task[None]] = field(default_factory=set)  # the probes that are running
 
     async def close(self) -> None:
+        for task in self.tasks:
+            task.cancel()
+        await asyncio.gather(*self.tasks, return_exceptions=True)
         await self.wire.close()
         await self.store.close()

@@ -13,6 +13,7 @@ from florilegium.adapters.http.cache import Answer
 from florilegium.adapters.http.courier import Courier
 from florilegium.adapters.http.messages import Call, Reply
 from florilegium.adapters.http.network import Network
+from florilegium.adapters.http.probe import ProbeFunction
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply, FlorilegiumError, SourceError, SourceTimeout, SourceUnavailable
 from florilegium.model.sources import Health
@@ -22,10 +23,15 @@ T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
+# Any answer below 500 shows that a server is there.
+_ROOT = Call(operation="probe", cache=False, accept=(301, 302, 303, 307, 308))
+
 _stored = msgspec.msgpack.Decoder(tuple[float, Reply])
 
 
 class Upstream:
+    """The server behind one source. An adapter makes all its calls with `fetch`."""
+
     def __init__(self, name: str, settings: SourceSettings, network: Network) -> None:
         self.name = name
         self._settings = settings
@@ -35,7 +41,19 @@ class Upstream:
     def beside(self, label: str, url: str) -> "Upstream":
         """The way to a second server that the source's settings name, with caps and a breaker of its own."""
         settings = self._settings.model_copy(update={"url": url, "token": None})
-        return Upstream(f"{self.name}.{label}", settings, self._network)
+        other = Upstream(f"{self.name}.{label}", settings, self._network)
+        other._courier.probe.functions = (other._ask_root,)
+        return other
+
+    def probe_with(self, function: ProbeFunction) -> None:
+        """Name the function whose calls, free of any caller's input, show whether the source is down.
+
+        The gateway gives it the adapter's `check`. One that the adapter gave earlier, in `build`, comes first.
+        """
+        self._courier.probe.functions = (*self._courier.probe.functions[:-1], function, self._ask_root)
+
+    async def _ask_root(self) -> None:
+        await self.fetch(_ROOT, lambda reply: None)
 
     def health(self) -> Health:
         return self._courier.breaker.health()
@@ -45,7 +63,7 @@ class Upstream:
         started = time.perf_counter()
         state, outcome = CacheState.MISS, "CANCELLED"
         try:
-            if call.cache and self._settings.cache_ttl:
+            if call.cache and self._settings.cache_ttl and not self._courier.probe.is_caller:
                 value, state = await self._cached(call, partial(self._parse, parse))
             else:
                 spend_call()

@@ -121,6 +121,7 @@ def test_only_one_call_tries_a_paused_source():
     now = [0.0]
     breaker = Breaker(1, 10, lambda: now[0])
     breaker.failed("Down.")
+    breaker.confirm()
     now[0] = 11
     breaker.admit()
     with pytest.raises(SourceUnavailable, match="another 10 s"):
