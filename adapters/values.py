@@ -1,11 +1,10 @@
 """Values in a reply, of which any part may be missing or of another type."""
 
-import re
 from typing import Any
 
 from florilegium.model.limits import LARGEST_INT
-
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
+from florilegium.model.markup import plain, plain_line
+from florilegium.model.text import one_line
 
 
 def at(value: Any, *path: str) -> Any:
@@ -20,14 +19,28 @@ def items(value: Any, *path: str) -> list[Any]:
     return found if isinstance(found, list) else [] if found is None else [found]
 
 
-def text(value: Any, *path: str) -> str | None:
-    """Text on one line, or a whole number as text. Of a list it is the first."""
+def _string(value: Any, *path: str) -> str | None:
+    """A string as it came, or a whole number as text. Of a list it is the first."""
     found = at(value, *path)
     if isinstance(found, list) and found:
         found = found[0]
-    if isinstance(found, str):
-        return " ".join((found if found.isprintable() else _UNPRINTABLE.sub(" ", found)).split()) or None
-    return str(found) if type(found) is int else None
+    return found if isinstance(found, str) else str(found) if type(found) is int else None
+
+
+def text(value: Any, *path: str) -> str | None:
+    """Text on one line."""
+    found = _string(value, *path)
+    return (found and one_line(found)) or None
+
+
+def markup_line(value: Any, *path: str) -> str | None:
+    """Text that may hold markup, as clean text on one line."""
+    return plain_line(_string(value, *path))
+
+
+def markup_paragraphs(value: Any, *path: str) -> str | None:
+    """Text that may hold markup, as clean text with a line for each paragraph."""
+    return plain(_string(value, *path))
 
 
 def texts(value: Any, *path: str) -> tuple[str, ...]:

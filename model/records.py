@@ -50,6 +50,23 @@ class Keyword(Struct, frozen=True, omit_defaults=True, gc=False):
     qualifiers: tuple[str, ...] = ()
 
 
+class NoticeKind(Enum):
+    """What a notice does to the work that it is about."""
+
+    RETRACTION = "RETRACTION"
+    EXPRESSION_OF_CONCERN = "EXPRESSION_OF_CONCERN"
+    CORRECTION = "CORRECTION"
+
+
+class Notice(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A link between a work and a notice about it. The identifiers and the citation are those of the other end."""
+
+    kind: NoticeKind
+    doi: str | None = None
+    pmid: str | None = None
+    citation: str | None = None
+
+
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """A missing value is None or empty, never "" or a placeholder.
 
@@ -91,6 +108,9 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     importer: ImporterDetails | None = None
     matched_by: str | None = None  # why this record joined the work that holds it
     originals: "tuple[Record, ...]" = ()
+    retracted: bool = False
+    notices: tuple[Notice, ...] = ()  # the retractions, corrections and expressions of concern about this work
+    notice_for: tuple[Notice, ...] = ()  # where this work is such a notice, the works that it is about
 
     @property
     def id(self) -> str:

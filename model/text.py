@@ -1,7 +1,8 @@
-"""Text as searching and matching compare it."""
+"""Plain text: tidied for display, split into items, and folded for searching and matching."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from threading import Lock
 
@@ -22,8 +23,36 @@ _FOREIGN_MARK = re.compile(r"[^\x00-\x7f](?<!\w)")
 WRITTEN_WORD = re.compile(r"[^\W_]+")  # unlike `words`, it leaves case and accents alone
 _LATIN_END = "\u0250"
 _WORD_BYTES = bytes(byte if byte > 127 or chr(byte).isalnum() else 32 for byte in bytes(range(256)).lower())
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00\ud800-\udfff\ufeff\ufffe\uffff]")
+_CONTROL = re.compile(r"[\x01-\x1f\x7f-\x9f]")
+_ITEM = re.compile(r"(?:\\[\\;]|[^;])+")
+_ESCAPE = re.compile(r"\\([\\;])")
 _STEMMER = Stemmer("english", 0)
 _STEMMING = Lock()
+
+
+def one_line(text: str) -> str:
+    """The text with single spaces, without control characters, and with its accents composed."""
+    if "  " in text or not text.isprintable():
+        text = " ".join(text.split())
+        if not text.isprintable():
+            text = " ".join(_CONTROL.sub(" ", _INVISIBLE.sub("", text)).split())
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip())
+
+
+def paragraphs(text: str) -> str:
+    """Like `one_line`, but line breaks stay."""
+    return "\n".join(filter(None, map(one_line, text.split("\n")))) if "\n" in text else one_line(text)
+
+
+def split_list(text: str) -> list[str]:
+    """The items between semicolons. A backslash protects a semicolon."""
+    items = [_ESCAPE.sub(r"\1", item) for item in _ITEM.findall(text)] if "\\" in text else text.split(";")
+    return [item for item in map(str.strip, items) if item]
+
+
+def join_list(items: Sequence[str]) -> str:
+    return "; ".join(item.replace("\\", "\\\\").replace(";", "\\;") for item in items)
 
 
 def _plain(found: re.Match[str]) -> str:

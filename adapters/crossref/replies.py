@@ -5,13 +5,13 @@ from typing import Any
 from urllib.parse import quote
 
 from florilegium.adapters.http import Reply
-from florilegium.adapters.jats import plain, plain_line
 from florilegium.adapters.listings import Listing
 from florilegium.adapters.values import at, iso_date, items, number, text, texts
 from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadReply, SourceRejected
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.imports import CursorExpired, Reject
+from florilegium.model.markup import plain, plain_line
 from florilegium.model.records import Keyword, Person, Record, WorkType
 
 # Whole works carry their reference lists. `language` and `subtype` cannot be selected.

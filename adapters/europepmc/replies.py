@@ -4,13 +4,13 @@ from typing import Any
 from urllib.parse import quote
 
 from florilegium.adapters.http import Call, Reply
-from florilegium.adapters.jats import plain, plain_line
 from florilegium.adapters.listings import Listing
 from florilegium.adapters.values import at, iso_date, items, number, text, texts
 from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadReply, SourceRejected, SourceUnavailable
 from florilegium.model.identifiers import find_year, normalise_doi, normalise_orcid, normalise_pmid
 from florilegium.model.imports import Reject, SourceFailed
+from florilegium.model.markup import plain, plain_line
 from florilegium.model.records import Keyword, Person, Record, WorkType
 
 _COLLECTIONS = {"PPR": WorkType.PREPRINT, "PAT": WorkType.PATENT, "ETH": WorkType.THESIS}

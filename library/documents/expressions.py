@@ -1,7 +1,6 @@
 """The query tree in terms of the index's tokens. Tokens hold only letters, digits and underscores."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
 from typing import TypeAlias, assert_never
 
 from msgspec import Struct
@@ -9,14 +8,12 @@ from msgspec import Struct
 from florilegium.library.documents.tokens import (
     ALL,
     LAST_YEAR,
-    NAME_WORDS,
     NONE,
     identifier_mark,
-    initial_mark,
-    pair_mark,
     words_of,
     year_marks,
 )
+from florilegium.model.authors import author_query
 from florilegium.model.query.tree import And, Concept, Everything, Identifier, Node, Not, Or, Phrase, Term, Years
 from florilegium.model.text import stem
 
@@ -70,6 +67,8 @@ def translate(node: Node) -> Expression:
     match node:
         case Everything():
             return EVERY_WORK
+        case Term(text, "author", False) | Phrase(text, "author"):
+            return _author(text)
         case Term(text, field, prefix):
             return _text(words_of(text), field, prefix)
         case Phrase(text, field):
@@ -108,7 +107,7 @@ def _text(written: list[str], field: str | None, prefix: bool) -> Expression:
         return NO_WORK
     name = Run(tuple(written), "author", prefix)  # names are not stemmed: Williams is not William
     if field == "author":
-        return name if prefix or len(written) > NAME_WORDS else _person(written) or name
+        return name
     stems = tuple(map(stem, written))
     if prefix:
         stems = (*stems[:-1], name.tokens[-1])
@@ -120,25 +119,12 @@ def _text(written: list[str], field: str | None, prefix: bool) -> Expression:
     return any_of(found)
 
 
-def _person(parts: list[str]) -> Expression | None:
-    """One person with all these parts in their name, or with some as initials. None if that is not two parts."""
-
-    def run(mark: str) -> Run:
-        return Run((mark,), "author")
-
-    pairs = [run(pair_mark(one, other)) for one, other in combinations(parts, 2) if len(one) + len(other) > 2]
-    if not pairs:
-        return None
-    ways = [all_of(pairs)]
-    for at, word in enumerate(parts):
-        others = parts[:at] + parts[at + 1 :]
-        if len(word) > 1:
-            initials = [run(initial_mark(word, other[0])) for other in others]
-            either = [
-                AnyOf((run(pair_mark(word, other)), short)) for other, short in zip(others, initials, strict=True)
-            ]
-            ways.append(initials[0] if len(others) == 1 else all_of([*either, any_of(initials)]))
-    return any_of(ways)
+def _author(text: str) -> Expression:
+    query = author_query(text)
+    found = [
+        all_of(any_of(Run((key,), "author") for key in keys) for keys in condition) for condition in query.conditions
+    ]
+    return any_of([*found, Run(query.phrase, "author")] if query.phrase else found)
 
 
 def _past_the_stem(tokens: tuple[str, ...], field: str | None) -> Expression:

@@ -3,31 +3,27 @@
 Beside stems there are tokens that no word can equal, since words hold no underscore:
 
     generation_     a word as written, where its stem differs, so that `generat*` finds it
-    _john_smith     two parts of one person's name
-    _smith__j       a part of a name beside what the record gives only as an initial
+    _smith_john     a key of an author, as `model/authors.py` defines them
     _y199, _y1994   a decade, a year
     _i3f0c…         a DOI or PMID
     _all            in every work, for queries that only exclude
     _               a gap that no phrase crosses
 """
 
-import re
 from hashlib import blake2b
 from operator import itemgetter
 from typing import NamedTuple
 
-from florilegium.model.records import Record
+from florilegium.model.authors import keys_of
+from florilegium.model.records import Person, Record
 from florilegium.model.text import stem, words
 
 ALL = "_all"
 NONE = "_none"
 LAST_YEAR = 9999
-NAME_WORDS = 8  # of a longer name, only these are paired
-
 _GAP = "_"
 _LONGEST_WORD = 64
 _REMEMBERED = 120_000
-_USUAL_NAME = re.compile(r"([A-Z][a-z]{1,40}) (?:([A-Z])\.? )?([A-Z][a-z]{1,40})")
 # Cuts UTF-8 at the ASCII characters that always end a word.
 _BREAKS = bytes(byte if byte > 127 or chr(byte).isalnum() or chr(byte) == "'" else 32 for byte in range(256)).lower()
 
@@ -56,44 +52,8 @@ def year_marks(year: int) -> list[str]:
     return [digits[:3], digits[:4], digits[:5], digits]
 
 
-def pair_mark(one: str, other: str) -> str:
-    return f"_{one}_{other}" if one < other else f"_{other}_{one}"
-
-
-def initial_mark(word: str, initial: str) -> str:
-    return f"_{word}__{initial}"
-
-
-def _person(name: str) -> str:
-    """The words of a name, and marks by which "Smith JA" and "John A. Smith" each find the other."""
-    usual = _USUAL_NAME.fullmatch(name)
-    if usual is None:
-        return _any_person(name)
-    # What `_any_person` gives, in a quarter of the time.
-    first, middle, last = usual[1].lower(), usual[2], usual[3].lower()
-    marks = f"{pair_mark(first, last)} {pair_mark(first, last[0])} {pair_mark(last, first[0])}"
-    if middle is None:
-        return f"{first} {last} {_GAP} {marks}"
-    middle = middle.lower()
-    return (
-        f"{first} {middle} {last} {_GAP} {marks} {pair_mark(first, middle)} {pair_mark(last, middle)} "
-        f"{pair_mark(first, middle + last[0])} {pair_mark(last, first[0] + middle)} "
-        f"{initial_mark(first, middle)} {initial_mark(last, middle)}"
-    )
-
-
-def _any_person(name: str) -> str:
-    shown = words_of(name)
-    parts = shown[:NAME_WORDS]
-    capitals = {word.lower() for word in name.replace(".", " ").split() if len(word) <= 3 and word.isupper()}
-    marks = set()
-    for at, word in enumerate(parts):
-        others = parts[:at] + parts[at + 1 :]
-        if others and len(word) > 1:
-            initials = "".join([other if other in capitals else other[0] for other in others])
-            marks.update([pair_mark(word, each) for each in {*others, *initials, initials[:2], initials[:3]}])
-            marks.update([initial_mark(word, letter) for other in others if other in capitals for letter in other])
-    return " ".join([*shown, _GAP, *marks])
+def _person(person: Person) -> str:
+    return " ".join([*words_of(person.name), _GAP, *keys_of(person)])
 
 
 class _Pieces(dict[bytes, tuple[str, str]]):
@@ -142,6 +102,6 @@ def tokens_of(work: Record) -> Tokens:
         title=_within(10_000, _prose(work.title)),
         journal=_within(2_000, _prose(work.journal)),
         text=_within(120_000, _prose(*(keyword.value for keyword in work.keywords), work.abstract)),
-        author=_within(400_000, " ".join([_person(person.name) for person in work.authors])),
+        author=_within(400_000, " ".join([_person(person) for person in work.authors])),
         marks=" ".join(marks),
     )

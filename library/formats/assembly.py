@@ -12,13 +12,16 @@ from florilegium.library.formats.dates import parse_date
 from florilegium.library.formats.entries import Entry
 from florilegium.library.formats.headings import parse_heading
 from florilegium.library.formats.identity import content_id
-from florilegium.library.formats.names import affiliate, identify, is_somebody, split_people
-from florilegium.library.formats.values import one_line, paragraphs, split_list, split_terms, without_markup
+from florilegium.library.formats.names import affiliate, identify
+from florilegium.library.formats.values import split_terms
 from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
+from florilegium.model.markup import plain, plain_line
+from florilegium.model.names import is_somebody, parse_people
 from florilegium.model.records import Keyword, Person, Record, WorkType
 from florilegium.model.sources import LIBRARY
+from florilegium.model.text import one_line, paragraphs, split_list
 
 T = TypeVar("T")
 
@@ -91,12 +94,12 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
     record = Record(
         source=LIBRARY,
         source_id=fields.best("id", _line) or (_line(accessions[0]) if accessions else ""),
-        title=fields.best("title", _prose),
+        title=fields.best("title", plain_line),
         abstract=_abstract(fields),
         authors=_authors(entry, fields),
         year=year,
         date=date,
-        journal=fields.best("journal", _prose),
+        journal=fields.best("journal", plain_line),
         doi=fields.best("doi", normalise_doi),
         pmid=fields.best("pmid", _pmid),
         type=_type(fields),
@@ -119,10 +122,6 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
 
 def _line(text: str) -> str:
     return text.replace("\n", " ")
-
-
-def _prose(text: str) -> str:
-    return one_line(without_markup(text))
 
 
 def _public(text: str) -> str:
@@ -168,7 +167,7 @@ def _abstract(fields: _Fields) -> str | None:
     parts = list(dict.fromkeys(value for rank, _, value in found if rank == found[0][0]))
     fields.spare += [(name, value) for _, name, value in found if value not in parts]
     text = "\n".join(parts)
-    return (paragraphs(without_markup(text)) or None) if "<" in text or "&" in text else text
+    return plain(text, keep_lines=True) if "<" in text or "&" in text else text
 
 
 def _year_and_date(
@@ -240,7 +239,7 @@ def _type(fields: _Fields) -> WorkType | None:
 def _people(fields: _Fields, slot: str) -> list[Person]:
     """Further columns hold the same persons, with shorter names."""
     found = fields.values(slot)
-    return split_people(found[0]) if found else []
+    return parse_people(found[0]) if found else []
 
 
 def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:

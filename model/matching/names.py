@@ -8,16 +8,11 @@ from itertools import islice
 from msgspec import Struct
 from rapidfuzz.distance import OSA
 
+from florilegium.model.names import LONGEST_NAME, PARTICLES, family_and_given
 from florilegium.model.records import Person
 from florilegium.model.text import words
 
 _NOBODY = re.compile(r"\W*(?:anon(?:ymous)?|et\.? al|others|unknown|null|n/?a|no authors?.*)?\W*", re.IGNORECASE)
-_SUFFIX = re.compile(r",? (?:Jr|Sr|2nd|3rd|III|et al)\b\.?")
-_LAST_INITIALS = re.compile(r"(.*?[^\W\d_]{2}.*?)[ -]((?:[^\W\d_a-z][. -]{0,2}){1,4})")
-# Some exports lose what parts one author from the next: "Kaplan J.M.Lind P.". The first is enough.
-_RUN_TOGETHER = re.compile(r"([^.]*[a-z]) ?((?:[A-Z]\.-?)+)(?:[A-Za-z][^.]{2}.*\.)?")
-_PARTICLES = frozenset({"van", "von", "der", "den", "del", "della", "dos", "de", "la", "le", "da", "di", "el", "al"})
-_LONGEST = 200  # characters; the patterns above take quadratic time
 _LEADING = 3
 _COMPARED = 30
 
@@ -29,23 +24,11 @@ class Name(Struct, frozen=True, gc=False):
     initials: frozenset[str]
 
 
-def _split(name: str) -> tuple[str, str]:
-    name = _SUFFIX.sub("", name).strip()
-    if "," in name:
-        family, _, given = name.partition(",")
-        return family, given
-    if found := _RUN_TOGETHER.fullmatch(name) or _LAST_INITIALS.fullmatch(name):
-        return found[1], " ".join(found[2])
-    given, _, family = name.replace(".", ". ").strip().rpartition(" ")
-    return family, given
-
-
 @lru_cache(maxsize=4096)
 def parse_name(name: str, family: str | None, given: str | None) -> Name | None:
-    name, family = name[:_LONGEST], family and family[:_LONGEST]
-    if _NOBODY.fullmatch(family or name):
+    if _NOBODY.fullmatch((family or name)[:LONGEST_NAME]):
         return None
-    family, given = (_SUFFIX.sub("", family), given or "") if family and given else _split(name)
+    family, given = family_and_given(Person(name, family, given))
     family_words = words(family.replace("'", "").replace("’", "").replace("?", ""))
     if not family_words:
         return None
@@ -54,7 +37,7 @@ def parse_name(name: str, family: str | None, given: str | None) -> Name | None:
     if given.isupper() and len(given.strip()) <= 3:
         initials.update(*given_words)
     return Name(
-        surname=next((word for word in reversed(family_words) if word not in _PARTICLES), family_words[-1]),
+        surname=next((word for word in reversed(family_words) if word not in PARTICLES), family_words[-1]),
         family="".join(family_words),
         words=frozenset(word for word in family_words + given_words if len(word) > 1),
         initials=frozenset(initials),

@@ -1,12 +1,13 @@
 """Whether a record matches a query, as far as the record can tell."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
+from florilegium.model.authors import author_query
 from florilegium.model.query.algebra import children, walk
 from florilegium.model.query.patterns import pattern_of
 from florilegium.model.query.tree import And, Everything, Identifier, Node, Not, Phrase, Term, Years
 from florilegium.model.records import Person, Record
-from florilegium.model.text import unpunctuated, words
+from florilegium.model.text import spaced, unpunctuated
 
 
 def evaluate(tree: Node, record: Record, *, whole_text: bool = False) -> bool | None:
@@ -49,8 +50,7 @@ class _Judge:
 
     def _holds(self, leaf: Term | Phrase) -> bool:
         if leaf.field == "author":
-            prefix = isinstance(leaf, Term) and leaf.prefix
-            return any(_names(person, words(leaf.text), prefix) for person in self._record.authors)
+            return _has_author(self._record.authors, leaf)
         if leaf.field not in self._texts:
             # The bar keeps a phrase from running over from one part to the next.
             self._texts[leaf.field] = "".join(f" {unpunctuated(part)} |" for part in self._parts(leaf.field) if part)
@@ -78,20 +78,8 @@ def _joined(values: Iterable[bool | None], *, decisive: bool) -> bool | None:
     return result
 
 
-def _names(person: Person, wanted: list[str], prefix: bool) -> bool:
-    """Whether the words name this person. Beside a whole name that agrees, initials stand for given names."""
-    name = words(person.name)
-    missing = [word for word in wanted if word not in name]
-    if prefix and missing and missing[-1] == wanted[-1] and any(part.startswith(missing[-1]) for part in name):
-        missing.pop()
-    if not missing:
-        return bool(wanted)
-    if not any(len(word) > 1 and word in name for word in wanted):
-        return False
-    others = [part for part in name if part not in wanted]
-    capitals = {word.lower() for word in person.name.replace(".", " ").split() if word.isupper() and len(word) <= 3}
-    initials = "".join(part if part in capitals else part[0] for part in others)
-    return all(
-        (len(word) <= 3 and word in initials) or any(part[0] == word[0] for part in others if part in capitals)
-        for word in missing
-    )
+def _has_author(authors: Sequence[Person], leaf: Term | Phrase) -> bool:
+    if isinstance(leaf, Term) and leaf.prefix:
+        start = spaced(leaf.text).rstrip()
+        return any(start in spaced(person.name) for person in authors)
+    return any(map(author_query(leaf.text).matches, authors))

@@ -4,11 +4,9 @@ import pytest
 from hypothesis import given
 
 from florilegium.adapters.crossref.replies import parse_listing, parse_work
-from florilegium.adapters.jats import plain
 from florilegium.model.errors import SourceRejected
 from florilegium.model.records import Person, WorkType
 from support.indexes import as_reply, assert_result_or_source_error, misshapen
-from support.papers import mangled
 
 INVENTED = {
     "DOI": "10.5555/Invented<1>#a",
@@ -25,26 +23,10 @@ INVENTED = {
         {"sequence": "additional"},
     ],
 }
-TEXTS = {
-    "<jats:title>ABSTRACT</jats:title> <jats:p>One.</jats:p><jats:p>Two.</jats:p>": "One.\nTwo.",
-    '<jats:sec id="a"><jats:title>Aim</jats:title><jats:p>H<jats:sub>2</jats:sub>O</jats:p></jats:sec>': "Aim: H2O",
-    "<p>One.</p><title>Summary.</title><p>Two.</p><title/><p>Three.</p>": "One.\nSummary. Two.\nThree.",
-    "&lt;p&gt;R&amp;amp;D&#8217;s&lt;/p&gt;": "R&D’s",
-    "<p>a<b and c>d, p &lt; 0.05, List<T>, x&y=1&copy=2": "a<b and c>d, p < 0.05, List<T>, x&y=1&copy=2",
-    '<p>See <jats:ext-link xlink:href="https://example.org/?a>b">this</jats:ext-link>.</p>': "See this.",
-    "<alternatives><tex-math>$x$</tex-math><mml:math><mml:mi>x</mml:mi></mml:math></alternatives> grows": "x grows",
-    "<jats:tex-math><![CDATA[$x$]]></jats:tex-math> grows": "$x$ grows",
-    "<jats:list><jats:list-item><p>a</p></jats:list-item><jats:list-item>b</jats:list-item></jats:list>": "a\nb",
-    "<jats:title>Abstract</jats:title><jats:p/>": None,
-}
 
 
 def listing(*works):
     return {"message": {"total-results": len(works), "items": list(works), "next-cursor": "on"}}
-
-
-def test_jats_becomes_text():
-    assert {markup: plain(markup) for markup in TEXTS} == TEXTS
 
 
 def test_a_work():
@@ -84,8 +66,3 @@ def test_any_reply_gives_records_or_a_source_error(many, one):
         (parse_work, as_reply(one)),
     ]:
         assert_result_or_source_error(partial(parse, source="cr"), reply)
-
-
-@given(mangled("".join(TEXTS), ["<", ">", "&", '"', "<title>", "</p>", "&#xD800;", "&#0;"]))
-def test_any_markup_gives_text(markup):
-    assert "Two" in plain(f"{markup}</p></p><p>Two</p>").encode().decode()

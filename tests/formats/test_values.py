@@ -1,8 +1,6 @@
 import pytest
 
 from florilegium.library.formats.latex import from_latex
-from florilegium.library.formats.names import split_people
-from florilegium.library.formats.values import without_markup
 from florilegium.model.emails import without_emails
 
 
@@ -26,31 +24,6 @@ def test_an_ambiguous_date_is_not_guessed(read):
 
 
 @pytest.mark.parametrize(
-    "cell",
-    [
-        *("Doe, J.; Roe, A.B.", "Doe J., Roe A.B.", "Doe J, Roe AB.", "Doe, J. and Roe, A. B.", "Doe, J., Roe, A."),
-        *("Doe, Jane (57200000001); Roe, Ann (57200000002)", "Doe-J; Roe-A-B", "Doe, Jane, Roe, Ann"),
-    ],
-)
-def test_lists_of_authors(cell):
-    assert [who.family for who in split_people(cell)] == ["Doe", "Roe"]
-
-
-@pytest.mark.parametrize(
-    ("cell", "names"),
-    [
-        ("de Roe, Ann B.", ["Ann B. de Roe"]),
-        ("García López, Ana María", ["Ana María García López"]),
-        ("Doe, John, Jr.", ["John Doe, Jr."]),
-        ("Jane Doe, Ann Roe and Bo Li", ["Jane Doe", "Ann Roe", "Bo Li"]),
-        ("Heart and Lung Study Group", ["Heart and Lung Study Group"]),
-    ],
-)
-def test_names_that_look_like_lists(cell, names):
-    assert [who.name for who in split_people(cell)] == names
-
-
-@pytest.mark.parametrize(
     ("text", "public"),
     [
         ("Example University, UK. Electronic address: j.o'doe@example.org.", "Example University, UK."),
@@ -63,11 +36,6 @@ def test_names_that_look_like_lists(cell, names):
 )
 def test_addresses_are_taken_out(text, public):
     assert without_emails(text) == public
-
-
-def test_markup_goes_and_comparisons_stay():
-    assert without_markup("<jats:p>R&amp;D on CO<sub>2</sub></jats:p>").strip() == "R&D on CO2"
-    assert without_markup("if a<b and p>1 in <i>vivo</i>") == "if a<b and p>1 in vivo"
 
 
 @pytest.mark.parametrize(

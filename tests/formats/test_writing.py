@@ -9,8 +9,8 @@ import rispy
 from msgspec.structs import replace
 
 from florilegium.library.formats import write_records
-from florilegium.library.formats.names import person
 from florilegium.model.citations import CitationFormat
+from florilegium.model.names import person
 from florilegium.model.records import Keyword, Person, Record, WorkType
 from florilegium.resolvers.citations import cite
 from support.formats import read_file

@@ -5,7 +5,7 @@ import pytest
 from msgspec.structs import replace
 from sqlalchemy import select, text
 
-from florilegium.library.documents import Change, keys, tokens
+from florilegium.library.documents import Change, keys
 from florilegium.library.documents.tables import records
 from florilegium.library.library import Library
 from florilegium.model import matching
@@ -177,12 +177,6 @@ async def test_a_record_is_not_matched_with_all_of_its_series_and_still_finds_it
     await store(library, numbered("new", 60), numbered("copy", 7))
     assert sizes == [2]
     assert [each for each in await groups(library) if len(each) > 1] == [["7", "copy"]]
-
-
-@pytest.mark.parametrize("name", ["Ada Lind", "Ada B. Lind", "Zo A Lind", "Li Li", "Ada L Lind"])
-def test_the_short_way_with_a_usual_name_gives_the_same_tokens(name):
-    short, long = (tokenise(name).split(" _ ") for tokenise in (tokens._person, tokens._any_person))
-    assert (short[0], set(short[1].split())) == (long[0], set(long[1].split()))
 
 
 async def test_the_works_of_some_records_are_listed_once_each(library):

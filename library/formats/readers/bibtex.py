@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
 from florilegium.library.formats.latex import from_latex, is_verbatim
-from florilegium.library.formats.names import parse_person, person
 from florilegium.library.formats.text import InputFile, Section
-from florilegium.library.formats.values import one_line
 from florilegium.model.emails import without_emails
+from florilegium.model.names import parse_person, person
 from florilegium.model.records import Person
+from florilegium.model.text import one_line
 
 KIND = "@"  # the entry's type, as a field
 

@@ -6,12 +6,14 @@ from typing import Any
 from msgspec.structs import replace
 
 from florilegium.library.formats.entries import Entry, Fault, Slot, Vocabulary, slots
-from florilegium.library.formats.names import parse_person, person, with_affiliation
+from florilegium.library.formats.names import with_affiliation
 from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
-from florilegium.library.formats.values import join_list, join_terms, one_line
+from florilegium.library.formats.values import join_terms
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_orcid
+from florilegium.model.names import parse_person, person
 from florilegium.model.records import Keyword, Person
+from florilegium.model.text import join_list, one_line
 
 JSON_MARK = "[json]"  # ends the name of an extra whose value is not text, and so is kept as JSON
 

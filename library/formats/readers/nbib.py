@@ -7,11 +7,12 @@ from msgspec.structs import replace
 
 from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
 from florilegium.library.formats.headings import parse_heading
-from florilegium.library.formats.names import parse_person, with_affiliation
+from florilegium.library.formats.names import with_affiliation
 from florilegium.library.formats.text import InputFile
-from florilegium.library.formats.values import one_line
 from florilegium.model.identifiers import normalise_orcid
+from florilegium.model.names import parse_person
 from florilegium.model.records import Person
+from florilegium.model.text import one_line
 
 _NBIB = Vocabulary(
     "nbib",

@@ -12,11 +12,12 @@ from xml.parsers.expat import ErrorString
 from msgspec.structs import replace
 
 from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.names import person, with_affiliation
+from florilegium.library.formats.names import with_affiliation
 from florilegium.library.formats.text import InputFile
-from florilegium.library.formats.values import one_line
 from florilegium.model.identifiers import normalise_orcid
+from florilegium.model.names import person
 from florilegium.model.records import Keyword, Person
+from florilegium.model.text import one_line
 
 _SLOTS = slots(
     pmid="PMID",

@@ -6,9 +6,10 @@ from string import ascii_uppercase, digits
 
 from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
 from florilegium.library.formats.headings import parse_heading
-from florilegium.library.formats.names import parse_person, split_people, with_affiliation
+from florilegium.library.formats.names import with_affiliation
 from florilegium.library.formats.text import InputFile
-from florilegium.library.formats.values import one_line, split_list
+from florilegium.model.names import parse_people, parse_person
+from florilegium.model.text import one_line, split_list
 
 # RIS has no tags for these, so we write them, marked, in the user's field U5.
 HEADING_MARK = "MeSH: "
@@ -128,7 +129,7 @@ def _entry(line: int, fields: list[tuple[str, str]]) -> Entry:
             terms.append(value)
         elif tag in _AUTHORS:
             if named.setdefault(value, tag) == tag:  # Some files list the authors under both tags.
-                entry.authors += split_people(value) if "; " in value and value[-1] != "," else [parse_person(value)]
+                entry.authors += parse_people(value) if "; " in value and value[-1] != "," else [parse_person(value)]
         elif addressed and previous in _AUTHORS and tag in _ADDRESSES and entry.authors:
             entry.authors[-1] = with_affiliation(entry.authors[-1], value)
             continue

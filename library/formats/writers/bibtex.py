@@ -7,12 +7,14 @@ from urllib.parse import quote
 from anyascii import anyascii
 
 from florilegium.library.formats.latex import is_verbatim, to_latex
-from florilegium.library.formats.names import affiliation_lines, given_and_suffix, orcid_list
+from florilegium.library.formats.names import affiliation_lines, orcid_list
 from florilegium.library.formats.readers.bibtex import KIND
-from florilegium.library.formats.values import join_list, join_terms, one_line, paragraphs
+from florilegium.library.formats.values import join_terms
 from florilegium.library.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
+from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
 from florilegium.model.sources import LIBRARY
+from florilegium.model.text import join_list, one_line, paragraphs
 
 _KEY = re.compile(r"(?![0-9a-f]{16}$)[A-Za-z0-9_:./+-]+")  # but not an id that we derived, which nobody could remember
 _NAME = re.compile(r"[a-z][a-z0-9_:.+-]*")

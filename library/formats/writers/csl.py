@@ -4,10 +4,11 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from florilegium.library.formats.names import affiliation_lines, given_and_suffix, orcid_list
+from florilegium.library.formats.names import affiliation_lines, orcid_list
 from florilegium.library.formats.readers.json_items import JSON_MARK
 from florilegium.library.formats.values import join_terms
 from florilegium.library.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
+from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
 
 

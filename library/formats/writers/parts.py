@@ -3,8 +3,8 @@
 from msgspec.structs import replace
 
 from florilegium.library.formats.headings import heading_text
-from florilegium.library.formats.names import parse_person
 from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
+from florilegium.model.names import parse_person
 from florilegium.model.records import Person, Record, WorkType
 from florilegium.model.sources import LIBRARY
 

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from florilegium.library.formats.names import affiliation_lines, inverted, orcid_list
+from florilegium.library.formats.names import affiliation_lines, orcid_list
 from florilegium.library.formats.readers.ris import HEADING_MARK, ORCID_MARK
-from florilegium.library.formats.values import join_list, one_line, paragraphs
 from florilegium.library.formats.writers.parts import headings, kind_and_label, own_extras, terms
+from florilegium.model.names import inverted
 from florilegium.model.records import Person, Record
+from florilegium.model.text import join_list, one_line, paragraphs
 
 _SPARE_TAG = re.compile(r"(?!TY|ER)[A-Z][A-Z0-9]")
 _RANGE = re.compile(r"(\w+)-(?!\1$)(\w+)")

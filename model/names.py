@@ -1,0 +1,220 @@
+"""The one reader of personal names and author lists, for every adapter and file format.
+
+`author_query`, in `model/authors.py`, reads the name that a user searches for.
+"""
+
+import re
+from functools import lru_cache
+
+from florilegium.model.emails import without_emails
+from florilegium.model.records import Person
+from florilegium.model.text import one_line, split_list
+
+_SUFFIX = r"(?:Jr|Sr|II|III|IV|2n?d|3r?d|[4-9]th)\.?"
+_IS_SUFFIX = re.compile(_SUFFIX).fullmatch
+_CAPITAL = r"[A-ZÀ-ÖØ-ÞČŁŠŚŽŻİ]"
+_INITIALS = rf"(?:{_CAPITAL}{{1,3}}|{_CAPITAL}\.?(?:-{_CAPITAL}\.?|\s?{_CAPITAL}\.){{1,3}}|{_CAPITAL}\.(?:{_CAPITAL})?)"
+_IS_INITIALS = re.compile(_INITIALS).fullmatch
+_INITIALS_LAST = re.compile(rf"(.*?[^\s.]{{2}}) ({_INITIALS})(?: ({_SUFFIX}))?")
+_INITIALS_FIRST = re.compile(
+    rf"((?:{_CAPITAL}(?:\.-?\s?|-|\s)){{1,4}})((?:[a-z']{{1,5}} ){{0,2}}{_CAPITAL}[^\s.]+)(?: ({_SUFFIX}))?"
+)
+_HYPHENATED = re.compile(rf"(\S*?[a-z])((?:-[A-Z])+)(?:-({_SUFFIX}))?")  # old MEDLINE: Doe-J-A
+_ORGANISATION_WORDS = frozenset((
+    "group", "consortium", "committee", "collaboration", "collaborative", "collaborators", "investigators",
+    "organization", "organisation", "association", "society", "institute", "institutes", "university", "department",
+    "ministry", "council", "network", "center", "centers", "centre", "agency", "foundation", "team", "inc.", "ltd.",
+))  # fmt: skip
+_NOBODY = re.compile(
+    r"\[?(?:\.\.\.|…|et al\.?|others|anonymous|no authors? (?:name available|listed))\]?\.?", re.IGNORECASE
+)
+# Exports lose what parts one author from the next: "Kaplan J.M.Lind P." and Springer's "Ann RoeBo Li".
+_AFTER_INITIALS = re.compile(rf"(?<=[ .]{_CAPITAL}\.)(?={_CAPITAL}[^\s.,]{{1,30}} {_CAPITAL}\.)")
+_INNER_CAPITAL = re.compile(rf"(?<=[a-zß-öø-ÿā-ž])(?<!\bMc)(?<!\bMac)(?<!\bJo)(?={_CAPITAL})")
+_AND_BESIDE_LINE_BREAK = re.compile(r"\n *(?:and|&)\s| (?:and|&) *\n")
+_AND_BEFORE_LAST = re.compile(rf"; (?:and|&) (?={_CAPITAL}[^;]*$)")
+PARTICLES = frozenset((
+    "van", "von", "der", "den", "ter", "ten", "del", "della", "dos", "das", "de", "du", "la", "le", "da", "di",
+    "el", "al",
+))  # fmt: skip
+LONGEST_NAME = 200  # characters; a longer text is not read as a name, since the patterns take quadratic time
+_TRAILING_SUFFIX = re.compile(rf",? {_SUFFIX}$")
+_ET_AL = re.compile(r",? et al\b\.?")
+_SCOPUS_ID = re.compile(r" \(\d{6,}\)")
+
+
+def person(family: str, given: str = "", suffix: str = "") -> Person:
+    """A name that a file gives in parts reads the same whatever the file's format. A suffix follows `given`."""
+    family, given, suffix = one_line(family), one_line(given), suffix and one_line(suffix)
+    if not (family and given):
+        return Person(" ".join(filter(None, (family, given, suffix))))
+    if suffix:
+        return Person(f"{given} {family}, {suffix}", family, f"{given}, {suffix}")
+    return Person(f"{given} {family}", family, given)
+
+
+def is_suffix(word: str) -> bool:
+    """Whether the word is Jr, III or the like."""
+    return _IS_SUFFIX(word) is not None
+
+
+def _is_organisation(name: str) -> bool:
+    return not _ORGANISATION_WORDS.isdisjoint(name.lower().split())
+
+
+def given_and_suffix(given: str) -> tuple[str, str]:
+    first, comma, last = given.rpartition(", ")
+    return (first, last) if comma and _IS_SUFFIX(last) else (given, "")
+
+
+@lru_cache(maxsize=4096)
+def parse_person(text: str) -> Person:
+    """One name, in parts where its form tells them apart: "Doe, Jane", "Doe JA", "J. A. Doe" and "Doe-J-A".
+
+    "Jane Doe" could be in either order, and stays whole. A closing comma marks an organisation, as in EndNote.
+    """
+    text = one_line(without_emails(text))
+    if len(text) > LONGEST_NAME:
+        return Person(text.removesuffix(",").rstrip())
+    family, _, given = text.partition(", ")
+    if given and family.isalpha() and "," not in given and not _is_organisation(given):
+        return Person(f"{given} {family}", family, given)
+    if "," not in text:
+        if found := _HYPHENATED.fullmatch(text):
+            return person(found[1], found[2].replace("-", " "), found[3] or "")
+        if _is_organisation(text):
+            return Person(text)
+        if found := _INITIALS_LAST.fullmatch(text):
+            return person(*found.groups(""))
+        found = _INITIALS_FIRST.fullmatch(text)
+        return person(found[2], found[1], found[3] or "") if found else Person(text)
+    family, *rest = (part.strip() for part in text.rstrip(", ").split(","))
+    if text.endswith(",") and not (len(rest) == 1 and rest[0].endswith(".") and _IS_INITIALS(rest[0])):
+        return Person(text[:-1].rstrip())
+    if len(rest) == 2 and (_IS_SUFFIX(rest[1]) or _IS_SUFFIX(rest[0])):
+        return person(family, *(rest if _IS_SUFFIX(rest[1]) else reversed(rest)))
+    return person(family, rest[0]) if len(rest) == 1 and not _is_organisation(text) else Person(text)
+
+
+def inverted(who: Person) -> str:
+    """The spelling that `parse_person` reads back."""
+    if who.family and who.given:
+        return one_line(f"{who.family}, {who.given}")
+    name = one_line(who.name)
+    return name if parse_person(name) == Person(name) else f"{name},"
+
+
+def is_somebody(who: Person) -> bool:
+    return bool(who.name) and (who.family is not None or not _NOBODY.fullmatch(who.name))
+
+
+def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
+    """All the names in a list of authors.
+
+    `family_first` is for sources that write "Doe Jane, Roe Ann": there a comma never stands inside a name.
+    """
+    text = _SCOPUS_ID.sub("", text)
+    if _AND_BESIDE_LINE_BREAK.search(text):  # Then the lines are only wrapped.
+        text = one_line(text)
+    if ";" in text:
+        names = split_list(_AND_BEFORE_LAST.sub("; ", text))
+    elif "|" in text or "\n" in text:
+        names = re.split(r"[|\n]", text)
+    elif _is_organisation(text) and "," not in text:
+        names = [text]
+    elif family_first:
+        names = _rejoin_suffixes(text.split(","))
+    elif "," not in text and (people := _run_together(text)):
+        return people
+    else:
+        parts = re.split(r",? (?:and|&) ", text)
+        # "García López, Ana María" is one name, unless the list goes on with "and Bo Li".
+        natural = len(parts) == 2 and "," not in parts[1]
+        names = [name for part in parts for name in _between_commas(part, natural)]
+    people = [parse_person(name) for name in names if name.strip()]
+    if not family_first or all(who.family or _is_organisation(who.name) for who in people):
+        return people
+    # The list gives whole given names, so the family name of "Roe Ann B" is Roe.
+    whole = (parse_person(name) if "," in name else Person(one_line(name)) for name in names if name.strip())
+    return [in_parts(who, family_first=True) for who in whole]
+
+
+def family_and_given(who: Person) -> tuple[str, str]:
+    """The likeliest family and given names, for comparing persons. An unsplit name is taken as "Given Family"."""
+    if not (who.family and who.given):
+        name = _ET_AL.sub("", who.name[:LONGEST_NAME])
+        who = next(iter(_run_together(name) if "," not in name else ()), None) or parse_person(name)
+    if who.family and who.given:
+        return _TRAILING_SUFFIX.sub("", who.family[:LONGEST_NAME]), given_and_suffix(who.given)[0]
+    name = _TRAILING_SUFFIX.sub("", who.name)
+    if "," in name:
+        family, _, given = name.partition(",")
+    else:
+        given, _, family = name.replace(".", ". ").strip().rpartition(" ")
+    return family, given
+
+
+def in_parts(who: Person, *, family_first: bool = False) -> Person:
+    """A whole name split into family and given names, on the word of a caller who knows its order."""
+    parts = who.name.split()
+    if who.family or len(parts) < 2 or "," in who.name or _is_organisation(who.name):
+        return who
+    suffix = parts.pop() if len(parts) > 2 and _IS_SUFFIX(parts[-1]) else ""
+    if family_first:
+        end = next((at for at, part in enumerate(parts[:-1]) if not _is_leading_particle(part)), 0) + 1
+        return person(" ".join(parts[:end]), " ".join(parts[end:]), suffix)
+    start = next((at for at, part in enumerate(parts) if at and part in PARTICLES), len(parts) - 1)
+    return person(" ".join(parts[start:]), " ".join(parts[:start]), suffix)
+
+
+def _is_leading_particle(word: str) -> bool:
+    """With a capital, some particles are whole family names."""
+    return word.lower() in PARTICLES and word not in ("Le", "Du", "Das")
+
+
+def _rejoin_suffixes(parts: list[str]) -> list[str]:
+    names: list[str] = []
+    for part in map(str.strip, parts):
+        if names and _IS_SUFFIX(part):
+            names[-1] += f" {part}"
+        else:
+            names.append(part)
+    return names
+
+
+def _run_together(text: str) -> list[Person]:
+    """The names in a list that has lost its separators, or none if the text is not such a list."""
+    if len(pieces := _AFTER_INITIALS.split(text)) > 1 and _INITIALS_LAST.fullmatch(pieces[0][:LONGEST_NAME]):
+        return [parse_person(piece) for piece in pieces]
+    if " and " in text or " & " in text:
+        return []
+    names: list[str] = []
+    for piece in _INNER_CAPITAL.split(text):
+        _, space, last_word = names[-1].rpartition(" ") if names else ("", " ", "")
+        # A capital may stand inside a given name, as in YiFan, or after a particle, as in DeLuca.
+        if not space or (" " not in piece and last_word.lower() in PARTICLES):
+            names[-1] += piece
+        else:
+            names.append(piece)
+    if len(names) > 1 and " " not in names[-1]:
+        names[-2:] = ["".join(names[-2:])]
+    return [in_parts(parse_person(name)) for name in names] if len(names) > 1 else []
+
+
+def _between_commas(text: str, natural: bool) -> list[str]:
+    parts = [part for part in map(str.strip, text.split(",")) if part]
+    if parts and re.search(r" [A-Z]{1,3}\.$", parts[-1]) and "." not in text[:-1] and " " in parts[0]:
+        # PubMed closes its list with a full stop: "Doe JA, Roe B." But "de Roe, Ann B." is one name.
+        bare = [*parts[:-1], parts[-1][:-1]]
+        if _INITIALS_LAST.fullmatch(bare[0]) and (len(parts) > 1 or bare[0][-2].isupper()):
+            return bare
+    if len(parts) < 2 or all(_INITIALS_LAST.fullmatch(part) for part in parts[:2]):
+        return parts
+    if len(parts) == 2:
+        both_whole = all(" " in part and part[0].isupper() and not part.endswith(".") for part in parts)
+        return parts if both_whole and (natural or _IS_INITIALS(parts[0].split()[0])) else [text]
+    if len(parts) == 3 and any(map(_IS_SUFFIX, parts)):
+        return [text]
+    if len(parts) % 2 == 0 and (any(map(_IS_INITIALS, parts[1::2])) or all(" " not in part for part in parts[::2])):
+        return [f"{family}, {given}" for family, given in zip(parts[::2], parts[1::2], strict=True)]
+    return parts
