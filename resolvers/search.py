@@ -14,7 +14,7 @@ from florilegium.resolvers.context import Context
 from florilegium.resolvers.documents import page_wants
 from florilegium.resolvers.expansion import expanded_query
 from florilegium.resolvers.selection import Selection
-from florilegium.search import federation
+from florilegium.search import fanout
 from florilegium.search.filters import DocumentFilter
 from florilegium.search.page import DocumentPage
 
@@ -35,17 +35,17 @@ class Arguments(NamedTuple):
 
 
 async def search(context: Context, selection: Selection, arguments: Arguments) -> DocumentPage:
-    return await federation.search(await _prepared(context, [selection], arguments))
+    return await fanout.search(await _prepared(context, [selection], arguments))
 
 
 async def search_updates(
     context: Context, selection: Selection, arguments: Arguments
-) -> AsyncGenerator[federation.SearchUpdate, None]:
+) -> AsyncGenerator[fanout.SearchUpdate, None]:
     connections = [selection.get("results", {}), selection.get("merged", {})]
-    return federation.search_updates(await _prepared(context, connections, arguments))
+    return fanout.search_updates(await _prepared(context, connections, arguments))
 
 
-async def _prepared(context: Context, connections: Sequence[Selection], given: Arguments) -> federation.Search:
+async def _prepared(context: Context, connections: Sequence[Selection], given: Arguments) -> fanout.SearchParameters:
     limits = context.limits
     first = limits.checked_page_size(given.first)
     if len(given.query) > limits.query_length:
@@ -53,9 +53,9 @@ async def _prepared(context: Context, connections: Sequence[Selection], given: A
     sources = _chosen(context, given.sources)
     wants = page_wants(context, *connections)
     parsed = parse_query(given.query, given.operator)
-    tree = given.filter.folded_into(parsed.tree)
+    tree = given.filter.added_to(parsed.tree)
     fields = {name for connection in connections for name in (*connection, *connection.get("reports", ()))}
-    return federation.Search(
+    return fanout.SearchParameters(
         sources,
         SearchRequest(tree, given.sort, wants, given.options, expanded=given.expand is not Expansion.NONE),
         await expanded_query(context, tree, given.query, given.expand, given.thesaurus),

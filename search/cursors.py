@@ -1,4 +1,4 @@
-"""Where a walk through merged results stands. A cursor holds all of it, so any worker can go on."""
+"""Search cursors. A cursor holds all the state of the paging, so any worker can serve the next page."""
 
 from hashlib import blake2s
 from typing import Annotated
@@ -15,8 +15,11 @@ _WINDOW = 65_536  # records past a position: a source with fixed pages may send 
 _MAX_LENGTH = 100_000
 
 
-class Place(Struct, frozen=True, array_like=True, omit_defaults=True):
-    """One source's part. `taken` and `depth` count from `position`, over the records that pass the filters."""
+class SourceCursor(Struct, frozen=True, array_like=True, omit_defaults=True):
+    """One source's part of a cursor.
+
+    `taken` and `depth` count from `position`, over the records that pass the filters.
+    """
 
     more: bool | None = None  # whether it has records left; None until it has answered
     position: Annotated[str, Meta(max_length=8192)] | None = None
@@ -26,8 +29,10 @@ class Place(Struct, frozen=True, array_like=True, omit_defaults=True):
     batch: Annotated[int, Meta(ge=0, le=_WINDOW)] = 0  # records read together, where the gateway sorts them
 
 
-class Progress(Struct, frozen=True, array_like=True):
-    places: tuple[Place, ...]
+class CursorState(Struct, frozen=True, array_like=True):
+    """Everything that a cursor holds: each source's position, and what the earlier pages showed."""
+
+    source_cursors: tuple[SourceCursor, ...]
     shown: Offset = 0
     fingerprints: Annotated[bytes, Meta(max_length=MAX_BYTES)] = b""
     statistics: bytes = b""  # the scorer's, fixed on the first page
@@ -36,31 +41,31 @@ class Progress(Struct, frozen=True, array_like=True):
 
 
 def list_name(*arguments: object) -> str:
-    """The name that binds a cursor to the arguments which decide its list."""
+    """Hash the arguments that define a list of results, so that a cursor is valid for that list only."""
     return "search:" + blake2s(msgspec.msgpack.encode(arguments), digest_size=6).hexdigest()
 
 
-def write_cursor(name: str, progress: Progress) -> str:
-    state = msgspec.msgpack.encode(progress)
-    return encode_cursor(name, _checksum(state) + state)
+def write_cursor(name: str, state: CursorState) -> str:
+    packed = msgspec.msgpack.encode(state)
+    return encode_cursor(name, _checksum(packed) + packed)
 
 
-def read_cursor(cursor: str, name: str, sources: int) -> Progress:
-    """The checksum catches damage. It is no secret, so the bounds above are what holds a forged cursor in."""
+def read_cursor(cursor: str, name: str, sources: int) -> CursorState:
+    """Decode a cursor. The checksum only detects damage; the bounds on the fields limit what a forged one can do."""
     if len(cursor) > _MAX_LENGTH:
         raise bad_cursor()
     signed = decode_cursor(cursor, name, bytes)
     try:
-        progress = msgspec.msgpack.decode(signed[4:], type=Progress)
+        state = msgspec.msgpack.decode(signed[4:], type=CursorState)
     except (msgspec.DecodeError, ValueError, RecursionError):
         raise bad_cursor() from None
-    if signed[:4] != _checksum(signed[4:]) or len(progress.places) != sources:
+    if signed[:4] != _checksum(signed[4:]) or len(state.source_cursors) != sources:
         raise bad_cursor()
-    return progress
+    return state
 
 
 def offset_of(position: str | None) -> int:
-    """The number in a position of a source that pages by offset."""
+    """Parse the position of a source that pages by offset."""
     if position is None:
         return 0
     if not (position.isascii() and position.isdigit() and len(position) < 10):
@@ -68,5 +73,5 @@ def offset_of(position: str | None) -> int:
     return int(position)
 
 
-def _checksum(state: bytes) -> bytes:
-    return blake2s(state, digest_size=4).digest()
+def _checksum(packed: bytes) -> bytes:
+    return blake2s(packed, digest_size=4).digest()

@@ -1,4 +1,4 @@
-"""How a list of works divides by source, year, type, journal and keyword."""
+"""Facets: counts of works by source, year, type, journal and keyword."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -16,36 +16,42 @@ _MOST_VALUES = 25
 
 @dataclass(frozen=True, slots=True)
 class FacetValue(Generic[T]):
+    """One value of a facet, and the number of works that have it."""
+
     value: T
     count: int
 
 
-class Holding(NamedTuple):
+class FacetItem(NamedTuple):
+    """A work to be counted, with the names of the sources that have it."""
+
     work: Record
     sources: Iterable[str]
 
 
 @dataclass(frozen=True, slots=True)
 class Facets:
-    holdings: Sequence[Holding]
+    """The facets of a list of works, each counted on demand. `complete` says whether the list has every match."""
+
+    items: Sequence[FacetItem]
     complete: bool
 
     @property
     def counted_over(self) -> int:
-        return len(self.holdings)
+        return len(self.items)
 
     @property
     def sources(self) -> list[FacetValue[str]]:
-        return _commonest(source for holding in self.holdings for source in holding.sources)
+        return _commonest(source for item in self.items for source in item.sources)
 
     @property
     def years(self) -> list[FacetValue[int]]:
-        counts = Counter(work.year for work, _ in self.holdings if work.year is not None)
+        counts = Counter(work.year for work, _ in self.items if work.year is not None)
         return [FacetValue(year, count) for year, count in sorted(counts.items(), reverse=True)]
 
     @property
     def types(self) -> list[FacetValue[WorkType]]:
-        return _commonest(work.type for work, _ in self.holdings if work.type)
+        return _commonest(work.type for work, _ in self.items if work.type)
 
     @property
     def journals(self) -> list[FacetValue[str]]:
@@ -58,7 +64,7 @@ class Facets:
     def _names(self, names_of: Callable[[Record], list[str]]) -> list[FacetValue[str]]:
         """Spellings that differ in case, accents or punctuation count together, under the commonest."""
         spellings: dict[str, Counter[str]] = {}
-        for work, _ in self.holdings:
+        for work, _ in self.items:
             for key, name in {spaced(name): name for name in names_of(work)}.items():
                 if not key.isspace():
                     spellings.setdefault(key, Counter())[name] += 1

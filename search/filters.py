@@ -1,4 +1,4 @@
-"""The filters that go beside a query."""
+"""The `filter` argument of a search."""
 
 from msgspec import Struct
 
@@ -8,12 +8,12 @@ from florilegium.model.query.tree import Field, Node, Phrase, Years
 from florilegium.model.records import Record, WorkType
 from florilegium.model.text import spaced, words
 
-_LONGEST = 500
+_MAX_LENGTH = 500
 _LAST_YEAR = 9999
 
 
 class DocumentFilter(Struct, frozen=True):
-    """Empty text and empty lists, which forms send for untouched fields, do not filter."""
+    """Restrictions on a search's results. Empty text and lists, which forms send for unused fields, are ignored."""
 
     year_from: int | None = None
     year_to: int | None = None
@@ -22,14 +22,14 @@ class DocumentFilter(Struct, frozen=True):
     keyword: str | None = None
     types: tuple[WorkType, ...] = ()
 
-    def folded_into(self, tree: Node) -> Node:
+    def added_to(self, tree: Node) -> Node:
         parts = [tree]
         if self.year_from is not None or self.year_to is not None:
             parts.append(self._years())
         texts: tuple[tuple[Field | None, str | None], ...] = (
             ("author", self.author),
             ("journal", self.journal),
-            (None, self.keyword),  # narrows what is sent; `admits` does the rest
+            (None, self.keyword),  # narrows what is sent; `accepts` does the rest
         )
         for field, text in texts:
             if text and text.strip():
@@ -38,10 +38,10 @@ class DocumentFilter(Struct, frozen=True):
 
     @property
     def checks_records(self) -> bool:
-        """Whether part of it has no place in a query tree, so that the gateway must apply it."""
+        """Whether part of the filter cannot be written in a query tree, so that the gateway must apply it."""
         return bool(self.types or (self.keyword and self.keyword.strip()))
 
-    def admits(self, record: Record) -> bool:
+    def accepts(self, record: Record) -> bool:
         if self.types and record.type not in self.types:
             return False
         wanted = spaced(self.keyword or "")
@@ -57,8 +57,8 @@ class DocumentFilter(Struct, frozen=True):
 
 
 def _checked(name: str, text: str) -> str:
-    if len(text) > _LONGEST:
-        raise BadInput(f"`filter.{name}` has {len(text)} characters. Give at most {_LONGEST}.")
+    if len(text) > _MAX_LENGTH:
+        raise BadInput(f"`filter.{name}` has {len(text)} characters. Give at most {_MAX_LENGTH}.")
     if not words(text):
         raise BadInput(f"`filter.{name}` has no letter or digit. Give a name, or leave it out.")
     return " ".join("".join(c if c.isprintable() and c != '"' else " " for c in text).split())

@@ -1,4 +1,4 @@
-"""A few bytes by which a later page knows a work again, when the record that showed it is out of sight."""
+"""Fingerprints: a few bytes in the cursor, by which a later page recognises a work that was already shown."""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -11,18 +11,18 @@ from florilegium.model.matching.titles import is_generic, without_notes
 from florilegium.model.records import Record
 from florilegium.model.text import fold, words
 
-REMEMBERED = 2000
+MAX_FINGERPRINTS = 2000
 _LAYOUT = struct.Struct("<IIIBBBBBHHB")
 # The bytes that are looked up: DOI, PMID, title, volume with page, and span.
 _KEYS = ((0, 4), (4, 8), (8, 12), (15, 17), (19, 21))
-MAX_BYTES = REMEMBERED * _LAYOUT.size
+MAX_BYTES = MAX_FINGERPRINTS * _LAYOUT.size
 _PUNCTUATION = bytes(byte for byte in range(128) if not chr(byte).isalnum())
-_TELLING_LENGTH = 20  # letters; shorter titles, such as "Editorial", are shared by many works
+_DISTINCTIVE_LENGTH = 20  # letters; shorter titles, such as "Editorial", are shared by many works
 _END_LENGTH = 10
 
 
 class _Parts(NamedTuple):
-    """Hashes, each 0 where the record does not say."""
+    """The fields of a fingerprint. Each is a hash, or 0 where the record has no value."""
 
     doi: int
     pmid: int
@@ -47,7 +47,7 @@ def title_key(title: str | None) -> bytes:
 
 
 def fingerprints_of(records: Sequence[Record]) -> list[bytes]:
-    """One for each spelling of the title among the records of a work."""
+    """Return one fingerprint for each spelling of the title among the records of a work."""
     doi = pmid = 0
     by_title: dict[bytes, Record] = {}
     for record in records:
@@ -58,7 +58,7 @@ def fingerprints_of(records: Sequence[Record]) -> list[bytes]:
         _LAYOUT.pack(
             doi,
             pmid,
-            crc32(title) if len(title) >= _TELLING_LENGTH else _short_title(title, record),
+            crc32(title) if len(title) >= _DISTINCTIVE_LENGTH else _short_title(title, record),
             crc32(title[:_END_LENGTH]) % 255 + 1 if title else 0,
             crc32(title[-_END_LENGTH:]) % 255 + 1 if title else 0,
             record.year % 255 + 1 if record.year else 0,
@@ -73,7 +73,7 @@ def fingerprints_of(records: Sequence[Record]) -> list[bytes]:
     ]
 
 
-def remembered(known: bytes, records: Sequence[Record]) -> Iterator[bytes]:
+def matching_fingerprints(known: bytes, records: Sequence[Record]) -> Iterator[bytes]:
     """The fingerprints in `known` that belong to the work of these records."""
     for own in fingerprints_of(records):
         parts = _Parts(*_LAYOUT.unpack(own))
@@ -89,27 +89,27 @@ def remembered(known: bytes, records: Sequence[Record]) -> Iterator[bytes]:
 
 
 def _same(a: _Parts, b: _Parts) -> bool:
-    """In doubt they differ: showing a work twice is better than never."""
+    """Whether two fingerprints are of one work. In doubt they are not: showing a work twice beats never showing it."""
     if _differ(a.doi, b.doi):
         return False
-    akin = a.title_start == b.title_start or a.title_end == b.title_end
+    similar_title = a.title_start == b.title_start or a.title_end == b.title_end
     if (a.doi and a.doi == b.doi) or (a.pmid and a.pmid == b.pmid):
-        return akin or not (a.title_start and b.title_start)
+        return similar_title or not (a.title_start and b.title_start)
     # A meeting abstract often has the title, author and year of the article that follows it.
     if any(map(_differ, (a.pmid, a.volume, a.page), (b.pmid, b.volume, b.page))):
         return False
     if a.author and b.author and not a.author & b.author:
         return False
-    placed = all((a.volume, b.volume, a.page, b.page))
+    have_pages = all((a.volume, b.volume, a.page, b.page))
     if _differ(a.year, b.year):
-        printed_later = placed and abs(a.year - b.year) == 1 and a.journal == b.journal
+        printed_later = have_pages and abs(a.year - b.year) == 1 and a.journal == b.journal
         return printed_later and bool(a.title and b.title and a.author and b.author) and a.title_start == b.title_start
     if a.title and a.title == b.title:
-        elsewhere = _differ(a.journal, b.journal) and not placed
-        return not elsewhere and bool((a.author and b.author) or (a.year and b.year))
+        other_journal = _differ(a.journal, b.journal) and not have_pages
+        return not other_journal and bool((a.author and b.author) or (a.year and b.year))
     if a.span and a.span == b.span and a.journal == b.journal:
-        return akin or bool(a.author and b.author)  # as a title and its translation are
-    return akin and placed and bool(a.author and b.author)
+        return similar_title or bool(a.author and b.author)  # as a title and its translation are
+    return similar_title and have_pages and bool(a.author and b.author)
 
 
 def _differ(a: int, b: int) -> bool:
@@ -117,7 +117,7 @@ def _differ(a: int, b: int) -> bool:
 
 
 def _short_title(title: bytes, record: Record) -> int:
-    """A short title tells only together with its author and volume, and "Editorial" never does."""
+    """Hash a short title with its author and volume, as it identifies no work alone. A generic title gives 0."""
     if not (record.authors and record.volume) or is_generic(title.decode()):
         return 0
     return crc32(title + f" {number(record.volume)} {_author_bits(record.authors[0].name)}".encode())

@@ -1,4 +1,4 @@
-"""Where a query's words stand in a text, as pieces of that text and never as markup."""
+"""Highlighting of a query's words in a text, as segments of that text and never as markup."""
 
 import re
 from collections.abc import Iterable
@@ -13,12 +13,14 @@ _WORD = re.compile(r"[^\W_](?:[^\W_]|[\u0300-\u036f\u00ad])*(?:['’][sS]\b)?")
 
 @dataclass(frozen=True, slots=True)
 class TextSegment:
+    """A piece of a text, which either matches the query or does not."""
+
     text: str
     matched: bool
 
 
 def segments(text: str | None, patterns: Iterable[Pattern]) -> list[TextSegment]:
-    """Joined together, they are the whole text."""
+    """Split a text into matched and unmatched segments, which together are the whole text."""
     if not text:
         return []
     found = [(word, token.span()) for token in _WORD.finditer(text) for word in words(token[0])]

@@ -1,4 +1,4 @@
-"""One work, gathered from every source that holds it."""
+"""Looking up one work, and merging its records from every source that has it."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Sequence
@@ -17,37 +17,37 @@ from florilegium.model.sources import Source
 from florilegium.model.text import words
 from florilegium.search.reports import GRACE, failure
 
-_Question = Callable[[DocumentSource[Any]], Awaitable[Sequence[Record]]]
+_SourceCall = Callable[[DocumentSource[Any]], Awaitable[Sequence[Record]]]
 
 _TITLE_WORDS = 6
 _TITLE_HITS = 20
 
 
 async def work_by_id(sources: Iterable[Source], home: Source, source_id: str, wants: Wants) -> Record | None:
-    """The work keeps the id that it was asked by, whichever of its records would name it today."""
+    """Find a work by its id in one source. It keeps that id, whichever record would name it after merging."""
 
     async def get(documents: DocumentSource[Any]) -> Sequence[Record]:
         record = await documents.get(source_id, wants)
         return [record] if record else []
 
-    inquiry = _Inquiry(sources, wants)
-    await inquiry.ask([home] if home.roles.documents else [], get)
-    if not inquiry.records:
-        inquiry.raise_failure()
+    lookup = _Lookup(sources, wants)
+    await lookup.ask([home] if home.roles.documents else [], get)
+    if not lookup.records:
+        lookup.raise_failure()
         return None
-    return replace(await inquiry.completed(inquiry.records[0]), source=home.name, source_id=source_id)
+    return replace(await lookup.completed(lookup.records[0]), source=home.name, source_id=source_id)
 
 
 async def work_by_identifiers(sources: Iterable[Source], given: Sequence[Identifier], wants: Wants) -> Record | None:
-    """With a DOI and a PMID, it is None if they name different works."""
-    inquiry = _Inquiry(sources, wants)
+    """Find a work by DOI, PMID or both. The result is None if the two identify different works."""
+    lookup = _Lookup(sources, wants)
     for identifier in given:
-        await inquiry.find(identifier)
-    found = inquiry.records
+        await lookup.find(identifier)
+    found = lookup.records
     if not found:
-        inquiry.raise_failure()
+        lookup.raise_failure()
         return None
-    work = await inquiry.completed(found[0])
+    work = await lookup.completed(found[0])
     for wanted in given if len(given) > 1 else ():
         own = getattr(work, wanted.scheme)
         if own != wanted.value and (own or any(getattr(record, wanted.scheme) == wanted.value for record in found)):
@@ -55,8 +55,8 @@ async def work_by_identifiers(sources: Iterable[Source], given: Sequence[Identif
     return work
 
 
-class _Inquiry:
-    """Each source has its timeout for all the questions together, and is asked no more once it fails."""
+class _Lookup:
+    """The records found so far for one work. A source's timeout covers all its calls, and a failure ends them."""
 
     def __init__(self, sources: Iterable[Source], wants: Wants) -> None:
         self._sources = [s for s in sources if s.roles.documents and not s.roles.documents.capabilities.empty]
@@ -90,11 +90,11 @@ class _Inquiry:
         self._tried.add(identifier)
         await self.ask(sources or self._sources, lambda documents: documents.find(identifier, self._wants))
 
-    async def ask(self, sources: Sequence[Source], question: _Question) -> None:
-        await asyncio.gather(*(self._ask(source, question) for source in sources if source.name not in self._failures))
+    async def ask(self, sources: Sequence[Source], call: _SourceCall) -> None:
+        await asyncio.gather(*(self._ask(source, call) for source in sources if source.name not in self._failures))
 
     def raise_failure(self) -> None:
-        """Nothing was found, which proves nothing if a source did not answer."""
+        """Raise if a source failed, since "not found" would then be unproven."""
         for name, error in self._failures.items():
             others = ", ".join(other for other in self._failures if other != name)
             raise type(error)(
@@ -103,12 +103,12 @@ class _Inquiry:
                 source=name,
             )
 
-    async def _ask(self, source: Source, question: _Question) -> None:
+    async def _ask(self, source: Source, call: _SourceCall) -> None:
         assert source.roles.documents is not None
         started, spent = monotonic(), self._spent.get(source.name, 0)
         try:
             async with asyncio.timeout(source.timeout - spent + GRACE):
-                for record in await question(source.roles.documents):
+                for record in await call(source.roles.documents):
                     self._found.setdefault(source.name, {}).setdefault(record.source_id, record)
         except Unsupported:
             pass
@@ -140,5 +140,5 @@ class _Inquiry:
         return merge(self._members(seed))
 
     def _lacking(self, seed: Record) -> list[Source]:
-        heard = {record.source for record in self._members(seed)} | self._failures.keys()
-        return [source for source in self._sources if source.name not in heard]
+        answered = {record.source for record in self._members(seed)} | self._failures.keys()
+        return [source for source in self._sources if source.name not in answered]

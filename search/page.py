@@ -1,4 +1,4 @@
-"""One page of documents, as `DocumentConnection` serves it. What a client does not select is never worked out."""
+"""One page of documents, as `DocumentConnection` serves it. What a client does not select is never computed."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,15 +7,15 @@ from functools import cached_property
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Node
 from florilegium.model.records import Record
-from florilegium.search.facets import Facets, Holding
+from florilegium.search.facets import FacetItem, Facets
 from florilegium.search.highlights import TextSegment, segments
-from florilegium.search.ideas import Idea, ideas_of
+from florilegium.search.query_terms import QueryTerm, query_terms
 from florilegium.search.reports import SourceReport
 
 
 @dataclass
 class DocumentPage:
-    """Any list of documents can be one: `cursor_after(n)` gives the cursor that follows the first n of `nodes`."""
+    """A page of any list of documents. `cursor_after(n)` gives the cursor that follows the first n of `nodes`."""
 
     nodes: Sequence[Record]
     cursor_after: Callable[[int], str]
@@ -57,15 +57,17 @@ class DocumentPage:
         if self.count_facets is not None:
             return self.count_facets()
         whole = not self.has_next_page and not self.has_previous_page
-        return Facets([Holding(node, [node.source]) for node in self.nodes], whole)
+        return Facets([FacetItem(node, [node.source]) for node in self.nodes], whole)
 
     @cached_property
-    def ideas(self) -> list[Idea]:
-        return [] if self.expanded_query is None else ideas_of(self.expanded_query)
+    def terms(self) -> list[QueryTerm]:
+        return [] if self.expanded_query is None else query_terms(self.expanded_query)
 
 
 @dataclass(slots=True)
 class DocumentEdge:
+    """One document of a page, with its cursor, score and highlights."""
+
     node: Record
     page: DocumentPage
     at: int
@@ -80,9 +82,9 @@ class DocumentEdge:
 
     @property
     def title_segments(self) -> list[TextSegment]:
-        return segments(self.node.title, (p for idea in self.page.ideas for p in (*idea.own, *idea.alternatives)))
+        return segments(self.node.title, (p for term in self.page.terms for p in (*term.own, *term.alternatives)))
 
     @property
     def abstract_segments(self) -> list[TextSegment]:
-        ideas = (idea for idea in self.page.ideas if not idea.title_only)
-        return segments(self.node.abstract, (p for idea in ideas for p in (*idea.own, *idea.alternatives)))
+        terms = (term for term in self.page.terms if not term.title_only)
+        return segments(self.node.abstract, (p for term in terms for p in (*term.own, *term.alternatives)))

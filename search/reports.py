@@ -1,4 +1,4 @@
-"""How a source fared in a search."""
+"""The report on each source of a search."""
 
 import logging
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ GRACE = 0.05
 
 @dataclass(slots=True)
 class SourceReport:
+    """What one source was sent in a search, and how it answered."""
+
     source: str
     status: SourceStatus = SourceStatus.OK
     code: str | None = None
@@ -38,7 +40,7 @@ class SourceReport:
 
 
 def failure(source: Source, error: Exception) -> FlorilegiumError:
-    """Whatever asking a source raised, as an error that a client may see."""
+    """Convert any exception from a source into an error that a client may see."""
     if isinstance(error, FlorilegiumError):
         return error
     if isinstance(error, TimeoutError):

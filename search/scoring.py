@@ -11,10 +11,10 @@ from operator import add, mul
 from florilegium.model.query.tree import Node
 from florilegium.model.records import Record
 from florilegium.model.text import unpunctuated
-from florilegium.search.ideas import Idea, ideas_of, is_loose
+from florilegium.search.query_terms import QueryTerm, is_disjunctive, query_terms
 
 _TEXT_SHARE = 0.75
-_LOOSE_TEXT_SHARE = 0.92  # if there are abstracts to score
+_DISJUNCTIVE_TEXT_SHARE = 0.92  # if there are abstracts to score
 _FEWEST_ABSTRACTS = 10  # to tell from them how rare a word is
 _RANK_HALF = 10  # the rank that counts half as much as the first
 _AGREEMENT = 1.02  # for a work that a second source found too
@@ -22,20 +22,22 @@ _ALTERNATIVE = 0.7  # the most that thesaurus terms earn, against the user's own
 _TITLE_SHARE = 2 / 3  # the ranks already reflect the rest of the text
 _SATURATION = 1.2
 _TITLE_LENGTH, _ABSTRACT_LENGTH = 100, 1000  # usual ones, in characters
-_MAX_IDEAS = 64
+_MAX_TERMS = 64
 _MAX_ALTERNATIVES = 25
 
 
 class Scorer:
+    """Scores works against one query, with term statistics that stay fixed from the first page on."""
+
     def __init__(self, query: Node, statistics: bytes) -> None:
         """`statistics` is an earlier page's, or empty until `calibrate` has run."""
-        self._ideas = ideas_of(query)[:_MAX_IDEAS]
-        self.loose = is_loose(query)
-        self._read: dict[str, list[float]] = {}  # by text, which the records of one work mostly share
-        self._adopt(statistics if len(statistics) == 2 * len(self._ideas) else b"")
+        self._terms = query_terms(query)[:_MAX_TERMS]
+        self.disjunctive = is_disjunctive(query)
+        self._coverage_cache: dict[str, list[float]] = {}  # by text, which the records of one work mostly share
+        self._set_statistics(statistics if len(statistics) == 2 * len(self._terms) else b"")
 
     def calibrate(self, records: Sequence[Record]) -> None:
-        """Learn from the sources' best records how rare each idea is, and how well an abstract usually covers it."""
+        """Learn from the sources' best records how rare each term is, and how well an abstract usually covers it."""
         if self.statistics or not records:
             return
         titles = [self._coverage(record.title or "", _TITLE_LENGTH) for record in records]
@@ -44,15 +46,15 @@ class Scorer:
         found = bytearray()
         for in_titles, in_abstracts in zip(zip(*titles, strict=True), zip(*abstracts, strict=True), strict=True):
             held = list(map(add, in_titles, in_abstracts))
-            if self.loose and with_abstract >= _FEWEST_ABSTRACTS:
+            if self.disjunctive and with_abstract >= _FEWEST_ABSTRACTS:
                 # Titles alone would make a rare word of one that only abstracts use, such as "known".
-                holding = sum(bool(part and record.abstract) for part, record in zip(held, records, strict=True))
-                odds = (with_abstract - holding + 0.5) / (holding + 0.5)
+                containing = sum(bool(part and record.abstract) for part, record in zip(held, records, strict=True))
+                odds = (with_abstract - containing + 0.5) / (containing + 0.5)
             else:
                 odds = (len(records) + 1) / (len(records) - held.count(0) + 0.5)
             found.append(min(255, math.ceil(40 * math.log(1 + odds))) if any(held) else 0)
             found.append(round(255 * sum(in_abstracts) / max(with_abstract, 1)))
-        self._adopt(bytes(found))
+        self._set_statistics(bytes(found))
 
     def score(self, found: Sequence[tuple[Record, int, float]]) -> float:
         """`found` has each record of one work, with its rank from 0 and its source's weight."""
@@ -67,38 +69,38 @@ class Scorer:
         scores = [weight * (text + (1 - self._text_share) / (1 + rank / _RANK_HALF)) for _, rank, weight in found]
         return agreement * max(scores)
 
-    def _adopt(self, statistics: bytes) -> None:
+    def _set_statistics(self, statistics: bytes) -> None:
         self.statistics = statistics
         total = sum(statistics[::2]) or 1
         self._in_title = [_TITLE_SHARE * rarity / total for rarity in statistics[::2]]
         self._in_abstract = [
-            0.0 if idea.title_only else (1 - _TITLE_SHARE) * rarity / total
-            for idea, rarity in zip(self._ideas, statistics[::2], strict=False)
+            0.0 if term.title_only else (1 - _TITLE_SHARE) * rarity / total
+            for term, rarity in zip(self._terms, statistics[::2], strict=False)
         ]
-        self._usual = [usual / 255 for usual in statistics[1::2]]
-        self._text_share = _LOOSE_TEXT_SHARE if self.loose and any(self._usual) else _TEXT_SHARE
+        self._mean_coverage = [usual / 255 for usual in statistics[1::2]]
+        self._text_share = _DISJUNCTIVE_TEXT_SHARE if self.disjunctive and any(self._mean_coverage) else _TEXT_SHARE
 
     def _text(self, record: Record) -> float:
         title = self._coverage(record.title or "", _TITLE_LENGTH)
         # A source that sends no abstracts must not lose by it, so its records get the usual coverage.
-        abstract = self._coverage(record.abstract, _ABSTRACT_LENGTH) if record.abstract else self._usual
+        abstract = self._coverage(record.abstract, _ABSTRACT_LENGTH) if record.abstract else self._mean_coverage
         return float(sum(map(mul, self._in_title, title)) + sum(map(mul, self._in_abstract, abstract)))
 
     def _coverage(self, text: str, usual_length: int) -> list[float]:
-        """BM25's share of each idea's weight, from 0 to 1."""
-        if (row := self._read.get(text)) is None:
+        """BM25's share of each term's weight, from 0 to 1."""
+        if (row := self._coverage_cache.get(text)) is None:
             searched = " " + unpunctuated(text)
             damping = _SATURATION * (0.25 + 0.75 * len(text) / usual_length)
-            row = self._read[text] = [_covered(idea, searched, damping) for idea in self._ideas]
+            row = self._coverage_cache[text] = [_covered(term, searched, damping) for term in self._terms]
         return row
 
 
-def _covered(idea: Idea, text: str, damping: float) -> float:
+def _covered(term: QueryTerm, text: str, damping: float) -> float:
     own = 0.0
-    for pattern in idea.own:
+    for pattern in term.own:
         if count := pattern.count(text):
-            own += count / (count + damping) / len(idea.own)
+            own += count / (count + damping) / len(term.own)
     # However many alternatives a text holds, they are worth less than one use of the user's words.
-    if idea.alternatives and any(pattern.count(text) for pattern in idea.alternatives[:_MAX_ALTERNATIVES]):
+    if term.alternatives and any(pattern.count(text) for pattern in term.alternatives[:_MAX_ALTERNATIVES]):
         return max(own, _ALTERNATIVE / (1 + damping))
     return own

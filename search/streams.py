@@ -16,7 +16,7 @@ from florilegium.model.query.tree import Identifier, Years
 from florilegium.model.records import Record
 from florilegium.model.sources import Source
 from florilegium.model.trace import CacheState, traced
-from florilegium.search.cursors import Place, offset_of
+from florilegium.search.cursors import SourceCursor, offset_of
 from florilegium.search.filters import DocumentFilter
 from florilegium.search.reports import GRACE, SourceReport, failure
 from florilegium.search.windows import SCAN_LIMIT, Window, year_key
@@ -25,12 +25,12 @@ LOOK_BACK = 100  # shown records that are fetched again, so that the matcher its
 
 
 class Stream:
-    """Nothing that a source does makes this raise: it all ends in `report`."""
+    """One source's results for one search. Failures go into `report` and are never raised."""
 
-    def __init__(self, source: Source, place: Place, request: SearchRequest, narrowing: DocumentFilter) -> None:
+    def __init__(self, source: Source, cursor: SourceCursor, request: SearchRequest, filter: DocumentFilter) -> None:
         self.source = source
-        self.place = place
-        self.taken = int.from_bytes(place.taken, "little")
+        self.cursor = cursor
+        self.taken = int.from_bytes(cursor.taken, "little")
         self.report = SourceReport(source.name)
         self.records: list[Record] = []
         self.merged = False
@@ -38,7 +38,7 @@ class Stream:
         self.ended = False  # no record follows `records`
         self.readable = False  # another `read` can bring more
         self._sort = request.sort
-        self._narrowing = narrowing if narrowing.checks_records else None
+        self._filter = filter if filter.checks_records else None
         self._window: Window | None = None
         self._spent = 0.0
         self._undecided = False
@@ -60,7 +60,7 @@ class Stream:
         return self._window is not None and self._window.given_up
 
     def unread(self) -> "Stream":
-        """A view of it as it was before its answer came."""
+        """Return a copy of the stream as it was before the source answered."""
         view = copy(self)
         if self._window is not None:
             view.records, view.ended, view.readable, view._window = [], False, False, None
@@ -77,27 +77,27 @@ class Stream:
         if capabilities.whole_text and plan.residual is not None and reads_any_text(plan.residual):
             plan = documents.plan(replace(request, wants=replace(request.wants, abstract=True)))
         self._plan: Plan[Any] = plan
-        self._filtered = plan.residual is not None or self._narrowing is not None
-        self._sorts_here = not plan.ordered and request.sort is not Sort.RELEVANCE
+        self._filtered = plan.residual is not None or self._filter is not None
+        self._sorts_locally = not plan.ordered and request.sort is not Sort.RELEVANCE
         self.merged, self.max_terms = capabilities.merged, capabilities.max_terms
         self.report.sent_query = plan.sent_query
         self.report.warn(*plan.warnings)
         if plan.residual is not None:
             self.report.applied_query = render(plan.residual)
-        place = self.place
-        if capabilities.empty or (place.more is False and not place.rank and not self.taken):
+        cursor = self.cursor
+        if capabilities.empty or (cursor.more is False and not cursor.rank and not self.taken):
             self.ended = self.report.total_is_exact = True
             self.report.total_count = 0
             return
         if capabilities.offsets:
-            offset_of(place.position)
+            offset_of(cursor.position)
         self._window = Window(
-            documents, plan, place.position, self._keeps if self._filtered else None, self._last_year()
+            documents, plan, cursor.position, self._keeps if self._filtered else None, self._last_year()
         )
         self.readable = True
 
     def _last_year(self) -> tuple[Sort, int] | None:
-        """Where a list in order of year leaves the years that the gateway filters for."""
+        """The year past which a list that is sorted by year can hold no more matches of the gateway's filter."""
         if self._plan.residual is None or not self._plan.ordered or self._sort is Sort.RELEVANCE:
             return None
         spans = [part for part in conjuncts(self._plan.residual) if isinstance(part, Years)]
@@ -105,7 +105,7 @@ class Stream:
         return next(((self._sort, end) for end in ends if end is not None), None)
 
     def _keeps(self, record: Record) -> bool:
-        if self._narrowing is not None and not self._narrowing.admits(record):
+        if self._filter is not None and not self._filter.accepts(record):
             return False
         if self._plan.residual is None:
             return True
@@ -114,7 +114,7 @@ class Stream:
         return verdict is not False
 
     async def read(self, wanted: int, *, enough: int | None = None, count: bool = False) -> None:
-        """Hold `wanted` records if the source has them. All reads together get the source's timeout."""
+        """Read until there are `wanted` records, or the source has no more. Its timeout covers all reads together."""
         window = self._window
         assert window is not None
         started = monotonic()
@@ -125,11 +125,11 @@ class Stream:
             counting = asyncio.create_task(self._count(window, left)) if early else None
             try:
                 async with asyncio.timeout(left + GRACE):
-                    if self._sorts_here:
+                    if self._sorts_locally:
                         await self._sort_batch(window, started + left / 2)
                     else:
                         self.records = window.records
-                        behind = min(_first_open(self.taken), wanted) - LOOK_BACK
+                        behind = min(_first_unshown(self.taken), wanted) - LOOK_BACK
                         if behind >= LOOK_BACK and not self._capabilities.offsets:
                             # Only the end of a call yields a position, and the next cursor needs a later one.
                             await window.fill(behind, started + left / 2)
@@ -143,18 +143,18 @@ class Stream:
                 if counting is not None:
                     counting.cancel()
         self._spent += monotonic() - started
-        if count and window.total_exact and not (self._filtered or self._sorts_here or self.failed):
+        if count and window.total_exact and not (self._filtered or self._sorts_locally or self.failed):
             # A source that counts apart cannot tell that a full page was its last.
-            self.ended |= self.place.rank + len(self.records) == window.total
-        self.readable = not (self.ended or self.failed or self._sorts_here) and len(self.records) >= min(
+            self.ended |= self.cursor.rank + len(self.records) == window.total
+        self.readable = not (self.ended or self.failed or self._sorts_locally) and len(self.records) >= min(
             wanted, enough or wanted
         )
         self.report.milliseconds = round(self._spent * 1000, 2)
         self.report.stale |= any(call.cache is CacheState.STALE for call in calls)
-        self._account(window)
+        self._update_report(window)
 
     async def _sort_batch(self, window: Window, until: float) -> None:
-        batch = self.place.batch
+        batch = self.cursor.batch
         await window.scan(min(batch, SCAN_LIMIT) or SCAN_LIMIT, None if batch else until)
         self.records = sorted(window.records, key=lambda record: year_key(record.year, self._sort))
 
@@ -167,7 +167,7 @@ class Stream:
         else:
             window.total = total if window.total is None else window.total
 
-    def _account(self, window: Window) -> None:
+    def _update_report(self, window: Window) -> None:
         report = self.report
         report.warn(*window.warnings)
         if self._undecided:
@@ -177,7 +177,7 @@ class Stream:
             )
         if self.failed:
             return
-        if self._sorts_here and (self.place.position is not None or not self.ended):
+        if self._sorts_locally and (self.cursor.position is not None or not self.ended):
             report.warn(
                 f"It cannot sort this way, so the gateway sorts {window.scanned} of its records at a time, and the "
                 "order holds only within each such run. Narrow the query for an exact order."
@@ -187,7 +187,7 @@ class Stream:
                 f"The gateway stopped after reading {window.scanned} of its records, of which {len(self.records)} "
                 "match. The next page reads on, so these may come later than their order says."
             )
-        held = self.place.rank + len(self.records)
+        held = self.cursor.rank + len(self.records)
         if self.ended and (self._filtered or window.total is None or not window.total_exact):
             report.total_count, report.total_is_exact = held, not (self._undecided or window.given_up)
         elif window.total is not None and self._filtered:
@@ -203,26 +203,28 @@ class Stream:
         if ~taken & ((1 << len(self.records)) - 1):
             return True
         if self.report.status is not SourceStatus.OK:
-            return bool(self.place.more or (self.place.more is None and self.records))
+            return bool(self.cursor.more or (self.cursor.more is None and self.records))
         return not self.ended
 
-    def place_after(self, taken: int, depth: int, *, look_back: bool) -> Place:
+    def cursor_after(self, taken: int, depth: int, *, look_back: bool) -> SourceCursor:
         window = self._window
         if window is None or (self.failed and not self.records):
-            return Place(False) if self.ended else self.place
-        first_open = min(_first_open(taken), len(self.records))
+            return SourceCursor(False) if self.ended else self.cursor
+        first_unshown = min(_first_unshown(taken), len(self.records))
         batch = 0
-        if not self._sorts_here:
+        if not self._sorts_locally:
             back = LOOK_BACK if look_back and not (self._filtered or window.fixed_pages) else 0
-            position, index = window.anchor(max(first_open - back, 0))
-        elif first_open == len(self.records) and not self.ended:
-            position, index = window.next, first_open
+            position, index = window.anchor(max(first_unshown - back, 0))
+        elif first_unshown == len(self.records) and not self.ended:
+            position, index = window.next, first_unshown
         else:
-            position, index, batch = self.place.position, 0, window.scanned
+            position, index, batch = self.cursor.position, 0, window.scanned
         bits = taken >> index
         packed = bits.to_bytes((bits.bit_length() + 7) // 8, "little")
-        return Place(self.has_more(taken), position, self.place.rank + index, packed, max(depth - index, 0), batch)
+        return SourceCursor(
+            self.has_more(taken), position, self.cursor.rank + index, packed, max(depth - index, 0), batch
+        )
 
 
-def _first_open(taken: int) -> int:
+def _first_unshown(taken: int) -> int:
     return (~taken & (taken + 1)).bit_length() - 1

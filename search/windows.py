@@ -1,4 +1,4 @@
-"""The stretch of one source's results that a page is made from."""
+"""The range of one source's results that a page is made from."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -20,14 +20,14 @@ class _Chunk(NamedTuple):
 
 
 def year_key(year: int | None, sort: Sort) -> int:
-    """Ascending in the order of `sort`, with undated works last."""
+    """A sort key that ascends in the order of `sort`, with undated works last."""
     if year is None:
         return 100_000
     return -year if sort is Sort.NEWEST else year
 
 
 class Window:
-    """Records from a position on, without those that `keep` refuses, and no further than `last_year`."""
+    """A source's records from a position on, without those that `keep` rejects, and no further than `last_year`."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class Window:
     async def fill(self, wanted: int, until: float, enough: int | None = None) -> None:
         """Read until it holds `wanted` records, or `enough` if the source has fixed pages.
 
-        A search among refused records stops at a bound, or at `until`.
+        If `keep` rejects many records, reading stops at a scan limit, or at the time `until`.
         """
         bound = SCAN_LIMIT + 2 * wanted
         while (missing := wanted - len(self.records)) > 0 and not self.ended and self._calls < _MAX_CALLS:

@@ -39,12 +39,12 @@ def regroup(
             circle.members[key] = member
     circle.widen([*near, *(each.work for each in fresh.values() if each.work is not None)])
     while True:
-        groups = circle.changed_groups(blocks.is_crowded)
+        groups = circle.changed_groups(blocks.is_oversized)
         moved = [member for group in groups for member in group if member.key not in hashes]
         hashes |= {member.key: hashes_of(member.record) for member in moved}
         further = blocks.unseen(each for member in moved for each in hashes[member.key])
-        crowds = len(blocks.crowded)
-        if not further or not (circle.widen(blocks.works_in(further)) or len(blocks.crowded) > crowds):
+        crowds = len(blocks.oversized)
+        if not further or not (circle.widen(blocks.works_in(further)) or len(blocks.oversized) > crowds):
             break
     blocks.store()
     return alone + groups
@@ -66,9 +66,9 @@ class _Circle:
             self.members.setdefault(key, Member(key, work, record))
         return bool(new)
 
-    def changed_groups(self, crowded: Callable[[str], bool]) -> list[list[Member]]:
+    def changed_groups(self, oversized: Callable[[str], bool]) -> list[list[Member]]:
         held = list(self.members.values())
-        found = matching.cluster([member.record for member in held], crowded)
+        found = matching.cluster([member.record for member in held], oversized)
         groups = ([held[at] for at in group] for group in found)
         return [group for group in groups if not self._is_as_stored(group)]
 

@@ -11,14 +11,14 @@ from florilegium.library.bulk import among, insert_rows
 from florilegium.library.database import is_postgres
 from florilegium.library.documents.tables import blocking_keys, records
 from florilegium.model import matching
-from florilegium.model.matching.keys import HINTS, MOST_HINTED
+from florilegium.model.matching.keys import MAX_PARTIAL_BLOCK, PARTIAL_KEY_PREFIXES
 from florilegium.model.records import Record
 
 # The two lowest bits of a stored hash. Its block is the hash without the first.
 _PASSIVE = 1  # The record has a DOI, so this other key of it matters only beside a record that has none.
-_HINT = 2
+_PARTIAL = 2
 
-_SIZE = f"(SELECT count(*) FROM (SELECT 1 FROM blocking_keys WHERE hash = {{}} LIMIT {MOST_HINTED + 1}) AS held)"
+_SIZE = f"(SELECT count(*) FROM (SELECT 1 FROM blocking_keys WHERE hash = {{}} LIMIT {MAX_PARTIAL_BLOCK + 1}) AS held)"
 _SIZES = f"value, {_SIZE.format('value')}, {_SIZE.format('value + 1')}"
 # Not EXISTS, of which PostgreSQL may make a join that reads the whole table.
 _STORED = "(SELECT hash FROM blocking_keys WHERE hash >= value ORDER BY hash LIMIT 1) <= value + 1"
@@ -31,8 +31,8 @@ _SIZES_IN_POSTGRES = text(
 
 
 def _block_of(key: str) -> int:
-    number = int.from_bytes(blake2b(key.encode(), digest_size=8).digest(), signed=True) & ~(_PASSIVE | _HINT)
-    return number | _HINT if key.startswith(HINTS) else number
+    number = int.from_bytes(blake2b(key.encode(), digest_size=8).digest(), signed=True) & ~(_PASSIVE | _PARTIAL)
+    return number | _PARTIAL if key.startswith(PARTIAL_KEY_PREFIXES) else number
 
 
 def hashes_of(record: Record) -> list[int]:
@@ -56,7 +56,7 @@ class Blocks:
         self._gained = Counter(each for own in added.values() for each in own)
         self._lost = Counter(each for own in removed.values() for each in own)
         self._seen: set[int] = set()
-        self.crowded: set[int] = set()
+        self.oversized: set[int] = set()
         self._live: set[int] = set()  # as hashes, both of each block
         if removed:
             stale = among(connection, blocking_keys.c.record_id, removed).is_(True)
@@ -80,10 +80,10 @@ class Blocks:
             after = active + stored.get(other, 0) + gained(other, 0)
             if after < 2:
                 continue
-            if block & _HINT and after > MOST_HINTED:
-                self.crowded.add(block)
+            if block & _PARTIAL and after > MAX_PARTIAL_BLOCK:
+                self.oversized.add(block)
                 before = after - gained(block, 0) - gained(other, 0) + lost(block, 0) + lost(other, 0)
-                if before > MOST_HINTED:
+                if before > MAX_PARTIAL_BLOCK:
                     continue
             if active or lost(block):
                 live += (block, other)
@@ -96,8 +96,8 @@ class Blocks:
         )
         return list(self._connection.scalars(query).all()) if live else []
 
-    def is_crowded(self, key: str) -> bool:
-        return _block_of(key) in self.crowded
+    def is_oversized(self, key: str) -> bool:
+        return _block_of(key) in self.oversized
 
     def lead_nowhere(self, hashes: Collection[int]) -> bool:
         return self._live.isdisjoint(hashes)

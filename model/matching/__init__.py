@@ -1,4 +1,4 @@
-"""Which records describe one work, and the work that they make together."""
+"""Deduplication: which records describe one work, and the merged record that they make."""
 
 from florilegium.model.matching.fields import merge
 from florilegium.model.matching.groups import cluster

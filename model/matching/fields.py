@@ -89,7 +89,7 @@ def _reason(at: int, originals: Sequence[Record], profiles: Sequence[Profile]) -
     for other_profile in profiles:
         if other_profile is not profiles[at]:
             verdict = compare(profiles[at], other_profile)
-            if verdict.strength > Strength.OPEN:
+            if verdict.strength > Strength.UNDECIDED:
                 return ", ".join(verdict.agreed)
     return record.matched_by
 

@@ -1,33 +1,33 @@
-"""Records grouped by work: the strongest matches first, and never two that conflict in one group."""
+"""Clustering records by work. The strongest matches are joined first, and no group holds two that conflict."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations
 
-from florilegium.model.matching.keys import HINTS, MOST_HINTED, own_keys, traces
+from florilegium.model.matching.keys import MAX_PARTIAL_BLOCK, PARTIAL_KEY_PREFIXES, key_fragments, own_keys
 from florilegium.model.matching.profile import Profile
 from florilegium.model.matching.rules import Strength, Verdict, compare
 from florilegium.model.records import Record
 
 # In a block larger than this, a record is compared only with its neighbours in sorted order.
-_CROWD = 40
+_MAX_FULL_BLOCK = 40
 _NEIGHBOURS = 4
-_WITNESSES = 8  # descriptions that speak for a group, beside those that add a decisive fact
+_MAX_REPRESENTATIVES = 8  # distinct members that stand for a group, beside those that add a decisive fact
 
 
-class _Groups:
+class _DisjointSets:
     """Disjoint sets of originals, by their positions."""
 
     def __init__(self, size: int) -> None:
-        self.leader = list(range(size))
+        self.root = list(range(size))
         self._members: dict[int, list[int]] = {}
 
     def members(self, at: int) -> list[int]:
-        return self._members.get(self.leader[at]) or [at]
+        return self._members.get(self.root[at]) or [at]
 
     def join(self, a: int, b: int) -> None:
-        if self.leader[a] == self.leader[b]:
+        if self.root[a] == self.root[b]:
             return
         kept, moved = self.members(a), self.members(b)
         if len(kept) < len(moved):
@@ -36,11 +36,11 @@ class _Groups:
         self._members[kept[0]] = kept
         kept += moved
         for at in moved:
-            self.leader[at] = kept[0]
+            self.root[at] = kept[0]
 
 
-def _plainly_one(records: Sequence[Record]) -> bool:
-    """Whether records of one DOI need no closer look."""
+def _obviously_same(records: Sequence[Record]) -> bool:
+    """Whether the records agree so closely on DOI, title, PMID and PMCID that they need no comparison."""
     first = records[0]
     title, pmid, pmcid = first.title or "", first.pmid, first.pmcid
     for record in records[1:]:
@@ -54,7 +54,7 @@ def _plainly_one(records: Sequence[Record]) -> bool:
     return True
 
 
-def _blocks_without_doi(originals: Sequence[Record], crowded: Callable[[str], bool] | None) -> Iterator[list[int]]:
+def _blocks_without_doi(originals: Sequence[Record], oversized: Callable[[str], bool] | None) -> Iterator[list[int]]:
     """The blocks that hold a record without a DOI. In any other, the DOIs have decided."""
     blocks = defaultdict(list)
     lacking = [at for at, record in enumerate(originals) if not record.doi]
@@ -62,37 +62,39 @@ def _blocks_without_doi(originals: Sequence[Record], crowded: Callable[[str], bo
         for key in own_keys(originals[at]):
             blocks[key].append(at)
     if 0 < len(lacking) < len(originals):
-        wanted = {trace for at in lacking for trace in traces(originals[at])} - {None}
+        wanted = {fragment for at in lacking for fragment in key_fragments(originals[at])} - {None}
         for at, record in enumerate(originals):
-            if record.doi and not wanted.isdisjoint(traces(record)):
+            if record.doi and not wanted.isdisjoint(key_fragments(record)):
                 for key in own_keys(record):
                     if key in blocks:
                         blocks[key].append(at)
     for key, block in blocks.items():
-        if len(block) > 1 and not (key.startswith(HINTS) and (len(block) > MOST_HINTED or (crowded and crowded(key)))):
+        partial = key.startswith(PARTIAL_KEY_PREFIXES)
+        if len(block) > 1 and not (partial and (len(block) > MAX_PARTIAL_BLOCK or (oversized and oversized(key)))):
             yield block
 
 
 def _pairs(block: list[int]) -> Iterable[tuple[int, int]]:
-    if len(block) <= _CROWD:
+    if len(block) <= _MAX_FULL_BLOCK:
         return combinations(block, 2)
     return ((a, b) for at, a in enumerate(block, 1) for b in block[at : at + _NEIGHBOURS])
 
 
-def _witnesses(descriptions: Iterable[tuple[int, Profile]]) -> list[int]:
-    """The members that a newcomer must not conflict with. Were it all, many near copies would cost quadratic time."""
+def _representatives(descriptions: Iterable[tuple[int, Profile]]) -> list[int]:
+    """Choose the members that a new record is checked against. Checking all of them would take quadratic time."""
     kept: list[int] = []
     described: set[object] = set()
     known: set[object] = set()
     for at, profile in descriptions:
-        if not known.issuperset(profile.decisive) or (len(kept) < _WITNESSES and profile.facts not in described):
+        adds_fact = not known.issuperset(profile.decisive)
+        if adds_fact or (len(kept) < _MAX_REPRESENTATIVES and profile.facts not in described):
             kept.append(at)
             described.add(profile.facts)
             known.update(profile.decisive)
     return kept
 
 
-def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: _Groups) -> None:
+def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: _DisjointSets) -> None:
     @cache
     def profile(at: int) -> Profile:
         return Profile(originals[at])
@@ -111,44 +113,44 @@ def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: 
     matches = [
         (-found.strength, -len(found.agreed), rank[a], rank[b])
         for a, b in pairs
-        if groups.leader[a] != groups.leader[b] and (found := verdict(a, b)).strength > Strength.OPEN
+        if groups.root[a] != groups.root[b] and (found := verdict(a, b)).strength > Strength.UNDECIDED
     ]
-    witnesses: dict[int, list[int]] = {}
+    representatives: dict[int, list[int]] = {}
 
-    def witnesses_of(at: int) -> list[int]:
-        if (leader := groups.leader[at]) not in witnesses:
+    def representatives_of(at: int) -> list[int]:
+        if (root := groups.root[at]) not in representatives:
             members = sorted(groups.members(at), key=lambda member: profile(member).facts)
-            witnesses[leader] = _witnesses((member, profile(member)) for member in members)
-        return witnesses[leader]
+            representatives[root] = _representatives((member, profile(member)) for member in members)
+        return representatives[root]
 
     for *_, rank_a, rank_b in sorted(matches):
         a, b = order[rank_a], order[rank_b]
-        if groups.leader[a] == groups.leader[b]:
+        if groups.root[a] == groups.root[b]:
             continue
         veto = Strength.UNLIKELY if verdict(a, b).strength is Strength.DESCRIPTION else Strength.NEVER
-        ours, theirs = witnesses_of(a), witnesses_of(b)
+        ours, theirs = representatives_of(a), representatives_of(b)
         if all(verdict(x, y).strength > veto for x in ours for y in theirs):
             groups.join(a, b)
-            witnesses[groups.leader[a]] = _witnesses((member, profile(member)) for member in ours + theirs)
+            representatives[groups.root[a]] = _representatives((member, profile(member)) for member in ours + theirs)
 
 
-def cluster(records: Sequence[Record], crowded: Callable[[str], bool] | None = None) -> list[list[int]]:
-    """The positions of the records, grouped by work. The groups do not depend on the order of the input.
+def cluster(records: Sequence[Record], oversized: Callable[[str], bool] | None = None) -> list[list[int]]:
+    """Group the records by work, and return their positions. The groups do not depend on the order of the input.
 
-    Nor do they depend on records that no chain of shared keys leads to. A merged record stays whole.
-    If the records are a part of a collection, `crowded` tells the hints that too many share in the whole.
+    Nor do they depend on records that no chain of shared keys leads to. A merged record stays whole. If the records are
+    part of a larger collection, `oversized` says which partial keys too many records share in the whole of it.
     """
     originals = list(records)
     owners = []
-    entangled: set[int] = set()  # merged with originals unlike them, which may conflict with a newcomer
+    mixed: set[int] = set()  # originals of a merged record that differ, so that one may conflict with a new record
     for at, record in enumerate(records):
         if record.originals:
             originals[at] = record.originals[0]
-            if not _plainly_one(record.originals):
-                entangled.update((at, *range(len(originals), len(originals) + len(record.originals) - 1)))
+            if not _obviously_same(record.originals):
+                mixed.update((at, *range(len(originals), len(originals) + len(record.originals) - 1)))
             originals += record.originals[1:]
             owners += [at] * (len(record.originals) - 1)
-    groups = _Groups(len(originals))
+    groups = _DisjointSets(len(originals))
     for at, owner in enumerate(owners, len(records)):
         groups.join(owner, at)
 
@@ -156,11 +158,11 @@ def cluster(records: Sequence[Record], crowded: Callable[[str], bool] | None = N
     for at, record in enumerate(originals):
         if record.doi:
             by_doi[record.doi].append(at)
-    blocks = list(_blocks_without_doi(originals, crowded))
+    blocks = list(_blocks_without_doi(originals, oversized))
     for block in by_doi.values():
         if len(block) == 1:
             continue
-        if _plainly_one([originals[at] for at in block]) and entangled.isdisjoint(block):
+        if _obviously_same([originals[at] for at in block]) and mixed.isdisjoint(block):
             for at in block[1:]:
                 groups.join(block[0], at)
         else:
@@ -170,5 +172,5 @@ def cluster(records: Sequence[Record], crowded: Callable[[str], bool] | None = N
 
     works = defaultdict(list)
     for at in range(len(records)):
-        works[groups.leader[at]].append(at)
+        works[groups.root[at]].append(at)
     return list(works.values())

@@ -1,4 +1,4 @@
-"""Journals' names, abbreviated or not."""
+"""Comparing journal names, which may be abbreviated."""
 
 import html
 import re
@@ -7,30 +7,32 @@ from functools import lru_cache
 from florilegium.model.text import words
 
 _Words = tuple[str, ...]
-_ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]?|\. ?conference\b.*", re.IGNORECASE)
+_QUALIFIER = re.compile(r"[(\[][^()\[\]]*[)\]]?|\. ?conference\b.*", re.IGNORECASE)
 _OTHER_NAME = re.compile(r"[=:/]|(?<=[A-Z]{3})[.,-] ?(?=[A-Z][a-z])")
-_SMALL = frozenset({"the", "of", "and", "for", "in", "on", "de", "d", "la", "et", "y", "e", "di", "fur", "und", "der"})
+_STOP_WORDS = frozenset(
+    {"the", "of", "and", "for", "in", "on", "de", "d", "la", "et", "y", "e", "di", "fur", "und", "der"}
+)
 
 
 def _words(text: str) -> _Words:
-    return tuple(word for word in words(text.replace("?", "")) if word not in _SMALL)
+    return tuple(word for word in words(text.replace("?", "")) if word not in _STOP_WORDS)
 
 
-def _spellings(journal: str) -> set[_Words]:
-    """Medline gives several in one: "Ai zheng = Chinese journal of cancer", "JAMA : the journal of ..."."""
-    plain = _ASIDE.sub(" ", html.unescape(journal[:300]))
+def _name_variants(journal: str) -> set[_Words]:
+    """Split a name that holds several, as Medline's do: "Ai zheng = Chinese journal of cancer"."""
+    plain = _QUALIFIER.sub(" ", html.unescape(journal[:300]))
     return {found for text in (plain, *_OTHER_NAME.split(plain)) if (found := _words(text))}
 
 
 @lru_cache(maxsize=1024)
 def initials(journal: str) -> str:
-    """Those of its first two words, which abbreviating keeps."""
-    name = _OTHER_NAME.split(_ASIDE.sub(" ", html.unescape(journal[:300])))[0]
+    """Return the initials of the name's first two words, which abbreviation does not change."""
+    name = _OTHER_NAME.split(_QUALIFIER.sub(" ", html.unescape(journal[:300])))[0]
     return "".join(word[0] for word in _words(name)[:2])
 
 
-def _shortens(a: str, b: str) -> bool:
-    """As "Med" does "Medicine", and "Natl" does "National"."""
+def _abbreviates(a: str, b: str) -> bool:
+    """Whether one word abbreviates the other, as "Med" does "Medicine" and "Natl" does "National"."""
     short, long = sorted((a, b), key=len)
     rest = iter(long)
     contracted = short[0] == long[0] and (short[-1] == long[-1] or set(short[1:]).isdisjoint("aeiou"))
@@ -43,7 +45,7 @@ def _same_spelling(a: _Words, b: _Words) -> bool | None:
         return True
     if len(short) == 1 and len(short[0]) >= 3 and "".join(word[0] for word in long).startswith(short[0]):
         return True
-    if not all(map(_shortens, short, long)):
+    if not all(map(_abbreviates, short, long)):
         return False
     # More words may be a subtitle, or name a sister journal, as they do after "Nature" or "Lancet".
     return True if len(short) == len(long) else None if len(short) > 1 else False
@@ -51,6 +53,6 @@ def _same_spelling(a: _Words, b: _Words) -> bool | None:
 
 @lru_cache(maxsize=4096)
 def same_journal(a: str, b: str) -> bool | None:
-    """None where the names leave it open."""
-    answers = {_same_spelling(x, y) for x in _spellings(a) for y in _spellings(b)}
+    """Whether two names are of one journal, or None if that cannot be decided from them."""
+    answers = {_same_spelling(x, y) for x in _name_variants(a) for y in _name_variants(b)}
     return True if True in answers else False if answers == {False} else None

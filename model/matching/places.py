@@ -1,4 +1,4 @@
-"""Where in a journal a work stands."""
+"""Parsing and comparing a work's place in a journal: its volume, issue and pages."""
 
 import re
 from functools import lru_cache
@@ -12,13 +12,15 @@ _NOT_PAGES = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|^[a-z]
 
 
 class Pages(Struct, frozen=True, gc=False):
+    """A range of pages."""
+
     first: int
     last: int
     prefix: str  # "s" in a supplement, "e" online
 
     @property
     def is_long(self) -> bool:
-        """Too long for a letter or an abstract, several of which may share their pages."""
+        """Whether the range is too long for a letter or an abstract, several of which may share their pages."""
         return self.last - self.first >= 2
 
 

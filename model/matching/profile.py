@@ -1,4 +1,4 @@
-"""What matching needs to know of a record."""
+"""The features of a record that matching compares."""
 
 import re
 from functools import cached_property
@@ -11,7 +11,7 @@ _MEETING = re.compile(r"suppl|conference|congress|meeting|abstracts", re.IGNOREC
 
 
 class Profile:
-    """Each feature is worked out when first asked for: most records are never compared with another."""
+    """A record with its parsed features. Each is computed on first use, as most records are never compared."""
 
     def __init__(self, record: Record) -> None:
         self.record = record
@@ -60,7 +60,7 @@ class Profile:
 
     @cached_property
     def decisive(self) -> tuple[object, ...]:
-        """The facts that can part two works by themselves, and of which one work has few values."""
+        """The facts that alone can separate two works, and of which one work has few values."""
         record = self.record
         place = (record.year, self.volume, number(record.issue), self.pages and self.pages.first)
         kind = (record.type, self.from_meeting, self.title.parts, self.title.notice)

@@ -1,4 +1,4 @@
-"""A title without what databases add to it."""
+"""Parsing titles, and removing the notes and markup that databases add to them."""
 
 import html
 import re
@@ -72,6 +72,8 @@ _SECTION = re.compile(
 
 
 class Title(Struct, frozen=True, gc=False):
+    """A normalised title, with what its wording and notes say about the work."""
+
     words: tuple[str, ...]  # with small numbers in figures
     letters: str  # the words run together
     notice: str | None  # erratum, retraction, reply or comment

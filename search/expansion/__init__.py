@@ -1,4 +1,4 @@
-"""Widening a query with a thesaurus."""
+"""Query expansion with a thesaurus."""
 
 from florilegium.search.expansion.query import ExpandedQuery, expand_query, expand_terms
 

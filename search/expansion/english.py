@@ -27,12 +27,12 @@ _EVERYDAY_WORDS = frozenset(_EVERYDAY.split())
 _NUMBER_ENDING = re.compile(r"(?<=...)(ies|y|sis|[es]+)$")
 
 
-def without_number(word: str) -> str:
+def strip_plural(word: str) -> str:
     """The same for a word and its regular plural: therapy and therapies, virus and viruses."""
     return _NUMBER_ENDING.sub("", word)
 
 
 def is_everyday(word: str) -> bool:
-    """`word` is in lower case."""
+    """Whether a word, given in lower case, is too common in ordinary prose to name a heading."""
     singulars = (word, word.removesuffix("s"), word.replace("ies", "y"), word.replace("sses", "ss"))
     return word in FUNCTION_WORDS or not _EVERYDAY_WORDS.isdisjoint(singulars)

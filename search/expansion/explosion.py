@@ -1,15 +1,16 @@
-"""The headings beneath a subject, found a level at a time."""
+"""Explosion, in MeSH's sense: finding the headings beneath a subject, a level at a time."""
 
 from collections.abc import Sequence
 
 from florilegium.model.thesaurus import Entry
-from florilegium.search.expansion.lookups import Lookups
+from florilegium.search.expansion.recognition import Lookups
 
 
 class Subtree:
-    """Only links under the subject's own tree numbers count.
+    """The headings beneath a subject that have been found so far.
 
-    Eye stands under both Sense Organs and Face, and Eyebrows under the second Eye alone.
+    Only links under the subject's own tree numbers count. Eye stands under both Sense Organs and Face, and Eyebrows
+    under the second Eye alone.
     """
 
     def __init__(self, headings: Sequence[Entry]) -> None:
@@ -17,7 +18,7 @@ class Subtree:
         self._seen = {heading.term for heading in headings}
         self.levels: list[list[str]] = []
         self.entries: dict[str, Entry] = {}  # of the terms whose own entry was fetched
-        self.unopened: list[str] = []
+        self.unfetched: list[str] = []
         self.add_level(headings)
 
     def __len__(self) -> int:
@@ -31,19 +32,19 @@ class Subtree:
             for label in parent.narrower
             if not (label.tree_number and self._prefixes) or f"{label.tree_number}.".startswith(self._prefixes)
         )
-        self.unopened = [term for term in dict.fromkeys(below) if term not in self._seen]
-        self._seen.update(self.unopened)
-        self.levels.append(self.unopened)
+        self.unfetched = [term for term in dict.fromkeys(below) if term not in self._seen]
+        self._seen.update(self.unfetched)
+        self.levels.append(self.unfetched)
 
 
 async def explode(subtrees: Sequence[Subtree], lookups: Lookups, limit: int) -> None:
-    """Open each subtree until it holds more headings than its share of `limit`, which so bounds the calls too."""
-    while growing := [tree for tree in subtrees if tree.unopened]:
-        share = (limit - sum(len(tree) for tree in subtrees if not tree.unopened)) // len(growing)
+    """Fetch levels of each subtree until it exceeds its share of `limit`, which therefore bounds the calls too."""
+    while growing := [tree for tree in subtrees if tree.unfetched]:
+        share = (limit - sum(len(tree) for tree in subtrees if not tree.unfetched)) // len(growing)
         growing = [tree for tree in growing if len(tree) <= share]
         if not growing:
             return
-        terms = [term for tree in growing for term in tree.unopened]
+        terms = [term for tree in growing for term in tree.unfetched]
         found = dict(zip(terms, await lookups.entries(terms), strict=True))
         for tree in growing:
-            tree.add_level([entry for term in tree.unopened if (entry := found[term])])
+            tree.add_level([entry for term in tree.unfetched if (entry := found[term])])

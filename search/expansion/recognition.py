@@ -1,31 +1,43 @@
-"""Telling which heading, if any, a user's words name."""
+"""Recognising which heading, if any, a user's words name."""
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from florilegium.model.english import FUNCTION_WORDS
 from florilegium.model.text import words
-from florilegium.model.thesaurus import LONGEST_TERM, Entry, TermMatch, term_key
+from florilegium.model.thesaurus import LONGEST_TERM, Entry, EntryPage, TermMatch, term_key
 from florilegium.search.expansion.english import OPENERS, is_everyday
-from florilegium.search.expansion.lookups import Lookups
 from florilegium.search.expansion.wordings import reworded
 
 BINOMIAL = re.compile(r"[A-Z][a-z]{2,} [a-z]{3,}")
 
 _SHORT_GENUS = re.compile(r"([A-Za-z]\. ?|[B-HJ-Zb-hj-z] )([A-Za-z]{3,})")
 _MARKED_START = re.compile(r"[A-Z]+\b|\w+-")  # "NO synthase", "by-products"
-_MOST_SPECIES_HITS = 200
-_MOST_SPECIES = 10
+_MAX_SPECIES_HITS = 200
+_MAX_SPECIES = 10
+
+
+class Lookups(Protocol):
+    """The calls that expansion makes to one thesaurus, through a request's dataloaders. Results keep their order."""
+
+    async def entries(self, terms: Sequence[str]) -> list[Entry | None]: ...
+
+    async def matching(self, phrases: Sequence[str]) -> list[Entry | None]:
+        """Like `entries`, but regardless of case, accents and punctuation."""
+
+    async def search(self, text: str, match: TermMatch, offset: int, count: int) -> EntryPage: ...
 
 
 class Subject(NamedTuple):
+    """Words of a query that name a thesaurus entry, with the headings that the entry leads to."""
+
     typed: str
     entry: Entry  # the term that was typed: a heading or a synonym
     headings: tuple[Entry, ...]
 
 
-def could_name(typed: str, *, alone: bool, shouted: bool) -> bool:
+def could_be_term(typed: str, *, alone: bool, all_caps: bool) -> bool:
     """Whether the words are worth looking up. They are `alone` if they are all that was typed.
 
     An everyday word must be marked: as an acronym (WHO), which a query all in capitals cannot do, or as a heading.
@@ -34,7 +46,7 @@ def could_name(typed: str, *, alone: bool, shouted: bool) -> bool:
     if not parts or len(typed) > LONGEST_TERM:
         return False
     if len(parts) == 1:
-        marked = (typed.isupper() and not shouted) or (alone and typed.istitle())
+        marked = (typed.isupper() and not all_caps) or (alone and typed.istitle())
         return len(parts[0]) > 1 and not parts[0].isdigit() and (marked or not is_everyday(parts[0]))
     # A letter or numeral is no function word in "vitamin A" or "factor I".
     return alone or (
@@ -58,7 +70,7 @@ async def recognise(phrases: Sequence[str], lookups: Lookups, *, alone: bool) ->
         if entry and (_means(typed, entry, alone) or (other == entry.term and (len(typed) > 2 or typed.isupper())))
     }
     shortened = [typed for typed in phrases if typed not in found and _SHORT_GENUS.fullmatch(typed)]
-    for typed in shortened[:_MOST_SPECIES]:
+    for typed in shortened[:_MAX_SPECIES]:
         if species := await _species(typed, lookups):
             found[typed] = species
     return found
@@ -89,7 +101,7 @@ async def _species(typed: str, lookups: Lookups) -> Entry | None:
     initial, epithet = words(typed)
     if is_everyday(epithet):
         return None
-    page = await lookups.search(f"{initial} {epithet}", TermMatch.CONTAINS, 0, _MOST_SPECIES_HITS)
+    page = await lookups.search(f"{initial} {epithet}", TermMatch.CONTAINS, 0, _MAX_SPECIES_HITS)
     fitting = [
         entry
         for entry in page.entries

@@ -130,9 +130,9 @@ async def test_any_order_of_imports_and_changes_gives_the_groups_of_the_whole(li
     assert 4 < len(await groups(library)) < len(current)
 
 
-async def test_groups_stay_those_of_the_whole_while_hints_become_crowded_and_clear_again(library, monkeypatch):
+async def test_groups_stay_those_of_the_whole_while_blocks_become_oversized_and_shrink_again(library, monkeypatch):
     for module in (keys, matching_groups):
-        monkeypatch.setattr(module, "MOST_HINTED", 3)
+        monkeypatch.setattr(module, "MAX_PARTIAL_BLOCK", 3)
     rng, current = random.Random(1), {}
     for _ in range(40):
         batch = [
@@ -173,7 +173,9 @@ async def test_a_record_is_not_matched_with_all_of_its_series_and_still_finds_it
 
     await store(library, *(numbered(n, n) for n in range(60)))
     sizes = []
-    monkeypatch.setattr(matching, "cluster", lambda held, crowded: sizes.append(len(held)) or cluster(held, crowded))
+    monkeypatch.setattr(
+        matching, "cluster", lambda held, oversized: sizes.append(len(held)) or cluster(held, oversized)
+    )
     await store(library, numbered("new", 60), numbered("copy", 7))
     assert sizes == [2]
     assert [each for each in await groups(library) if len(each) > 1] == [["7", "copy"]]

@@ -1,11 +1,11 @@
 import pytest
 
-from florilegium.search.fingerprints import fingerprints_of, remembered
+from florilegium.search.fingerprints import fingerprints_of, matching_fingerprints
 from support.works import TITLE, UNPLACED, paper
 
 
 def known_again(shown, later):
-    return any(remembered(b"".join(fingerprints_of([shown])), [later]))
+    return any(matching_fingerprints(b"".join(fingerprints_of([shown])), [later]))
 
 
 @pytest.mark.parametrize(

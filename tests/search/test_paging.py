@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from florilegium.model.errors import BadInput, SourceUnavailable
 from florilegium.model.ids import encode_cursor
-from florilegium.search.cursors import Place, Progress, read_cursor, write_cursor
+from florilegium.search.cursors import CursorState, SourceCursor, read_cursor, write_cursor
 from support.gateway import refusal
 from support.searching import PAGE, numbers, operation, search, walk
 from support.shelves import Shelf, paper
@@ -172,19 +172,21 @@ async def test_a_cursor_is_refused_with_other_arguments(over, other):
     assert "other arguments" in error["message"]
 
 
-places = st.builds(
-    Place,
+source_cursors = st.builds(
+    SourceCursor,
     st.none() | st.booleans(),
     st.none() | st.text(ALPHABET),
     st.integers(0, 10**6),
     st.binary(),
     st.integers(0, 500),
 )
-progresses = st.builds(Progress, st.tuples(places, places), st.integers(0, 10**6), st.binary(), st.binary())
+states = st.builds(
+    CursorState, st.tuples(source_cursors, source_cursors), st.integers(0, 10**6), st.binary(), st.binary()
+)
 
 
 @settings(max_examples=40)
-@given(progresses, st.data())
+@given(states, st.data())
 def test_a_cursor_comes_back_whole_or_is_refused(progress, data):
     cursor = write_cursor("list", progress)
     assert read_cursor(cursor, "list", 2) == progress
@@ -200,7 +202,9 @@ def test_arbitrary_text_is_no_cursor(text):
         read_cursor(text, "list", 1)
 
 
-@pytest.mark.parametrize("place", [Place(depth=10**6), Place(rank=-1), Place(taken=b"\xff" * 9000)])
-def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(place):
+@pytest.mark.parametrize(
+    "cursor", [SourceCursor(depth=10**6), SourceCursor(rank=-1), SourceCursor(taken=b"\xff" * 9000)]
+)
+def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(cursor):
     with pytest.raises(BadInput):
-        read_cursor(write_cursor("list", Progress((place,))), "list", 1)
+        read_cursor(write_cursor("list", CursorState((cursor,))), "list", 1)

@@ -1,4 +1,4 @@
-"""How alike two titles are. They are compared by word: "in men" and "in women" differ little by letter."""
+"""The similarity of two titles. They are compared by word: "in men" and "in women" differ little by letter."""
 
 import re
 from collections.abc import Iterator
@@ -9,18 +9,20 @@ from rapidfuzz.distance import OSA, Indel
 from florilegium.model.matching.titles import GREEK_NAME, Title
 
 _Words = tuple[str, ...]
-_SMALL = frozenset({"a", "an", "the", "of", "and", "in", "on", "for", "to", "s", "vs", "versus"})
+_STOP_WORDS = frozenset({"a", "an", "the", "of", "and", "in", "on", "for", "to", "s", "vs", "versus"})
 _GREEK = re.compile(f"{GREEK_NAME.pattern}|^(?:mu|nu|pi|xi|eta|rho|tau|phi|chi|psi|iota)$")
 _LABEL = re.compile(rf"\d+[a-z]?|[a-z]|{GREEK_NAME.pattern}")
 _DIGRAPH = re.compile("[ao](?=e)")
 _OPPOSING = re.compile("^(?:hyper|hypo|micro|macro|inter|intra|pre|post|endo|exo|in|un)")
 _NOT_DIGITS = re.compile(r"\D+")
-_LONGEST = 80  # words compared
+_MAX_WORDS = 80  # words compared
 _SHORTEST_CUT = 30  # letters
 _FIELD_WIDTH = 120  # letters; a title this long may have been cut by a database without a sign
 
 
-class Likeness(IntEnum):
+class Similarity(IntEnum):
+    """How similar two titles are, from the least to the most."""
+
     DISTINCT = 0  # told apart on purpose: Part I and Part II, an article and its erratum
     UNLIKE = 1
     REWORDED = 2  # half of the words are shared
@@ -31,7 +33,7 @@ class Likeness(IntEnum):
 
 
 def _differences(a: _Words, b: _Words) -> Iterator[tuple[_Words, _Words, bool]]:
-    """Each stretch in which the two differ, and whether it ends them."""
+    """Yield each run of words in which the two titles differ, and whether it is at their end."""
     at_a = at_b = 0
     for block in Indel.opcodes(a, b).as_matching_blocks():
         if block.a > at_a or block.b > at_b:
@@ -57,12 +59,12 @@ def _garbled(a: _Words, b: _Words) -> bool:
 
 
 def _latin(words: _Words) -> str:
-    """As "NF-kB" is typed for "NF-κB"."""
+    """Join the words with each Greek letter as a Latin one, since "NF-kB" is typed for "NF-κB"."""
     return GREEK_NAME.sub(lambda name: name[0][0], "".join(words))
 
 
 def _same_words(a: _Words, b: _Words) -> bool:
-    if "".join(a) == "".join(b) or _SMALL.issuperset(a + b):
+    if "".join(a) == "".join(b) or _STOP_WORDS.issuperset(a + b):
         return True
     bare_a, bare_b = ("".join(_GREEK.sub("", word) for word in side) for side in (a, b))
     if bare_a == "".join(b) or bare_b == "".join(a):
@@ -71,7 +73,7 @@ def _same_words(a: _Words, b: _Words) -> bool:
         return False
     if _latin(a) == "".join(b) or _latin(b) == "".join(a):
         return True
-    a, b = (tuple(word for word in side if word not in _SMALL) for side in (a, b))
+    a, b = (tuple(word for word in side if word not in _STOP_WORDS) for side in (a, b))
     if a and b and len(a) == len(b):
         return all(map(_misspelt, a, b))
     return bool(a and b) and _misspelt("".join(a), "".join(b))
@@ -85,35 +87,35 @@ def _is_cut(short: Title, long: Title) -> bool:
 
 
 def _share_half(a: _Words, b: _Words) -> bool:
-    roots_a, roots_b = ({word[:5] for word in side if word not in _SMALL} for side in (a, b))
+    roots_a, roots_b = ({word[:5] for word in side if word not in _STOP_WORDS} for side in (a, b))
     return 2 * len(roots_a & roots_b) >= max(min(len(roots_a), len(roots_b)), 3)
 
 
-def likeness(a: Title, b: Title) -> Likeness:
+def title_similarity(a: Title, b: Title) -> Similarity:
     if a.notice != b.notice or (a.parts and b.parts and a.parts != b.parts):
-        return Likeness.DISTINCT
+        return Similarity.DISTINCT
     if a.letters == b.letters:
-        return Likeness.SAME
+        return Similarity.SAME
     # A fixed order, since an alignment is not symmetrical.
     short, long = sorted((a, b), key=lambda title: (len(title.letters), title.letters))
     changes = [
         change
-        for change in _differences(short.words[:_LONGEST], long.words[:_LONGEST])
+        for change in _differences(short.words[:_MAX_WORDS], long.words[:_MAX_WORDS])
         if not _same_words(change[0], change[1])
     ]
-    if not changes and len(long.words) <= _LONGEST:
-        return Likeness.SAME
+    if not changes and len(long.words) <= _MAX_WORDS:
+        return Similarity.SAME
     swaps = [(x, y) for x, y, _ in changes if x and y]
     if any(all(map(_LABEL.fullmatch, x + y)) for x, y in swaps) and len(changes) <= 2:
-        return Likeness.DISTINCT
+        return Similarity.DISTINCT
     if long.letters.startswith(short.letters):
-        return Likeness.SAME if _is_cut(short, long) else Likeness.CLOSE
+        return Similarity.SAME if _is_cut(short, long) else Similarity.CLOSE
     if changes and all(_garbled(x, y) or (last and not x) for x, y, last in changes):
-        return Likeness.CLOSE
+        return Similarity.CLOSE
     if not _share_half(short.words, long.words):
-        return Likeness.UNLIKE
-    if all(_SMALL.issuperset(x) for x, _, _ in changes):
-        return Likeness.CONTAINED
+        return Similarity.UNLIKE
+    if all(_STOP_WORDS.issuperset(x) for x, _, _ in changes):
+        return Similarity.CONTAINED
     if len(changes) == 1 and max(map(len, changes[0][:2])) <= 2:
-        return Likeness.CONTRASTED
-    return Likeness.REWORDED
+        return Similarity.CONTRASTED
+    return Similarity.REWORDED
