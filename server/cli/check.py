@@ -11,31 +11,28 @@ from urllib.parse import urlsplit
 
 import typer
 
-from florilegium.model.errors import BadReply, ConfigError, SourceRejected, SourceTimeout, SourceUnavailable
+from florilegium.model.errors import ConfigError, SourceStatus
 from florilegium.server.cli.common import ConfigOption, DataOption, Exit, OnlineOption, out
 
 if TYPE_CHECKING:
     from florilegium.model.sources import Source
     from florilegium.server.cli.results import State
+    from florilegium.server.cli.trials import Trial
     from florilegium.server.config import Config
     from florilegium.server.gateway import Gateway
 
 app = typer.Typer()
 
 _CALLS = 4  # a check may make several, each within the source's timeout
-_MENDS = {
-    SourceTimeout.code: "See that {url} is the right address and is not overloaded, or raise sources.{name}.timeout.",
-    SourceUnavailable.code: "See that the server at {url} is running, and that sources.{name}.url is right.",
-    BadReply.code: "See that {url} is the {kind} API itself, and not a web page or a log-in page (sources.{name}.url).",
-    SourceRejected.code: "The server at {url} is up. Mend its settings under [sources.{name}].",
-}
+_CLOSE_TO_TIMEOUT = 0.5  # a harder search, or a busier hour, easily doubles the time
 
 
 @app.command()
 def check(online: OnlineOption = False, config: ConfigOption = None, data: DataOption = None) -> None:
     """Try every source, and say what is wrong.
 
-    The library and Redis are tried too. The exit code is 1 if anything fails, and 2 if the configuration is wrong.
+    Each source gets a small real search, within its timeout. The library and Redis are tried too.
+    The exit code is 1 if anything fails, and 2 if the configuration is wrong.
 
     \b
     Examples:
@@ -49,19 +46,25 @@ def check(online: OnlineOption = False, config: ConfigOption = None, data: DataO
     show_states(out, states)
     if config is None and not online:
         out.print("No configuration was given with --config. `florilegium init` writes one.")
-    failing = [state.name for state in states if state.status != "OK"]
-    out.print(f"Failing: {', '.join(failing)}." if failing else "All is well.", style="bold")
+    failing = [state.name for state in states if state.status not in ("OK", "SLOW")]
+    if slow := [state.name for state in states if state.status == "SLOW"]:
+        out.print(f"Close to the timeout: {', '.join(slow)}.", style="bold")
+    if failing or not slow:
+        out.print(f"Failing: {', '.join(failing)}." if failing else "All is well.", style="bold")
     raise typer.Exit(Exit.FAILED if failing else Exit.OK)
 
 
 async def _try_all(config: "Config") -> list["State"]:
+    from florilegium.model.limits import Limits
     from florilegium.model.sources import LIBRARY
     from florilegium.server.cli.results import State
     from florilegium.server.gateway import open_gateway
 
     # An answer that another replica left in Redis says nothing of the source now.
     uncached = {name: source.model_copy(update={"cache_ttl": 0}) for name, source in config.sources.items()}
-    config = config.model_copy(update={"sources": uncached})
+    # The limits on clients' operations may be too tight for the check's own.
+    limits = Limits(upstream_calls=config.limits.upstream_calls)
+    config = config.model_copy(update={"sources": uncached, "limits": limits})
     broken: list[State] = []
     async with AsyncExitStack() as stack:
         try:
@@ -73,17 +76,28 @@ async def _try_all(config: "Config") -> list["State"]:
             config = config.model_copy(update={"library": scratch})
             gateway = await stack.enter_async_context(open_gateway(config, serving=False, set_samples=False))
             broken.append(State(LIBRARY, "UNAVAILABLE", [error.message]))
-        trials = [_try_source(gateway, source) for source in gateway.sources if not (broken and source.name == LIBRARY)]
+        sources = [source for source in gateway.sources if not (broken and source.name == LIBRARY)]
+        states = await _try_sources(gateway, sources)
         if config.cache.url:
-            trials.append(_try_redis(gateway, config.cache.url))
-        return [*await asyncio.gather(*trials), *broken]
+            states.append(await _try_redis(gateway, config.cache.url))
+        return [*states, *broken]
 
 
-async def _try_source(gateway: "Gateway", source: "Source") -> "State":
+async def _try_sources(gateway: "Gateway", sources: list["Source"]) -> list["State"]:
+    """Run each adapter's own check, which knows its usual faults best, and then search the sources that passed."""
+    from florilegium.server.cli.trials import search_sources
+
+    states = await asyncio.gather(*(_check_adapter(gateway, source) for source in sources))
+    passed = [source for source, state in zip(sources, states, strict=True) if state.status == "OK"]
+    trials = await search_sources(gateway, passed)
+    return [_with_trials(gateway, state, trials[state.name]) if state.name in trials else state for state in states]
+
+
+async def _check_adapter(gateway: "Gateway", source: "Source") -> "State":
     from florilegium.search.reports import SourceReport, failure
+    from florilegium.server.cli.advice import advice
     from florilegium.server.cli.results import State
 
-    settings = gateway.config.sources.get(source.name)
     started = time.perf_counter()
     try:
         async with asyncio.timeout(_CALLS * source.timeout):
@@ -91,12 +105,36 @@ async def _try_source(gateway: "Gateway", source: "Source") -> "State":
     except Exception as cause:
         error, report = failure(source, cause), SourceReport(source.name)
         report.fail(error)
-        mend = (
-            _MENDS.get(error.code, "").format(url=settings.url, name=source.name, kind=source.kind) if settings else ""
-        )
-        return State(source.name, report.status.value, [error.message, mend])
-    where = "" if settings else gateway.library.db.place
+        suggested = advice(gateway.config, source.name, error.code, error.message, reached=False)
+        return State(source.name, report.status.value, [error.message, *suggested])
+    where = "" if source.name in gateway.config.sources else gateway.library.db.place
     return State(source.name, "OK", [f"{found} ({(time.perf_counter() - started) * 1000:,.0f} ms)", where])
+
+
+def _with_trials(gateway: "Gateway", state: "State", trials: list["Trial"]) -> "State":
+    from florilegium.server.cli.advice import advice, proxy_in_use
+
+    name, status, details = state.name, state.status, list(state.details)
+    timeout = gateway.sources.named(name).timeout
+    for trial in trials:
+        report = trial.report
+        if report.status is SourceStatus.SKIPPED:
+            details.append(f"{trial.description} was not tried: {report.message}")
+        elif report.status is not SourceStatus.OK:
+            suggested = advice(gateway.config, name, report.code, report.message or "", reached=True)
+            details += [f"{trial.description} failed: {report.message}", *suggested]
+            return state._replace(status=report.status.value, details=details)
+        else:
+            count = report.total_count
+            results = "results" if count is None else f"{count:,} result{'' if count == 1 else 's'}"
+            details += [f"{trial.description} gave {results} ({report.milliseconds:,.0f} ms).", *report.warnings]
+            if trial.within_timeout and (share := report.milliseconds / 1000 / timeout) >= _CLOSE_TO_TIMEOUT:
+                status, key = "SLOW", f"sources.{name}" if name in gateway.config.sources else name
+                details.append(
+                    f"That is {share:.0%} of its timeout of {timeout:g} s, so other searches may time out. "
+                    f"Raise {key}.timeout."
+                )
+    return state._replace(status=status, details=[*details, proxy_in_use(gateway.config, name)])
 
 
 async def _try_redis(gateway: "Gateway", url: str) -> "State":

@@ -12,7 +12,7 @@ from florilegium.server.cli.common import sanitise
 
 _WIDE = 70  # in fewer columns, what stood side by side is stacked
 _TERMS_SHOWN = 8
-_STYLES = {"OK": "green", "SKIPPED": "yellow"}
+_STYLES = {"OK": "green", "SKIPPED": "yellow", "SLOW": "yellow"}
 
 
 class State(NamedTuple):

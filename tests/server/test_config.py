@@ -50,6 +50,11 @@ def test_a_file_saved_on_windows_reads_the_same(load, encoding):
         ('[sources]\nkind = "thesaurus"', "sources: give each source a table"),
         ("[limits]\ndept = 3", "limits.dept: there is no such setting. Did you mean 'depth'?"),
         ("[limits]\ndepth = 0", "depth is 0; give 1 or more"),
+        (SOURCE + 'proxy = "socks5://a:1080"', "sources.mesh.proxy: socks5:// proxies are not supported"),
+        ('[network]\nproxy = "a:3128"', "network.proxy: give a URL that starts with http://"),
+        ('[network]\nproxy = "http://a/proxy.pac"', "a PAC file is not read"),
+        ("[network]\nproxy = true", "network.proxy: give a URL such as"),
+        ('proxy = "environment"', "proxy: put it under a [network] line"),
         ("[libary]", "libary: there is no such setting. Did you mean 'library'?"),
         ('[access]\ncors_origins = "https://a.example"', "access.cors_origins: has the wrong form. Give a list"),
         ('[access]\ncors_origins = ["a.example"]', "'a.example' is not an origin"),
@@ -65,9 +70,30 @@ def test_a_complaint_names_file_key_and_mend(load, text, expected):
 
 @pytest.mark.parametrize(
     "text",
-    ['[access.keys.a]\nkey = "hunter2"', '[library]\nurl = "mysql://u:hunter2@h"', SOURCE + 'token = "hunter2\\n"'],
+    [
+        '[access.keys.a]\nkey = "hunter2"',
+        '[library]\nurl = "mysql://u:hunter2@h"',
+        SOURCE + 'token = "hunter2\\n"',
+        SOURCE + 'proxy = "http://u:hunter2/x@h"',
+        SOURCE + 'proxy = "u:hunter2@h:1"',
+        SOURCE.replace("//", "//u:hunter2/x@"),
+    ],
 )
 def test_a_complaint_repeats_no_secret(load, text):
     with pytest.raises(ConfigError) as caught:
         load(text)
     assert "hunter2" not in caught.value.message
+
+
+def test_a_proxys_password_is_in_no_repr(load):
+    config = load(SOURCE + 'proxy = "http://u:hunter2@a"\n[network]\nproxy = "http://u:hunter2@b"')
+    assert "hunter2" not in repr(config)
+
+
+@pytest.mark.parametrize(
+    ("default", "own", "online"), [(None, None, "environment"), ("None", "none", "none"), ("http://a",) * 3]
+)
+def test_online_sources_follow_the_environment_unless_there_is_a_default(load, tmp_path, default, own, online):
+    load(SOURCE + (f'[network]\nproxy = "{default}"' if default else ""))
+    config = load_config(tmp_path / "gateway.toml", online=True)
+    assert [config.source_settings(name).proxy for name in ("mesh", "crossref")] == [own, online]
