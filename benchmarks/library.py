@@ -53,6 +53,8 @@ FORMATS = {
 
 
 class Cost(NamedTuple):
+    """The time and peak memory of one import."""
+
     seconds: float
     cpu: float
     megabytes: float
@@ -105,7 +107,9 @@ def time_imports(scratch: Path, data: Path, url: str | None, total: int, every_s
         rates = f"{count / cost.seconds:,.0f} | {cost.cpu / count * 1000:.2f}"
         print(f"| {name} | {count:,} | {rates} | {cost.megabytes:.0f} | {growth} |", flush=True)
 
-    def apart(name: str, records: Iterable[Record], count: int, format: str, smaller: Cost | None = None) -> Cost:
+    def import_separately(
+        name: str, records: Iterable[Record], count: int, format: str, smaller: Cost | None = None
+    ) -> Cost:
         write(file, records, count, format)
         report(name, count, cost := run_import(file, scratch / "apart"), smaller)
         shutil.rmtree(scratch / "apart")
@@ -113,16 +117,16 @@ def time_imports(scratch: Path, data: Path, url: str | None, total: int, every_s
 
     print("| File | Records | A second | CPU for each, ms | Peak memory, MB | Time against a tenth |")
     print("|---|---|---|---|---|---|")
-    small = apart("RIS", Papers(), tenth, "RIS")
+    small = import_separately("RIS", Papers(), tenth, "RIS")
     write(file, Papers(), total, "RIS")
     report("RIS", total, run_import(file, data, url), None if url else small)
     report("The same again", total, run_import(file, data, url))
     for format in list(FORMATS)[1:]:
-        apart(format, Papers(), tenth, format)
+        import_separately(format, Papers(), tenth, format)
     for name, shape in SHAPES.items():
-        small = apart(name, shape(Papers()), tenth, "RIS")
+        small = import_separately(name, shape(Papers()), tenth, "RIS")
         if every_shape:
-            apart(name, shape(Papers()), total, "RIS", small)
+            import_separately(name, shape(Papers()), total, "RIS", small)
     print()
 
 

@@ -24,13 +24,15 @@ RECORDS, LABELS = "records_pre_merged.csv", "merged_record_ids.csv"
 
 
 class Score(NamedTuple):
-    surplus: int  # records that a perfect run removes
+    """How a grouping compares with the labelled duplicates."""
+
+    duplicates: int  # records that a perfect run removes
     removed: int  # of those
     lost: int  # works that were merged into another
 
     @property
     def sensitivity(self) -> float:
-        return self.removed / self.surplus if self.surplus else 1.0
+        return self.removed / self.duplicates if self.duplicates else 1.0
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -131,7 +133,7 @@ def main() -> None:
         groups = cluster(records)
         found = score(groups, works)
         print(
-            f"{folder.name}: {len(records):,} records, {found.removed} of {found.surplus} duplicates removed "
+            f"{folder.name}: {len(records):,} records, {found.removed} of {found.duplicates} duplicates removed "
             f"(sensitivity {found.sensitivity:.3f}), {found.lost} works lost"
         )
         if options.errors:

@@ -88,7 +88,7 @@ def _run(data: Path, file: Path | None) -> str:
     return asyncio.run(_measure(data, file))
 
 
-def _apart(data: Path, file: Path | None = None) -> str:
+def _in_new_process(data: Path, file: Path | None = None) -> str:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
         return fresh.submit(_run, data, file).result()
 
@@ -97,11 +97,11 @@ def main() -> None:
     entries = list(_headings(built_in().children(""), set()))
     with TemporaryDirectory() as folder:
         data, file = Path(folder, "library"), Path(folder, "descriptors.xml")
-        print(f"first look-up, built in: {_apart(data)}")
+        print(f"first look-up, built in: {_in_new_process(data)}")
         for part in (entries[::10], entries):
             _write(file, part)
-            print(f"load {len(part):,} headings, {file.stat().st_size / 1e6:.0f} MB: {_apart(data, file)}")
-        print(f"first look-up, loaded: {_apart(data)}")
+            print(f"load {len(part):,} headings, {file.stat().st_size / 1e6:.0f} MB: {_in_new_process(data, file)}")
+        print(f"first look-up, loaded: {_in_new_process(data)}")
 
 
 if __name__ == "__main__":

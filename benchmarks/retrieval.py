@@ -49,6 +49,8 @@ Rankings = dict[str, list[str]]  # the documents found for each query
 
 
 class Collection(NamedTuple):
+    """A test collection: documents, queries and relevance judgements."""
+
     documents: list[Record]
     queries: dict[str, str]
     grades: Mapping[str, Mapping[str, int]]  # of each query's relevant documents
@@ -79,12 +81,12 @@ def read_collection(folder: Path) -> Collection:
 
 def known_items(file: Path) -> Collection:
     """Only abstracts are searched, and the query for a paper is four words in a row from its title."""
-    papers, dice = _lines(file), random.Random(0)
+    papers, rng = _lines(file), random.Random(0)
     documents = [Record("known", str(at), None, each["abstract"], doi=_doi(at)) for at, each in enumerate(papers)]
     queries = {}
-    for at in dice.sample(range(len(papers)), min(KNOWN_ITEMS, len(papers))):
+    for at in rng.sample(range(len(papers)), min(KNOWN_ITEMS, len(papers))):
         title = papers[at]["title"].split()
-        start = dice.randint(0, max(len(title) - 4, 0))
+        start = rng.randint(0, max(len(title) - 4, 0))
         queries[_doi(at)] = " ".join(title[start : start + 4])
     return Collection(documents, queries, {doi: {doi: 1} for doi in queries})
 
@@ -170,23 +172,23 @@ def _mean_ndcg(found: Rankings, collection: Collection) -> float:
     return fmean(ndcg(found[name], collection.grades[name]) for name in found)
 
 
-def _dealt(documents: Sequence[Record], seed: int) -> dict[str, list[dict[str, Any]]]:
-    dice = random.Random(seed)
+def _distributed(documents: Sequence[Record], seed: int) -> dict[str, list[dict[str, Any]]]:
+    rng = random.Random(seed)
     shares: dict[str, list[dict[str, Any]]] = {kind: [] for kind in KINDS}
     for each in documents:
-        home = dice.choice(KINDS)
+        home = rng.choice(KINDS)
         for kind in KINDS:
-            if kind == home or dice.random() < OVERLAP:
+            if kind == home or rng.random() < OVERLAP:
                 shares[kind].append({"title": each.title or "Untitled", "abstract": each.abstract, "doi": each.doi})
     return shares
 
 
-async def measure_federation(collection: Collection, seed: int) -> None:
+async def measure_merged_search(collection: Collection, seed: int) -> None:
     async with _gateway(collection.documents) as gateway:
         single = _mean_ndcg(await rankings(gateway, collection, 10), collection)
     async with AsyncExitStack() as stack:
         sources = {}
-        for kind, papers in _dealt(collection.documents, seed).items():
+        for kind, papers in _distributed(collection.documents, seed).items():
             sandbox = stack.enter_context(Sandbox(papers=papers, only=[kind]))
             sources[kind] = {**sandbox.sources()[kind], "timeout": 60}
         gateway = await stack.enter_async_context(_gateway(sources=sources))
@@ -216,7 +218,7 @@ def main() -> None:
     except OSError as error:
         parser.error(f"--data cannot be read: {error}")
     if options.what == "federated":
-        asyncio.run(measure_federation(collection, options.seed))
+        asyncio.run(measure_merged_search(collection, options.seed))
     else:
         depth = 20 if options.what == "known-item" else DEPTH
         asyncio.run(measure_library(collection, options.url, depth, parts=options.parts))

@@ -54,15 +54,17 @@ def serve(tables: Mapping[str, Any], listener: socket.socket) -> None:
 
 async def client(session: aiohttp.ClientSession, seed: int, end: float, seen: Counter[str]) -> None:
     """Most requests are plain; some are subscriptions, and a tenth of all are abandoned."""
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     while time.monotonic() < end:
-        text = {"word": chance.choice(WORDS), "number": chance.randrange(5000)}
-        way = chance.choices(("http", "events", "websocket"), (8, 1, 1))[0]
-        body = {"query": (chance.choice(QUERIES) if way == "http" else SUBSCRIPTION).format(**text)}
-        impatient = chance.random() < 0.1
+        text = {"word": rng.choice(WORDS), "number": rng.randrange(5000)}
+        transport = rng.choices(("http", "events", "websocket"), (8, 1, 1))[0]
+        body = {"query": (rng.choice(QUERIES) if transport == "http" else SUBSCRIPTION).format(**text)}
+        impatient = rng.random() < 0.1
         try:
-            async with asyncio.timeout(chance.uniform(0.005, 0.3) if impatient else 30):
-                status, answer = await (subscribe(session, body) if way == "websocket" else post(session, body, way))
+            async with asyncio.timeout(rng.uniform(0.005, 0.3) if impatient else 30):
+                status, answer = await (
+                    subscribe(session, body) if transport == "websocket" else post(session, body, transport)
+                )
         except TimeoutError:
             seen["abandoned" if impatient else "failed: no answer"] += 1
         except aiohttp.ClientError:
@@ -72,11 +74,11 @@ async def client(session: aiohttp.ClientSession, seed: int, end: float, seen: Co
             if status not in (101, 200) or not all(code.startswith("SOURCE_") for code in codes):
                 seen[f"failed: {status} {sorted(codes)}"] += 1
             else:
-                seen[f"{way}, {'a source failing' if codes else 'whole'}"] += 1
+                seen[f"{transport}, {'a source failing' if codes else 'whole'}"] += 1
 
 
-async def post(session: aiohttp.ClientSession, body: object, way: str) -> tuple[int, str]:
-    accept = "text/event-stream" if way == "events" else "application/json"
+async def post(session: aiohttp.ClientSession, body: object, transport: str) -> tuple[int, str]:
+    accept = "text/event-stream" if transport == "events" else "application/json"
     async with session.post("/graphql", json=body, headers={"accept": accept}) as response:
         return response.status, await response.text()
 

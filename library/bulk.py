@@ -20,7 +20,7 @@ def among(connection: Connection, value: ColumnElement[Any], values: Collection[
 
 
 def insert_rows(connection: Connection, table: TableClause, rows: Sequence[Sequence[Any]]) -> None:
-    """Each row has a value for every column of `table`, in order, as the driver takes it."""
+    """Insert rows in bulk. Each has a value for every column of `table`, in order, as the driver takes it."""
     if not rows:
         return
     quote = connection.dialect.identifier_preparer.quote

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Engine, Table
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
-from florilegium.library.engines import READERS, next_in_line, postgres_engine, sqlite_engine
+from florilegium.library.engines import READERS, postgres_engine, queue_for_write_lock, sqlite_engine
 from florilegium.model.errors import ConfigError, SourceUnavailable
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ _BEGIN_WRITE = {
         f"SELECT set_config('idle_in_transaction_session_timeout', '60s', true), pg_advisory_xact_lock({_WRITE_LOCK})"
     ),
 }
-_SQLITE_FAULTS = {
+_SQLITE_MESSAGES = {
     sqlite3.SQLITE_BUSY: "The library is busy with another process's long write. Try again later.",
     sqlite3.SQLITE_FULL: "The library's disk is full. Free some space and try again.",
     sqlite3.SQLITE_READONLY: "The library cannot be written. Check the permissions of its folder and files.",
@@ -43,14 +43,14 @@ def is_postgres(connection: Connection) -> bool:
     return connection.dialect.name == "postgresql"
 
 
-class _Job:
+class _Interrupter:
     """Lets the event loop stop the statement that a thread is running."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._driver: Any = None
 
-    def runs_on(self, driver: Any) -> None:
+    def attach(self, driver: Any) -> None:
         with self._lock:
             self._driver = driver
 
@@ -63,50 +63,57 @@ class _Job:
 
 
 class Database:
-    """`work` runs in a thread, inside one transaction. A database that fails raises `SourceUnavailable`."""
+    """The library's database.
 
-    def __init__(self, engine: Engine, place: str) -> None:
-        self.place = place  # for the operator's eyes: a path, or a URL without its password
+    `read` and `write` run `work` in a thread, inside one transaction. A database failure raises `SourceUnavailable`.
+    """
+
+    def __init__(self, engine: Engine, location: str) -> None:
+        self.location = location  # for messages to the operator: a path, or a URL without its password
         self.postgres = engine.dialect.name == "postgresql"
         self._engine = engine
         self._readers = ThreadPoolExecutor(READERS, "library-read")
         self._writer = ThreadPoolExecutor(1, "library-write")
-        self._glancer: sqlite3.Connection | None = None
+        self._probe_connection: sqlite3.Connection | None = None
 
     @classmethod
     def at(cls, data: Path, url: str | None = None) -> "Database":
         return cls(*(postgres_engine(url) if url else sqlite_engine(data / FILE_NAME)))
 
     async def read(self, work: Callable[[Connection], T]) -> T:
-        """`work` sees one state of the database throughout. Cancelling the call stops its running statement."""
-        job, loop = _Job(), asyncio.get_running_loop()
+        """Run `work` on one snapshot of the database. Cancelling the call stops its running statement."""
+        interrupter, loop = _Interrupter(), asyncio.get_running_loop()
         try:
-            return await loop.run_in_executor(self._readers, self._run, _BEGIN_READ, work, job)
+            return await loop.run_in_executor(self._readers, self._run, _BEGIN_READ, work, interrupter)
         except asyncio.CancelledError:
-            loop.run_in_executor(None, job.interrupt)
+            loop.run_in_executor(None, interrupter.interrupt)
             raise
 
     async def write(self, work: Callable[[Connection], T]) -> T:
-        """All of `work` is stored, or none. Writes take turns across all processes, on both databases.
+        """Run `work` in a write transaction. Writes run one at a time across all processes, on both databases.
 
-        So what `work` reads stays true until it returns, and it should be short. Once begun, it runs to its end even
-        if the call is cancelled.
+        So what `work` reads stays true until it returns, and it should be short. Once begun, it runs to its end even if
+        the call is cancelled.
         """
-        return await asyncio.get_running_loop().run_in_executor(self._writer, self._run, _BEGIN_WRITE, work, _Job())
+        return await asyncio.get_running_loop().run_in_executor(
+            self._writer, self._run, _BEGIN_WRITE, work, _Interrupter()
+        )
 
-    def surely_empty(self, table: Table) -> bool:
-        """The one look taken on the event loop: a few microseconds in SQLite, never waiting. False if in doubt."""
+    def is_known_empty(self, table: Table) -> bool:
+        """Whether a table is certainly empty. It runs on the event loop, and takes microseconds without waiting."""
         if self.postgres:
             return False
         try:
-            self._glancer = self._glancer or sqlite3.connect(self.place, timeout=0, check_same_thread=False)
-            return not self._glancer.execute(f"SELECT 1 FROM {table.name} LIMIT 1").fetchall()
+            self._probe_connection = self._probe_connection or sqlite3.connect(
+                self.location, timeout=0, check_same_thread=False
+            )
+            return not self._probe_connection.execute(f"SELECT 1 FROM {table.name} LIMIT 1").fetchall()
         except sqlite3.Error:
             return False
 
     @contextmanager
-    def explained(self) -> Iterator[None]:
-        """For the operator: turns a failure into a `ConfigError` with the place and the database's own reason."""
+    def operator_errors(self) -> Iterator[None]:
+        """Turn a database failure into a `ConfigError` that gives the location and the database's own reason."""
         try:
             yield
         except (SourceUnavailable, DBAPIError) as error:
@@ -115,12 +122,12 @@ class Database:
                 raise
             reason = " ".join(str(cause.orig).partition("\n")[0].split())
             if self.postgres:
-                mend = "Check the URL, that the server runs, and that the user may create tables in its own database."
+                advice = "Check the URL, that the server runs, and that the user may create tables in its own database."
             elif isinstance(error, SourceUnavailable):
-                mend = error.message
+                advice = error.message
             else:
-                mend = "Name another folder with --data or library.data."
-            raise ConfigError(f"The library at {self.place} cannot be used: {reason}. {mend}") from None
+                advice = "Name another folder with --data or library.data."
+            raise ConfigError(f"The library at {self.location} cannot be used: {reason}. {advice}") from None
 
     async def close(self) -> None:
         await asyncio.to_thread(self._close)
@@ -128,43 +135,43 @@ class Database:
     def _close(self) -> None:
         self._readers.shutdown(cancel_futures=True)
         self._writer.shutdown()
-        if self._glancer is not None:
-            self._glancer.close()
+        if self._probe_connection is not None:
+            self._probe_connection.close()
         self._engine.dispose()
 
-    def _run(self, begin: dict[str, str], work: Callable[[Connection], T], job: _Job) -> T:
+    def _run(self, begin: dict[str, str], work: Callable[[Connection], T], interrupter: _Interrupter) -> T:
         try:
-            with next_in_line(self.place) if begin is _BEGIN_WRITE and not self.postgres else nullcontext():
+            with queue_for_write_lock(self.location) if begin is _BEGIN_WRITE and not self.postgres else nullcontext():
                 connection = self._begin(begin[self._engine.dialect.name])
             with connection:
-                job.runs_on(connection.connection.driver_connection)
+                interrupter.attach(connection.connection.driver_connection)
                 try:
                     result = work(connection)
                 finally:
-                    job.runs_on(None)
+                    interrupter.attach(None)
                 connection.commit()
                 return result
         except DBAPIError as error:
-            if (message := self._fault(error)) is None:
+            if (message := self._client_message(error)) is None:
                 raise
             raise SourceUnavailable(message) from error
 
-    def _begin(self, statement: str, again: bool = True) -> Connection:
+    def _begin(self, statement: str, retry: bool = True) -> Connection:
         connection = self._engine.connect()
         try:
             connection.exec_driver_sql(statement)
         except DBAPIError as error:
             connection.close()
             # A pooled connection does not outlive a restart of the server, and nothing has run on it yet.
-            if error.connection_invalidated and again:
-                return self._begin(statement, again=False)
+            if error.connection_invalidated and retry:
+                return self._begin(statement, retry=False)
             raise
         return connection
 
-    def _fault(self, error: DBAPIError) -> str | None:
-        """What to tell clients, if the database is at fault and not the statement."""
+    def _client_message(self, error: DBAPIError) -> str | None:
+        """The message for clients if the database is at fault, or None if the statement is."""
         if not self.postgres:
-            return _SQLITE_FAULTS.get(getattr(error.orig, "sqlite_errorcode", 0) & 0xFF)
+            return _SQLITE_MESSAGES.get(getattr(error.orig, "sqlite_errorcode", 0) & 0xFF)
         if not isinstance(error, OperationalError | InterfaceError):
             return None
         return "The library's database cannot be reached, or gave up on the request."

@@ -45,22 +45,22 @@ def _use_wal(connection: sqlite3.Connection) -> None:
 
 
 @contextmanager
-def next_in_line(file: str) -> Iterator[None]:
-    """Held while waiting for SQLite's write lock, so that whoever has that lock cannot take it again at once.
+def queue_for_write_lock(file: str) -> Iterator[None]:
+    """Hold a second lock while waiting for SQLite's write lock, so that its holder cannot take it again at once.
 
-    SQLite's waiters only poll, and would seldom hit the gap between two writes of a long import. A second database
-    is a file lock that works on every system and ends with its process. Without it a write is as safe, if less fair.
+    SQLite's waiters only poll, and would seldom hit the gap between two writes of a long import. A second database is a
+    file lock that works on every system and ends with its process. Without it a write is as safe, if less fair.
     """
     with ExitStack() as held:
         with suppress(sqlite3.Error):
-            line = held.enter_context(closing(sqlite3.connect(f"{file}-queue", timeout=_BUSY_SECONDS)))
-            line.execute("PRAGMA journal_mode = OFF")
-            line.execute("BEGIN IMMEDIATE")
+            queue = held.enter_context(closing(sqlite3.connect(f"{file}-queue", timeout=_BUSY_SECONDS)))
+            queue.execute("PRAGMA journal_mode = OFF")
+            queue.execute("BEGIN IMMEDIATE")
         yield
 
 
 def sqlite_engine(file: Path) -> tuple[Engine, str]:
-    """The engine, and the name of its place for messages."""
+    """Return the engine, and the file's path for messages."""
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -19,13 +19,13 @@ _WANTS = Wants(abstract=True)
 
 
 def all_works(library: Library) -> Pages:
-    """In the order in which they came."""
+    """Page through all the works, in the order in which they were stored."""
 
     def page(after: int) -> Awaitable[list[tuple[int, Record]]]:
         works_of, keys = library.documents.works_of, select(records.c.id)
         return library.db.read(lambda connection: works_of(connection, keys, after=after, limit=_PAGE, wants=_WANTS))
 
-    return _keyed(page)
+    return _pages_by_key(page)
 
 
 def batch_works(library: Library, key: int) -> Pages:
@@ -33,11 +33,11 @@ def batch_works(library: Library, key: int) -> Pages:
         works, _ = await library.imports.works(key, after, _PAGE, _WANTS, count=False)
         return works
 
-    return _keyed(page)
+    return _pages_by_key(page)
 
 
 async def matching_works(library: Library, query: Node) -> Pages:
-    """Newest first: unlike relevance, that order holds from page to page while an import runs."""
+    """Page through a query's matches, newest first. Unlike relevance, that order is stable while an import runs."""
     plan = library.documents.plan(SearchRequest(query, Sort.NEWEST, _WANTS))
     hits = await library.documents.fetch(plan, None, _PAGE)
     yield hits.records
@@ -51,7 +51,7 @@ async def has_own_records(library: Library) -> bool:
     return await library.db.read(lambda connection: connection.scalar(query)) is not None
 
 
-async def _keyed(page: Callable[[int], Awaitable[list[tuple[int, Record]]]]) -> Pages:
+async def _pages_by_key(page: Callable[[int], Awaitable[list[tuple[int, Record]]]]) -> Pages:
     after = 0
     while works := await page(after):
         yield [work for _, work in works]

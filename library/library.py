@@ -21,6 +21,8 @@ def samples_removed(connection: Connection) -> bool:
 
 
 class Library:
+    """The gateway's own store of papers, MeSH, chants and imports, in one database."""
+
     def __init__(self, db: Database) -> None:
         self.db = db
         self.documents = DocumentStore(db)
@@ -30,10 +32,10 @@ class Library:
 
     @classmethod
     async def open(cls, data: Path, *, url: str | None = None, samples: bool | None = False) -> "Library":
-        """`samples` adds or removes the samples; None leaves them as they are."""
+        """Open and migrate the library. `samples` adds or removes the samples; None leaves them as they are."""
         library = cls(Database.at(data, url))
         try:
-            with library.db.explained():
+            with library.db.operator_errors():
                 await migrate(library.db)
                 if samples is not None:
                     await library._set_samples(samples and not await library.db.read(samples_removed))
@@ -55,7 +57,7 @@ class Library:
         await self.chants.set_samples(on)
 
     async def remove_samples(self) -> None:
-        """For good: the setting `samples` no longer brings them back."""
+        """Remove the samples permanently, so that the setting `samples` no longer brings them back."""
 
         def remember(connection: Connection) -> None:
             if not samples_removed(connection):

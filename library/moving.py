@@ -20,7 +20,7 @@ _NEVER_EMPTY = {VERSION_TABLE, "works_tsv_totals"}
 _ROWS = 500
 
 
-class _Tally:
+class _Checksum:
     """The count of a table's rows, and a checksum that does not depend on their order."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class _Tally:
 
 
 async def move(data: Path, url: str, progress: Callable[[str], None] = lambda _: None) -> dict[str, int]:
-    """The number of rows in each table. All arrive in one transaction or none does, and the file stays as it is."""
+    """Copy the library in one transaction, and return each table's number of rows. The SQLite file is kept."""
     if not await asyncio.to_thread((data / FILE_NAME).is_file):
         raise BadInput(f"There is no library in {data}. Name its folder with --data.")
     loop = asyncio.get_running_loop()
@@ -41,7 +41,7 @@ async def move(data: Path, url: str, progress: Callable[[str], None] = lambda _:
         stack.push_async_callback((source := Database.at(data)).close)
 
         def fill(origin: Connection, destination: Connection) -> dict[str, int]:
-            _refuse_unless_empty(destination, target.place)
+            _refuse_unless_empty(destination, target.location)
             upgrade(destination)
             counts = _copy_tables(origin, destination, progress)
             progress("the search index")
@@ -50,33 +50,37 @@ async def move(data: Path, url: str, progress: Callable[[str], None] = lambda _:
             return counts
 
         async def write(origin: Connection) -> dict[str, int]:
-            with target.explained():
+            with target.operator_errors():
                 return await target.write(lambda destination: fill(origin, destination))
 
-        with source.explained():
+        with source.operator_errors():
             await migrate(source)
             return await source.read(lambda origin: asyncio.run_coroutine_threadsafe(write(origin), loop).result())
 
 
-def _refuse_unless_empty(destination: Connection, place: str) -> None:
+def _refuse_unless_empty(destination: Connection, location: str) -> None:
     for name in sorted(set(inspect(destination).get_table_names()) - _NEVER_EMPTY):
         if destination.scalar(select(literal(1)).select_from(table(name)).limit(1)):
-            raise BadInput(f"{place} is not empty: its table {name} has rows. Create a new database for the library.")
+            raise BadInput(
+                f"{location} is not empty: its table {name} has rows. Create a new database for the library."
+            )
 
 
 def _copy_tables(origin: Connection, destination: Connection, progress: Callable[[str], None]) -> dict[str, int]:
-    """A table or column that only one of the databases has belongs to a search index, and is derived from the rest."""
-    there, here = MetaData(), inspect(origin)
-    there.reflect(destination)
+    """Copy what both databases have. Any other table or column belongs to a search index, which is rebuilt."""
+    target_schema, source_schema = MetaData(), inspect(origin)
+    target_schema.reflect(destination)
     counts = {}
-    for whole in there.sorted_tables:
-        if whole.name == VERSION_TABLE or not here.has_table(whole.name):
+    for target_table in target_schema.sorted_tables:
+        if target_table.name == VERSION_TABLE or not source_schema.has_table(target_table.name):
             continue
-        progress(whole.name)
-        names = {each["name"] for each in here.get_columns(whole.name)}
-        columns = [column(each.name, each.type) for each in whole.columns if each.name in names and not each.computed]
-        counts[whole.name] = _copy(origin, destination, table(whole.name, *columns))
-        _continue_sequence(destination, whole)
+        progress(target_table.name)
+        names = {each["name"] for each in source_schema.get_columns(target_table.name)}
+        columns = [
+            column(each.name, each.type) for each in target_table.columns if each.name in names and not each.computed
+        ]
+        counts[target_table.name] = _copy(origin, destination, table(target_table.name, *columns))
+        _continue_sequence(destination, target_table)
     return counts
 
 
@@ -87,7 +91,7 @@ def _batches(connection: Connection, shared: TableClause) -> Iterator[list[tuple
 
 
 def _copy(origin: Connection, destination: Connection, shared: TableClause) -> int:
-    sent, arrived = _Tally(), _Tally()
+    sent, arrived = _Checksum(), _Checksum()
     for rows in _batches(origin, shared):
         sent.add(rows)
         insert_rows(destination, shared, rows)
@@ -98,6 +102,8 @@ def _copy(origin: Connection, destination: Connection, shared: TableClause) -> i
     return sent.rows
 
 
-def _continue_sequence(destination: Connection, whole: Table) -> None:
-    if (key := whole.autoincrement_column) is not None:
-        destination.execute(select(func.setval(func.pg_get_serial_sequence(whole.name, key.name), func.max(key))))
+def _continue_sequence(destination: Connection, target_table: Table) -> None:
+    if (key := target_table.autoincrement_column) is not None:
+        destination.execute(
+            select(func.setval(func.pg_get_serial_sequence(target_table.name, key.name), func.max(key)))
+        )

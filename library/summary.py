@@ -1,4 +1,4 @@
-"""Where a library is and what it holds, for its operator."""
+"""A summary of a library's location and contents, for its operator."""
 
 from sqlalchemy import Connection, func, select
 
@@ -23,7 +23,7 @@ async def summarise(library: Library) -> dict[str, str]:
         parts = [f"{count:,} from {'files' if source == LIBRARY else source}" for source, count in records.items()]
         none = "removed for good" if samples_removed(connection) else "off"
         return {
-            "Place": library.db.place,
+            "Place": library.db.location,
             "Size": f"{size / 1e6:,.1f} MB",
             "Format": str(revision(connection)),
             "Works": f"{library.documents.count_works(connection):,}",

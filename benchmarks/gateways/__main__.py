@@ -11,9 +11,9 @@ from pathlib import Path
 
 import psutil
 
-from florilegium.benchmarks.gateways import report, trials
-from florilegium.benchmarks.gateways.contenders import MERCURIUS, NAMES, YOGA, install_peers
+from florilegium.benchmarks.gateways import measurements, report
 from florilegium.benchmarks.gateways.corpus import write_corpus
+from florilegium.benchmarks.gateways.processes import MERCURIUS, NAMES, YOGA, install_peers
 from florilegium.benchmarks.gateways.replay import replaying
 from florilegium.benchmarks.gateways.workloads import WORKLOADS
 
@@ -28,7 +28,7 @@ def main() -> None:
     if {YOGA, MERCURIUS} & set(options.gateways):
         install_peers()
         machine += f", Node {subprocess.check_output(['node', '--version'], text=True).strip('v').strip()}"
-    schedule = trials.Schedule(options.rounds, options.seconds)
+    schedule = measurements.Schedule(options.rounds, options.seconds)
     results = _measure(options.only, options.gateways, schedule, options.queries)
     method = f"{machine}; the median of {schedule.rounds} rounds of {schedule.seconds:g} s."
     if (load := psutil.getloadavg()[1]) > _BUSY * (os.cpu_count() or 1):
@@ -60,21 +60,21 @@ def _options() -> argparse.Namespace:
     return options
 
 
-def _measure(parts: list[str], names: list[str], schedule: trials.Schedule, queries: int) -> report.Results:
+def _measure(parts: list[str], names: list[str], schedule: measurements.Schedule, queries: int) -> report.Results:
     with tempfile.TemporaryDirectory() as folder:
         write_corpus(Path(folder))
         with replaying(Path(folder)) as replay:
-            rate, _ = trials.upstream_alone(replay, schedule.seconds, far=False)
-            _, far_milliseconds = trials.upstream_alone(replay, schedule.seconds, far=True)
+            rate, _ = measurements.upstream_alone(replay, schedule.seconds, far=False)
+            _, far_milliseconds = measurements.upstream_alone(replay, schedule.seconds, far=True)
             results = report.Results(rate, far_milliseconds)
             for part in parts:
                 print(f"Running {part}", file=sys.stderr)
                 if part == "pages":
-                    results.pages = trials.page_costs(replay, schedule)
+                    results.pages = measurements.page_costs(replay, schedule)
                 elif part == "memory":
-                    results.memory = trials.memory_over(queries, replay)
+                    results.memory = measurements.memory_over(queries, replay)
                 else:
-                    results.workloads[part] = trials.compare(WORKLOADS[part], names, replay, schedule)
+                    results.workloads[part] = measurements.compare(WORKLOADS[part], names, replay, schedule)
     return results
 
 

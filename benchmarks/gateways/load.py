@@ -11,37 +11,39 @@ import httptools
 import uvloop
 
 
-class Load(NamedTuple):
+class LoadResult(NamedTuple):
+    """The duration, latencies and last response of one run of load."""
+
     seconds: float
     latencies: list[float]
     last_answer: bytes
 
 
-def posted(url: str, body: bytes) -> bytes:
+def post_request(url: str, body: bytes) -> bytes:
     parts = urlsplit(url)
     head = f"POST {parts.path} HTTP/1.1\r\nHost: {parts.netloc}\r\nContent-Type: application/json\r\n"
     return f"{head}Content-Length: {len(body)}\r\n\r\n".encode() + body
 
 
 def repeated(request: bytes, seconds: float) -> Iterator[bytes]:
-    """The time runs from the first request."""
+    """Yield the request again and again for `seconds`, counted from the first one."""
     yield request
     end = time.perf_counter() + seconds
     yield from takewhile(lambda _: time.perf_counter() < end, repeat(request))
 
 
-def drive(
-    url: str, requests: Iterator[bytes], clients: int, is_right: Callable[[bytes], bool], spread: float = 0.0
-) -> Load:
+def run_load(
+    url: str, requests: Iterator[bytes], clients: int, is_correct: Callable[[bytes], bool], spread: float = 0.0
+) -> LoadResult:
     """Returns when the last request is answered, so that all the work done belongs to the requests counted.
 
     The clients start one after another over `spread` seconds. Behind a fixed delay they would else move in step.
     """
 
-    async def run() -> Load:
+    async def run() -> LoadResult:
         loop = asyncio.get_running_loop()
         latencies: list[float] = []
-        pool = [_Client(requests, is_right, latencies) for _ in range(clients)]
+        pool = [_Client(requests, is_correct, latencies) for _ in range(clients)]
         for client in pool:
             await loop.create_connection(repeat(client).__next__, "127.0.0.1", cast(int, urlsplit(url).port))
         started = time.perf_counter()
@@ -49,16 +51,16 @@ def drive(
             client.ask()
             await asyncio.sleep(spread / clients)
         answers = await asyncio.gather(*(client.done for client in pool))
-        return Load(time.perf_counter() - started, latencies, answers[0])
+        return LoadResult(time.perf_counter() - started, latencies, answers[0])
 
     return uvloop.run(run())
 
 
 class _Client(asyncio.Protocol):
-    def __init__(self, requests: Iterator[bytes], is_right: Callable[[bytes], bool], latencies: list[float]) -> None:
+    def __init__(self, requests: Iterator[bytes], is_correct: Callable[[bytes], bool], latencies: list[float]) -> None:
         self.done: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()
         self._requests = requests
-        self._is_right = is_right
+        self._is_right = is_correct
         self._latencies = latencies
         self._chunks: list[bytes] = []
         self._answer = b""

@@ -33,22 +33,30 @@ client = httpx.AsyncClient(timeout=None, limits=httpx.Limits(max_connections=SET
 
 @strawberry.enum
 class WorkType(enum.Enum):
+    """The type of a document."""
+
     ARTICLE = "ARTICLE"
     REVIEW = "REVIEW"
 
 
 @strawberry.type
 class Named:
+    """Anything of which only the name is served."""
+
     name: str
 
 
 @strawberry.type
 class SourceRecord:
+    """The source of one of a document's records."""
+
     source: str
 
 
 @strawberry.type
 class Document:
+    """A paper."""
+
     id: strawberry.ID
     title: str | None
     doi: str | None
@@ -62,11 +70,15 @@ class Document:
 
 @strawberry.type
 class DocumentConnection:
+    """A page of papers."""
+
     nodes: list[Document]
 
 
 @strawberry.type
 class ThesaurusEntry:
+    """A heading of the thesaurus."""
+
     term: str
     tree_numbers: list[str]
     synonyms: list[str]
@@ -80,12 +92,16 @@ class ThesaurusEntry:
 
 @strawberry.type
 class Manuscript:
+    """A manuscript of chants."""
+
     title: str | None
     siglum: str | None
 
 
 @strawberry.type
 class Chant:
+    """A chant."""
+
     id: strawberry.ID
     incipit: str | None
     full_text: str | None
@@ -110,6 +126,8 @@ class Chant:
 
 @strawberry.type
 class ChantConnection:
+    """A page of chants."""
+
     nodes: list[Chant]
 
 
@@ -245,6 +263,8 @@ async def _resources(kind: str, keys: list[str]) -> list[Any]:
 
 @strawberry.type
 class Query:
+    """The root fields that the workloads use."""
+
     @strawberry.field
     async def search(self, query: str, sources: list[str], first: int) -> DocumentConnection:
         lists = await asyncio.gather(*(ask(query, first) for name, ask in _SEARCHES.items() if name in sources))

@@ -18,7 +18,7 @@ import uvloop
 
 from florilegium.sandbox import Sandbox
 
-DISTANCE = 0.05  # seconds
+FAR_DELAY = 0.05  # seconds
 SOURCES = ("textpresso", "importer", "summa", "thesaurus", "cantus")
 
 Tables = dict[str, dict[str, Any]]
@@ -29,8 +29,10 @@ _NONCE = re.compile(rb"nonce\d+")  # a word that makes a search distinct, and ch
 
 @dataclass(frozen=True)
 class Replay:
+    """The running replay server: its addresses, its count of calls and its process."""
+
     near: Tables  # `[sources]` tables
-    far: Tables  # the same sources, `DISTANCE` away
+    far: Tables  # the same sources, which answer after `FAR_DELAY`
     calls: c_longlong
     process: psutil.Process
 
@@ -65,7 +67,7 @@ async def _serve(stand_ins: Tables, calls: c_longlong, parent: Connection) -> No
         server = await loop.create_server(protocol, "127.0.0.1", 0, backlog=1024)
         return table | {"url": f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}{url.path}"}
 
-    parent.send([{name: await mirror(table, delay) for name, table in stand_ins.items()} for delay in (0, DISTANCE)])
+    parent.send([{name: await mirror(table, delay) for name, table in stand_ins.items()} for delay in (0, FAR_DELAY)])
     orphaned = asyncio.Event()
     loop.add_reader(parent.fileno(), orphaned.set)
     await orphaned.wait()

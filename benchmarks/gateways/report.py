@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import linear_regression
 
-from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, MERCURIUS, STRAWBERRY, UNPLANNED, YOGA
-from florilegium.benchmarks.gateways.trials import Figures
+from florilegium.benchmarks.gateways.measurements import Measurement
+from florilegium.benchmarks.gateways.processes import FLORILEGIUM, MERCURIUS, STRAWBERRY, UNPLANNED, YOGA
 from florilegium.benchmarks.gateways.workloads import WORKLOADS
 
 _RATIOS = (("a", YOGA, 1), ("a", STRAWBERRY, 10), ("a", MERCURIUS, None), *((key, YOGA, 1) for key in "bde"))
@@ -18,10 +18,12 @@ _COLOURS = {FLORILEGIUM: "#0b6e4f", UNPLANNED: "#8fc9b4"}
 
 @dataclass
 class Results:
+    """Everything that one run of the benchmark measured."""
+
     upstream_rate: float
     far_milliseconds: float
-    workloads: dict[str, dict[str, Figures]] = field(default_factory=dict)
-    pages: dict[int, Figures] = field(default_factory=dict)
+    workloads: dict[str, dict[str, Measurement]] = field(default_factory=dict)
+    pages: dict[int, Measurement] = field(default_factory=dict)
     memory: dict[int, float] = field(default_factory=dict)
 
 

@@ -33,6 +33,8 @@ _CHANTS = """query Chants($first: Int!) {
 
 @dataclass(frozen=True)
 class Workload:
+    """One request that is sent over and over, with the check of its response."""
+
     title: str
     query: str
     variables: dict[str, Any]

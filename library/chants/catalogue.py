@@ -10,7 +10,7 @@ from typing import Any
 import orjson
 from sqlalchemy import Connection, delete, insert, select, update
 
-from florilegium.library.chants.entries import Entry, Mention
+from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.resources import keys_of, stored
 from florilegium.library.chants.tables import LINKS, aliases, chants, resources
 from florilegium.model.chants.fields import FIELDS, KINDS, REFERENCES
@@ -39,9 +39,9 @@ def put(connection: Connection, entry: Entry, *, replacing: bool = True) -> tupl
     return key, "added" if old is None else "updated"
 
 
-def mentioned(connection: Connection, mention: Mention) -> str:
+def resolve_reference(connection: Connection, reference: Reference) -> str:
     """The key of what a row refers to, which is created if it is new."""
-    entry = Entry(mention.kind, mention.key, dict(mention.values), mention.aliases)
+    entry = Entry(reference.kind, reference.key, dict(reference.values), reference.aliases)
     return put(connection, entry, replacing=False)[0]
 
 
@@ -52,7 +52,7 @@ def remove(connection: Connection, kind: Kind, keys: Iterable[str]) -> None:
 def _plain(connection: Connection, value: object) -> object:
     if isinstance(value, list):
         return [_plain(connection, one) for one in value]
-    return mentioned(connection, value) if isinstance(value, Mention) else value
+    return resolve_reference(connection, value) if isinstance(value, Reference) else value
 
 
 def _write(connection: Connection, kind: Kind, key: str, data: dict[str, Any]) -> None:
@@ -68,8 +68,8 @@ def _merge(connection: Connection, kind: Kind, old: str, new: str) -> None:
     for field in (field for field in LINKS if REFERENCES[field] is kind):
         connection.execute(update(chants).where(chants.c[field] == old).values({field: new}))
     fields = [field for field in FIELDS[Manuscript] if REFERENCES.get(field) is kind]
-    books = select(resources.c.key, resources.c.data).where(resources.c.kind == KINDS[Manuscript])
-    for key, text in connection.execute(books).all() if fields else ():
+    manuscripts = select(resources.c.key, resources.c.data).where(resources.c.kind == KINDS[Manuscript])
+    for key, text in connection.execute(manuscripts).all() if fields else ():
         data = orjson.loads(text)
         moved = {field: _replaced(data[field], old, new) for field in fields if field in data}
         if data | moved != data:

@@ -1,4 +1,4 @@
-"""A query tree as SQL over the chants."""
+"""Translating a query tree into SQL over the chants."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -30,8 +30,8 @@ _MAX_VALUES = 10_000
 _TRIGRAM = 3
 
 
-class Index(NamedTuple):
-    """A search of one of the indexes beside the chants."""
+class IndexSearch(NamedTuple):
+    """A search of the full-text index or the melody index."""
 
     id: Column[int]
     condition: ColumnElement[bool]
@@ -39,32 +39,36 @@ class Index(NamedTuple):
     rank: ColumnElement[Any] | None = None  # the best is lowest
 
 
-class Selection(NamedTuple):
+class ChantSelection(NamedTuple):
+    """The SQL that selects the matching chants' ids, its sort keys, and the index query that clients are shown."""
+
     ids: Select[int]
     order: list[ColumnElement[Any]]
     sent: str | None
 
 
-def selection(connection: Connection, clause: c.Clause, order: Sequence[Order]) -> Selection:
-    """An index leads where there is one, so that a search of words alone never touches the chants' own table."""
-    clause = c.rewritten(clause, lambda leaf: fulltext.spelled_out(connection, leaf))
+def selection(connection: Connection, clause: c.Clause, order: Sequence[Order]) -> ChantSelection:
+    """Build the SQL for a query. It starts from an index where it can, so a word search never reads `chants`."""
+    clause = c.rewritten(clause, lambda leaf: fulltext.expand_to_words(connection, leaf))
     parts = c.conjuncts(clause)
-    led: Sequence[c.Clause] = [
-        part for part in parts if fulltext.is_textual(part.child if isinstance(part, c.Not) else part)
+    indexed: Sequence[c.Clause] = [
+        part for part in parts if fulltext.is_fulltext(part.child if isinstance(part, c.Not) else part)
     ]
-    if not any(map(fulltext.is_textual, led)):
-        led = [part for part in parts if isinstance(part, c.Melody) or part == c.Present("volpiano")][:1]
-    conditions = [_condition(connection, part) for part in parts if part not in led]
+    if not any(map(fulltext.is_fulltext, indexed)):
+        indexed = [part for part in parts if isinstance(part, c.Melody) or part == c.Present("volpiano")][:1]
+    conditions = [_condition(connection, part) for part in parts if part not in indexed]
     keys = _keys(order)
-    if not led:
+    if not indexed:
         # A listing of everything goes by key, whose index is far quicker to skip through than the table.
-        return Selection(select(chants.c.id).where(*conditions), keys or [chants.c.id if parts else chants.c.key], None)
-    index = _index(connection, c.all_of(led))
+        return ChantSelection(
+            select(chants.c.id).where(*conditions), keys or [chants.c.id if parts else chants.c.key], None
+        )
+    index = _index(connection, c.all_of(indexed))
     ids = select(index.id).where(index.condition, *conditions)
     if conditions or order:
         # With a plain join SQLite may run the full-text search again for each chant of a feast or genre.
         ids = ids.join(chants, chants.c.id == (index.id if is_postgres(connection) else index.id + 0))
-    return Selection(ids, keys or [key for key in (index.rank, index.id) if key is not None], index.sent or None)
+    return ChantSelection(ids, keys or [key for key in (index.rank, index.id) if key is not None], index.sent or None)
 
 
 def _keys(order: Sequence[Order]) -> list[ColumnElement[Any]]:
@@ -77,26 +81,26 @@ def _keys(order: Sequence[Order]) -> list[ColumnElement[Any]]:
     return [*keys, func.length(chants.c.key), chants.c.key] if keys else []
 
 
-def _index(connection: Connection, clause: c.Clause) -> Index:
+def _index(connection: Connection, clause: c.Clause) -> IndexSearch:
     postgres = is_postgres(connection)
     if isinstance(clause, c.Present):
-        return Index(melodies.c.id, true(), "")
+        return IndexSearch(melodies.c.id, true(), "")
     if isinstance(clause, c.Melody):
         column, run = ("steps", steps_of(clause.notes)) if clause.transposed else ("notes", clause.notes)
         sent = f'{column}:{"^" * clause.at_start}"{run}"'
         if postgres or len(run) < _TRIGRAM:
-            return Index(melodies.c.id, melodies.c[column].like(f"{'' if clause.at_start else '%'}{run}%"), sent)
-        return Index(melodies_fts.c.rowid, melodies_fts.c.chant_melodies_fts.match(sent), sent)
-    sent = fulltext.written(connection, clause)
+            return IndexSearch(melodies.c.id, melodies.c[column].like(f"{'' if clause.at_start else '%'}{run}%"), sent)
+        return IndexSearch(melodies_fts.c.rowid, melodies_fts.c.chant_melodies_fts.match(sent), sent)
+    sent = fulltext.fulltext_query(connection, clause)
     if postgres:
         vector, query = literal_column("vector", texts.c.notes.type), func.to_tsquery(literal_column("'simple'"), sent)
-        return Index(texts.c.id, vector.bool_op("@@")(query), sent, -func.ts_rank(vector, query, 1))
+        return IndexSearch(texts.c.id, vector.bool_op("@@")(query), sent, -func.ts_rank(vector, query, 1))
     rank: ColumnElement[Any] = literal_column("bm25(chant_texts_fts, 3, 1, 1, 1)")  # the incipit counts most
-    return Index(texts_fts.c.rowid, texts_fts.c.chant_texts_fts.match(sent), sent, rank)
+    return IndexSearch(texts_fts.c.rowid, texts_fts.c.chant_texts_fts.match(sent), sent, rank)
 
 
 def _condition(connection: Connection, clause: c.Clause) -> ColumnElement[bool]:
-    if fulltext.is_textual(clause) or isinstance(clause, c.Melody):
+    if fulltext.is_fulltext(clause) or isinstance(clause, c.Melody):
         index = _index(connection, clause)
         return chants.c.id.in_(select(index.id).where(index.condition).correlate(None))
     match clause:

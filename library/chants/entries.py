@@ -1,12 +1,12 @@
-"""What a row of a file says, on its way into the library."""
+"""The parsed rows of a chant file, before they are stored."""
 
 from typing import Any, NamedTuple
 
 from florilegium.model.chants.records import Kind
 
 
-class Mention(NamedTuple):
-    """A reference in a row. What it tells of its target fills gaps there, and replaces nothing."""
+class Reference(NamedTuple):
+    """A row's reference to another resource. Its `values` fill gaps in the target, and replace nothing."""
 
     kind: Kind
     key: str
@@ -15,7 +15,7 @@ class Mention(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """`values` are attributes of the record, without the empty ones. A reference is a Mention or a list of them."""
+    """One parsed row. `values` has its non-empty attributes, where a link is a `Reference` or a list of them."""
 
     kind: Kind
     key: str

@@ -18,21 +18,21 @@ _WEIGHTS = dict(zip(SEARCHED, "ABCD", strict=True))
 _DEFAULT = SEARCHED[:3]
 
 
-def is_textual(clause: c.Clause) -> bool:
+def is_fulltext(clause: c.Clause) -> bool:
     """Whether the full-text index can answer it alone. FTS5 has no negation without something to take it from."""
     if isinstance(clause, c.Or):
-        return bool(clause.children) and all(map(is_textual, clause.children))
+        return bool(clause.children) and all(map(is_fulltext, clause.children))
     if isinstance(clause, c.And):
         parts = clause.children
-        return any(map(is_textual, parts)) and all(is_textual(p.child if isinstance(p, c.Not) else p) for p in parts)
+        return any(map(is_fulltext, parts)) and all(is_fulltext(p.child if isinstance(p, c.Not) else p) for p in parts)
     return isinstance(clause, c.Words | c.Pattern | c.Fuzzy | c.Range) and clause.field in (None, *SEARCHED)
 
 
-def spelled_out(connection: Connection, leaf: c.Leaf) -> c.Clause:
+def expand_to_words(connection: Connection, leaf: c.Leaf) -> c.Clause:
     """A wildcard, fuzzy word or range as the words that it stands for. The indexes take a plain prefix themselves."""
     if isinstance(leaf, c.Words | c.Pattern) and any(len(word) > LONGEST_WORD for word in words(leaf.text)):
         return c.NOTHING
-    if not isinstance(leaf, c.Pattern | c.Fuzzy | c.Range) or not is_textual(leaf):
+    if not isinstance(leaf, c.Pattern | c.Fuzzy | c.Range) or not is_fulltext(leaf):
         return leaf
     word = vocabulary.c.word
     if isinstance(leaf, c.Pattern):
@@ -49,17 +49,17 @@ def spelled_out(connection: Connection, leaf: c.Leaf) -> c.Clause:
     return c.any_of(c.Words(leaf.field, each) for each in found)
 
 
-def written(connection: Connection, clause: c.Clause) -> str:
+def fulltext_query(connection: Connection, clause: c.Clause) -> str:
     return _tsquery(clause) if is_postgres(connection) else _fts5(clause)
 
 
 def _fts5(clause: c.Clause) -> str:
     if isinstance(clause, c.Or):
-        return _halved([_fts5(child) for child in clause.children], "OR")
+        return _join_balanced([_fts5(child) for child in clause.children], "OR")
     if isinstance(clause, c.And):
-        wanted = _halved([_fts5(child) for child in clause.children if not isinstance(child, c.Not)], "AND")
-        barred = [_fts5(child.child) for child in clause.children if isinstance(child, c.Not)]
-        return f"({wanted} NOT {_halved(barred, 'OR')})" if barred else wanted
+        wanted = _join_balanced([_fts5(child) for child in clause.children if not isinstance(child, c.Not)], "AND")
+        excluded = [_fts5(child.child) for child in clause.children if isinstance(child, c.Not)]
+        return f"({wanted} NOT {_join_balanced(excluded, 'OR')})" if excluded else wanted
     assert isinstance(clause, c.Words | c.Pattern)
     column, found = clause.field or "-notes", words(clause.text)
     if isinstance(clause, c.Pattern):
@@ -71,7 +71,7 @@ def _fts5(clause: c.Clause) -> str:
 
 def _tsquery(clause: c.Clause) -> str:
     if isinstance(clause, c.And | c.Or):
-        return _halved([_tsquery(child) for child in clause.children], "&" if isinstance(clause, c.And) else "|")
+        return _join_balanced([_tsquery(child) for child in clause.children], "&" if isinstance(clause, c.And) else "|")
     if isinstance(clause, c.Not):
         return f"!({_tsquery(clause.child)})"
     assert isinstance(clause, c.Words | c.Pattern)
@@ -87,7 +87,7 @@ def _tsquery(clause: c.Clause) -> str:
         for arrangement in _arrangements(found, clause.slop)
         for weight in weights
     ]
-    return _halved(phrases, "|")
+    return _join_balanced(phrases, "|")
 
 
 def _arrangements(found: list[str], slop: int) -> list[list[tuple[str, str]]]:
@@ -102,8 +102,8 @@ def _arrangements(found: list[str], slop: int) -> list[list[tuple[str, str]]]:
     ]
 
 
-def _halved(parts: list[str], operator: str) -> str:
+def _join_balanced(parts: list[str], operator: str) -> str:
     """Long lists are bracketed in halves, since the parsers limit how deep a chain may run."""
     if len(parts) > 32:
-        parts = [_halved(half, operator) for half in (parts[: len(parts) // 2], parts[len(parts) // 2 :])]
+        parts = [_join_balanced(half, operator) for half in (parts[: len(parts) // 2], parts[len(parts) // 2 :])]
     return parts[0] if len(parts) == 1 else f"({f' {operator} '.join(parts)})"

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from florilegium.library.chants.entries import Entry, Mention
-from florilegium.library.chants.rows import Rows, column
+from florilegium.library.chants.entries import Entry, Reference
+from florilegium.library.chants.rows import RowParser, column
 from florilegium.library.chants.store import ChantStore
 from florilegium.library.formats.tables import Row, read_table
 from florilegium.library.formats.text import open_text
@@ -18,8 +18,8 @@ _BATCH = 5_000
 
 
 @dataclass
-class Load:
-    """How a load stands. If it fails midway, this still tells what was stored."""
+class LoadProgress:
+    """The callbacks and running counts of one load. If the load fails midway, it still says what was stored."""
 
     on_problem: Callable[[int, str], None]  # gets a line and what is wrong there
     on_progress: Callable[[int, int], None] = lambda done, size: None  # in bytes
@@ -28,16 +28,16 @@ class Load:
     warnings: list[str] = field(default_factory=list)
 
 
-async def load_file(store: ChantStore, path: Path, load: Load, encoding: str | None = None) -> None:
+async def load_file(store: ChantStore, path: Path, load: LoadProgress, encoding: str | None = None) -> None:
     with open_text(path, encoding) as file:
         load.warnings = file.warnings
         table = read_table(file, column)
         if table is None:
             raise BadInput("It has no header row with the columns of a Cantus table, such as incipit or cantus_id.")
-        rows = Rows(table.header, path.name)
-        load.type_name = rows.kind.__name__
-        entries = _entries(table.rows, rows, load)
-        known: dict[Mention, str] = {}
+        parser = RowParser(table.header, path.name)
+        load.type_name = parser.kind.__name__
+        entries = _entries(table.rows, parser, load)
+        known: dict[Reference, str] = {}
         while batch := await asyncio.to_thread(lambda: list(islice(entries, _BATCH))):
             load.outcomes += await store.put(batch, known)
             load.on_progress(file.position, file.size)
@@ -45,13 +45,13 @@ async def load_file(store: ChantStore, path: Path, load: Load, encoding: str | N
         await store.analyse()
 
 
-def _entries(given: Iterator[Row], rows: Rows, load: Load) -> Iterator[Entry]:
+def _entries(given: Iterator[Row], parser: RowParser, load: LoadProgress) -> Iterator[Entry]:
     for line, cells, problem in given:
         notes: list[str] = []
         try:
             if problem:
                 raise BadInput(problem)
-            yield rows.entry(cells, notes)
+            yield parser.entry(cells, notes)
         except BadInput as error:
             load.outcomes["left out"] += 1
             notes = [f"{error.message} It is left out."]

@@ -16,22 +16,21 @@ from florilegium.model.chants.source import Found, Search
 from florilegium.model.sources import LIBRARY
 
 
-def search(connection: Connection, asked: Search) -> Found:
-    """Across types, the small ones come first and the chants last."""
-    clause = c.rewritten(asked.clause, partial(_with_keys, connection, asked.kind))
+def search(connection: Connection, request: Search) -> Found:
+    """Search chants and other resources. In a search across types, the chants come last."""
+    clause = c.rewritten(request.clause, partial(_with_keys, connection, request.kind))
     small = [
         record
-        for kind in ([asked.kind] if asked.kind else KINDS)
+        for kind in ([request.kind] if request.kind else KINDS)
         if kind is not Chant
-        for record in resources.matching(connection, kind, c.for_kind(clause, kind), asked.order)
+        for record in resources.matching(connection, kind, c.for_kind(clause, kind), request.order)
     ]
-    end = asked.offset + asked.size
-    page = small[asked.offset : end]
-    if asked.kind not in (None, Chant):
+    end = request.offset + request.size
+    page = small[request.offset : end]
+    if request.kind not in (None, Chant):
         return Found(page, len(small) > end, len(small))
-    rest = structs.replace(
-        asked, clause=c.for_kind(clause, Chant), offset=max(asked.offset - len(small), 0), size=asked.size - len(page)
-    )
+    offset, size = max(request.offset - len(small), 0), request.size - len(page)
+    rest = structs.replace(request, clause=c.for_kind(clause, Chant), offset=offset, size=size)
     found = _search_chants(connection, rest)
     total = None if found.total is None else found.total + len(small)
     return Found([*page, *found.records], found.more or len(small) > end, total, found.sent_query)
@@ -58,31 +57,31 @@ def _with_keys(connection: Connection, kind: Kind | None, leaf: c.Leaf) -> c.Cla
     return c.Linked(leaf.field, tuple(resources.keys_of(connection, target, leaf.ids).values()))
 
 
-def _search_chants(connection: Connection, asked: Search) -> Found:
-    found, order, sent = conditions.selection(connection, asked.clause, asked.order)
-    ids = connection.scalars(found.order_by(*order).offset(asked.offset).limit(asked.size + 1)).all()
-    more = len(ids) > asked.size
+def _search_chants(connection: Connection, request: Search) -> Found:
+    found, order, sent = conditions.selection(connection, request.clause, request.order)
+    ids = connection.scalars(found.order_by(*order).offset(request.offset).limit(request.size + 1)).all()
+    more = len(ids) > request.size
     total: int | None = None
-    if not more and (ids or not asked.offset):
-        total = asked.offset + len(ids)
-    elif asked.count:
+    if not more and (ids or not request.offset):
+        total = request.offset + len(ids)
+    elif request.count:
         total = connection.scalar(select(func.count()).select_from(found.subquery()))
-    return Found(_chants(connection, "id", ids[: asked.size], asked.fields), more, total, sent)
+    return Found(_chants(connection, "id", ids[: request.size], request.fields), more, total, sent)
 
 
 @lru_cache(maxsize=128)
 def _rows(by: str, fields: frozenset[str] | None) -> Select[Any]:
     wanted = STORED if fields is None else fields | ({"feast"} if "feast_description" in fields else set())
     columns: list[ColumnElement[Any]] = [chants.c[name] for name in STORED if name in wanted]
-    query = select(chants.c[by].label("place"), chants.c.key, chants.c.sample, *columns)
-    return query.where(chants.c[by].in_(bindparam("places", expanding=True)))
+    query = select(chants.c[by].label("wanted"), chants.c.key, chants.c.sample, *columns)
+    return query.where(chants.c[by].in_(bindparam("keys", expanding=True)))
 
 
-def _chants(connection: Connection, by: str, places: Collection[object], fields: frozenset[str] | None) -> list[Chant]:
-    """Chants in the order of `places`, with their references whole: they are at hand, and a second trip costs more."""
-    if not places:
+def _chants(connection: Connection, by: str, keys: Collection[object], fields: frozenset[str] | None) -> list[Chant]:
+    """Load chants in the order of `keys`, with their referenced records, which saves a second call."""
+    if not keys:
         return []
-    result = connection.execute(_rows(by, fields), {"places": list(places)})
+    result = connection.execute(_rows(by, fields), {"keys": list(keys)})
     names = list(result.keys())[1:]
     rows: dict[object, dict[str, Any]] = {row[0]: dict(zip(names, row[1:], strict=True)) for row in result.all()}
     for field in (name for name in names if name in LINKS):
@@ -91,4 +90,4 @@ def _chants(connection: Connection, by: str, places: Collection[object], fields:
             row[field] = targets.get(row[field])
             if field == "feast" and row[field]:
                 row["feast_description"] = row[field].description
-    return [Chant(source=LIBRARY, **rows[place]) for place in places if place in rows]
+    return [Chant(source=LIBRARY, **rows[key]) for key in keys if key in rows]

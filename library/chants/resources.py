@@ -60,7 +60,7 @@ def matching(connection: Connection, kind: Kind, clause: c.Clause, order: Sequen
 
 
 def _distance(sought: set[str], record: Resource) -> tuple[int, int]:
-    """The best match has most of the words in its own name, and little else."""
+    """A sort key for relevance. The best match has most of the sought words in its name, and few others."""
     label = set(words(getattr(record, label_field(type(record))) or ""))
     return len(sought - label), len(label - sought)
 

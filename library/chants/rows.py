@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-from florilegium.library.chants.entries import Entry, Mention
+from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.tables import STORED
 from florilegium.model.chants.fields import FIELDS, KINDS, MANY, REFERENCES, cantus_name, label_field
 from florilegium.model.chants.records import Chant, Feast, Genre, Indexer, Kind, Manuscript
@@ -36,8 +36,8 @@ _COLUMNS |= {f"{name}_id": f"{field}_id" for name, field in _COLUMNS.items() if 
 _COLUMNS |= {name: name for name in ("id", "link", "srclink", "shelfmark", "holding_institution")} | _RENAMED
 _COLUMNS = {name.replace("_", ""): field for name, field in _COLUMNS.items()}
 
-# The columns that give a table's type away. The rest have only ids and names, and are told by their file's name.
-_TELLING: list[tuple[Kind, set[str]]] = [
+# The columns that identify a table's type. The rest have only ids and names, and are told by their file's name.
+_IDENTIFYING_COLUMNS: list[tuple[Kind, set[str]]] = [
     (Chant, {"incipit", "cantus_id", "full_text", "volpiano"}),
     (Manuscript, {"title", "shelfmark", "srclink"}),
     (Feast, {"feast_code"}),
@@ -58,7 +58,7 @@ def column(heading: str) -> str | None:
     return _COLUMNS.get(re.sub("[^a-z]", "", heading.lower()))
 
 
-class Rows:
+class RowParser:
     """Turns the rows of one file into entries."""
 
     def __init__(self, header: Sequence[str], file_name: str) -> None:
@@ -76,35 +76,35 @@ class Rows:
         """Raises BadInput for a row that cannot be kept, and adds to `notes` what is left out of one that can."""
         row = {name: cells[at].replace("\0", "").replace("\xa0", " ") for at, name in self._columns if cells[at]}
         if "shelfmark" in row:
-            _name_book(row)
+            _name_manuscript(row)
         values: dict[str, Any] = {field: value for field, value in row.items() if field in self._own}
         _convert(values, notes)
         for field in self._references:
-            if mention := self._book(row) if field == "manuscript" else _reference(field, row):
-                values[field] = mention
+            if reference := self._manuscript(row) if field == "manuscript" else _reference(field, row):
+                values[field] = reference
         if self.kind is Manuscript and "srclink" in row:
             values["link"] = row["srclink"]
         key = _page_key(values.get("link"))
         if self.kind is not Chant:
             return _resource(self.kind, key, _plain_id(row.get("id")), values)
         key = key or _plain_id(row.get("id"))
-        if (not key or _TOTAL.fullmatch(key)) and _TELLING[0][1].isdisjoint(values):
+        if (not key or _TOTAL.fullmatch(key)) and _IDENTIFYING_COLUMNS[0][1].isdisjoint(values):
             raise BadInput("The row has no id, incipit, text, Cantus ID or melody.")
         _check_lengths(key, *map(values.get, _INDEXED))
         return Entry(Chant, key or _derived_key(values), values)
 
-    def _book(self, row: dict[str, str]) -> Mention | None:
+    def _manuscript(self, row: dict[str, str]) -> Reference | None:
         siglum, link = row.get("siglum"), row.get("srclink")
         key = _page_key(link) or _plain_id(row.get("manuscript_id"))
         if key is None and self._number:
             self._numbered_siglum = self._numbered_siglum or siglum
             key = self._number if siglum == self._numbered_siglum else None
-        return _book(key or link, siglum, row.get("title") or row.get("manuscript"), link)
+        return _manuscript(key or link, siglum, row.get("title") or row.get("manuscript"), link)
 
 
 def _kind(columns: set[str | None], file_name: str) -> Kind:
-    for kind, telling in _TELLING:
-        if columns & telling:
+    for kind, identifying in _IDENTIFYING_COLUMNS:
+        if columns & identifying:
             return kind
     for kind, name in reversed(KINDS.items()):
         stems = [name, *(stem for stem, meant in _STEMS.items() if meant == name)]
@@ -116,7 +116,7 @@ def _kind(columns: set[str | None], file_name: str) -> Kind:
     )
 
 
-def _name_book(row: dict[str, str]) -> None:
+def _name_manuscript(row: dict[str, str]) -> None:
     """Newer exports give `City, Library (RISM siglum)` and a shelfmark in the place of the siglum."""
     institution, shelfmark = row.get("holding_institution", ""), row["shelfmark"]
     found = _INSTITUTION.fullmatch(institution)
@@ -153,32 +153,32 @@ def _resource(kind: Kind, page_key: str | None, given_id: str | None, values: di
     return Entry(kind, key, values, tuple(dict.fromkeys(filter(None, (given_id, name)))))
 
 
-def _reference(field: str, row: dict[str, str]) -> Mention | list[Mention] | None:
+def _reference(field: str, row: dict[str, str]) -> Reference | list[Reference] | None:
     given, name = row.get(f"{field}_id"), row.get(field)
     if field in MANY:
-        return [Mention(Indexer, key) for key in re.findall(r"[\w-]{1,100}", given or name or "")]
+        return [Reference(Indexer, key) for key in re.findall(r"[\w-]{1,100}", given or name or "")]
     return _term(field, given, name, row.get("feast_code") if field == "feast" else None)
 
 
 @lru_cache(maxsize=4096)
-def _term(field: str, given: str | None, name: str | None, feast_code: str | None) -> Mention | None:
+def _term(field: str, given: str | None, name: str | None, feast_code: str | None) -> Reference | None:
     key = _plain_id(given) or name
     _check_lengths(key, name)
     values = {"name": name, "feast_code": feast_code}
     known = tuple((each, value) for each, value in values.items() if value)
-    return Mention(REFERENCES[field], key, (name,) if name else (), known) if key else None
+    return Reference(REFERENCES[field], key, (name,) if name else (), known) if key else None
 
 
 @lru_cache(maxsize=4096)
-def _book(key: str | None, siglum: str | None, title: str | None, link: str | None) -> Mention | None:
+def _manuscript(key: str | None, siglum: str | None, title: str | None, link: str | None) -> Reference | None:
     key = key or siglum or title
     _check_lengths(key, siglum)
     known = tuple((field, value) for field, value in (("siglum", siglum), ("title", title), ("link", link)) if value)
-    return Mention(Manuscript, key, (siglum,) if siglum else (), known) if key else None
+    return Reference(Manuscript, key, (siglum,) if siglum else (), known) if key else None
 
 
 def _page_key(link: str | None) -> str | None:
-    """The Cantus Database's own numbers stand alone. Its sister databases reuse them, so theirs follow the host."""
+    """Derive a key from a page's address. Sister databases reuse Cantus Database's numbers, so theirs get the host."""
     found = _PAGE.fullmatch(link) if link else None
     return None if not found else found[2] if found[1] in _CANTUS_DATABASE else f"{found[1]}/{found[2]}"
 
@@ -188,7 +188,7 @@ def _plain_id(given: str | None) -> str | None:
 
 
 def _derived_key(values: dict[str, Any]) -> str:
-    """A chant with no id is known by its place in its book, or else by all that its row says."""
+    """Derive a key for a chant with no id: from its place in its manuscript, or else from its whole row."""
     place = [values.get(field) for field in ("manuscript", "folio", "sequence")]
     facts: Sequence[object] = [place[0].key, *place[1:]] if place[0] and all(each is not None for each in place) else []
     facts = facts or sorted((field, value.key if field in REFERENCES else value) for field, value in values.items())

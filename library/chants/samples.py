@@ -4,7 +4,7 @@
 from sqlalchemy import Connection, select
 
 from florilegium.library.chants import catalogue, writing
-from florilegium.library.chants.entries import Entry, Mention
+from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.tables import chants
 from florilegium.model.chants.fields import REFERENCES
 from florilegium.model.chants.records import Century, Chant, Feast, Genre, Kind, Manuscript, Office, Provenance
@@ -64,7 +64,7 @@ def remove(connection: Connection) -> None:
 def _entries() -> list[Entry]:
     def entry(kind: Kind, key: object, **values: object) -> Entry:
         given = {
-            field: Mention(REFERENCES[field], f"sample-{value}") if field in REFERENCES else value
+            field: Reference(REFERENCES[field], f"sample-{value}") if field in REFERENCES else value
             for field, value in values.items()
             if value is not None
         }

@@ -7,7 +7,7 @@ from functools import partial
 from msgspec import structs
 
 from florilegium.library.chants import reading, samples, writing
-from florilegium.library.chants.entries import Entry, Mention
+from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.database import Database
 from florilegium.model.chants.clauses import without_boosts
 from florilegium.model.chants.names import with_ids
@@ -16,6 +16,8 @@ from florilegium.model.chants.source import Abilities, Found, Search
 
 
 class ChantStore:
+    """The library's chants, manuscripts and related resources as a `ChantSource`."""
+
     abilities = Abilities(limitations=("A boost with ^ does not change the order.",))
 
     def __init__(self, db: Database) -> None:
@@ -29,7 +31,7 @@ class ChantStore:
     async def search(self, search: Search) -> Found:
         warnings: list[str] = []
         clause = without_boosts(await with_ids(search.clause, self, warnings), warnings)
-        found = await self._db.read(partial(reading.search, asked=structs.replace(search, clause=clause)))
+        found = await self._db.read(partial(reading.search, request=structs.replace(search, clause=clause)))
         return structs.replace(found, warnings=tuple(warnings))
 
     async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
@@ -38,7 +40,7 @@ class ChantStore:
     async def folios(self, manuscript: str) -> Sequence[Folio]:
         return await self._db.read(partial(reading.folios, manuscript=manuscript))
 
-    async def put(self, entries: Sequence[Entry], known: dict[Mention, str]) -> Counter[str]:
+    async def put(self, entries: Sequence[Entry], known: dict[Reference, str]) -> Counter[str]:
         return await self._db.write(partial(writing.put, entries=entries, known=known))
 
     async def analyse(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, delete, func, select
 
 from florilegium.library.chants import catalogue
-from florilegium.library.chants.entries import Entry, Mention
+from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.tables import LINKS, LONGEST_WORD, SEARCHED, STORED, chants, melodies, texts, vocabulary
 from florilegium.library.database import is_postgres
 from florilegium.model.chants.melody import notes_of, steps_of
@@ -21,16 +21,16 @@ _VOLPIANO_AT = _COLUMNS.index("volpiano")
 Row = tuple[Any, ...]
 
 
-def put(connection: Connection, entries: Sequence[Entry], known: dict[Mention, str]) -> Counter[str]:
+def put(connection: Connection, entries: Sequence[Entry], known: dict[Reference, str]) -> Counter[str]:
     """Store entries, and count them by outcome. `known` keeps the keys of references from one call to the next.
 
     An empty cell erases nothing, so files that have different columns for one chant add up.
     """
     outcomes = Counter(catalogue.put(connection, entry)[1] for entry in entries if entry.kind is not Chant)
     given = [entry for entry in entries if entry.kind is Chant]
-    for mention in dict.fromkeys(entry.values.get(field) for entry in given for field in LINKS):
-        if mention and mention not in known:
-            known[mention] = catalogue.mentioned(connection, mention)
+    for reference in dict.fromkeys(entry.values.get(field) for entry in given for field in LINKS):
+        if reference and reference not in known:
+            known[reference] = catalogue.resolve_reference(connection, reference)
     found = connection.execute(select(chants).where(chants.c.key.in_([entry.key for entry in given])))
     before: dict[str, Row] = {row[1]: tuple(row) for row in found.all()}
     after = dict(before)
@@ -74,12 +74,12 @@ def _add(connection: Connection, rows: Sequence[Row]) -> None:
         found = [word for word in words(text) if len(word) <= LONGEST_WORD]
         seen.update(found)
         folded[text] = " ".join(found)
-    tunes = [(row[0], notes_of(row[_VOLPIANO_AT])) for row in rows if row[_VOLPIANO_AT]]
+    melody_rows = [(row[0], notes_of(row[_VOLPIANO_AT])) for row in rows if row[_VOLPIANO_AT]]
     _insert(connection, chants.name, _COLUMNS, rows)
     _insert(connection, vocabulary.name, ["word"], [(word,) for word in sorted(seen)], "ON CONFLICT DO NOTHING")
     for table, indexed in (
         (texts, [(row[0], *[folded[row[at]] for at in _SEARCHED_AT]) for row in rows]),
-        (melodies, [(id, notes, steps_of(notes)) for id, notes in tunes]),
+        (melodies, [(id, notes, steps_of(notes)) for id, notes in melody_rows]),
     ):
         _insert(connection, table.name, table.columns.keys(), indexed)
         if not is_postgres(connection):

@@ -1,4 +1,4 @@
-"""Records as they are stored, and as much of them as a caller may see."""
+"""Encoding and decoding stored records, and removing the files and e-mail addresses that a caller may not see."""
 
 import json
 from collections.abc import Collection
@@ -30,7 +30,7 @@ def storable(record: Record) -> tuple[Record, bytes]:
 
 
 def without_files(record: Record) -> Record:
-    """The same object if it has no inline file."""
+    """Remove the data of inline files. A record that has none is returned as the same object."""
     details = record.importer
     if details is None or all(file.data is None for file in details.files):
         return record

@@ -1,4 +1,4 @@
-"""The words that the best matches share: a relevance model, as in RM3."""
+"""Pseudo-relevance feedback, as in RM3: the words that the best matches share."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from sqlalchemy import Connection
 
 from florilegium.library.documents.expressions import Run
-from florilegium.library.documents.index import Index, rarity
+from florilegium.library.documents.index import Index, inverse_frequency
 from florilegium.library.documents.reading import stored_works
 from florilegium.library.documents.tokens import tokens_of
 from florilegium.model.english import FUNCTION_WORDS
@@ -19,7 +19,7 @@ _FUNCTION_STEMS = frozenset(map(stem, FUNCTION_WORDS))
 
 
 def shared_words(connection: Connection, index: Index, best: Mapping[int, float], works: int) -> dict[Run, float]:
-    """The most telling words of the `best` works, which come with their scores. The words' weights add up to 1."""
+    """Choose the most distinctive words of the `best` works, given with their scores. The weights add up to 1."""
     likelihood: dict[str, float] = defaultdict(float)
     for key, work in sorted(stored_works(connection, list(best)).items()):
         tokens = tokens_of(work)
@@ -29,7 +29,7 @@ def shared_words(connection: Connection, index: Index, best: Mapping[int, float]
                 likelihood[token] += best[key] / len(stems)
     likeliest = sorted(likelihood, key=lambda token: -likelihood[token])[:_CANDIDATES]
     candidates = {Run((token,)): likelihood[token] for token in likeliest if likelihood[token]}
-    holders = dict(zip(candidates, index.counts(connection, list(candidates)), strict=True))
-    chosen = sorted(candidates, key=lambda run: -candidates[run] * rarity(holders[run], works))[:_WORDS]
+    frequencies = dict(zip(candidates, index.counts(connection, list(candidates)), strict=True))
+    chosen = sorted(candidates, key=lambda run: -candidates[run] * inverse_frequency(frequencies[run], works))[:_WORDS]
     total = sum(candidates[run] for run in chosen)
     return {run: candidates[run] / total for run in chosen}

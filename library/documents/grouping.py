@@ -1,4 +1,4 @@
-"""Which stored records make one work, found anew around the records that have just changed."""
+"""Regrouping stored records into works, around the records that have just changed."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -13,6 +13,8 @@ from florilegium.model.records import Record
 
 
 class Member(NamedTuple):
+    """A record in a group, with its key in the database."""
+
     key: int
     work: int | None  # where it was until now; None for a new record
     record: Record
@@ -21,36 +23,38 @@ class Member(NamedTuple):
 def regroup(
     connection: Connection, fresh: Mapping[int, Member], keys: Mapping[int, list[int]], former: Mapping[int, Record]
 ) -> list[list[Member]]:
-    """The works that must be written, given new or changed records and what the changed ones were. Stores their keys.
+    """Find the works that must be written, given new or changed records and their former states. Store their keys.
 
-    A record can join works, and also part them: it may fit one of a pair better than its partner did. So the circle
-    widens until every record whose group changes has been seen beside all the records that share a key with it. The
+    A record can join works, and also split them: it may fit one of a pair better than its partner did. So the
+    neighbourhood widens until every record whose group changes has been compared with all that share a key with it. The
     groups are then those that matching the whole library at once would give, whatever the order of the imports.
     """
     hashes = dict(keys)
     blocks = Blocks(connection, keys, {key: hashes_of(record) for key, record in former.items()})
-    circle = _Circle(connection, fresh)
+    neighbourhood = _Neighbourhood(connection, fresh)
     near = blocks.works_in(blocks.unseen(blocks.touched()))
     alone = []
     for key, member in fresh.items():
-        if member.work is None and blocks.lead_nowhere(hashes[key]):
+        if member.work is None and blocks.are_isolated(hashes[key]):
             alone.append([member])
         else:
-            circle.members[key] = member
-    circle.widen([*near, *(each.work for each in fresh.values() if each.work is not None)])
+            neighbourhood.members[key] = member
+    neighbourhood.widen([*near, *(each.work for each in fresh.values() if each.work is not None)])
     while True:
-        groups = circle.changed_groups(blocks.is_oversized)
+        groups = neighbourhood.changed_groups(blocks.is_oversized)
         moved = [member for group in groups for member in group if member.key not in hashes]
         hashes |= {member.key: hashes_of(member.record) for member in moved}
         further = blocks.unseen(each for member in moved for each in hashes[member.key])
-        crowds = len(blocks.oversized)
-        if not further or not (circle.widen(blocks.works_in(further)) or len(blocks.oversized) > crowds):
+        oversized_before = len(blocks.oversized)
+        if not further or not (
+            neighbourhood.widen(blocks.works_in(further)) or len(blocks.oversized) > oversized_before
+        ):
             break
     blocks.store()
     return alone + groups
 
 
-class _Circle:
+class _Neighbourhood:
     """The records under consideration. A stored work is in it whole or not at all."""
 
     def __init__(self, connection: Connection, fresh: Collection[int]) -> None:

@@ -16,13 +16,15 @@ B = 0.75
 Weights = Mapping[str, float]  # what one occurrence counts for, by column
 
 
-def rarity(holders: int, works: int) -> float:
+def inverse_frequency(frequency: int, works: int) -> float:
     """BM25's inverse document frequency, as FTS5 computes it."""
-    value = log((works - holders + 0.5) / (holders + 0.5))
+    value = log((works - frequency + 0.5) / (frequency + 0.5))
     return value if value > 0 else 1e-6
 
 
 class Index(Protocol):
+    """A full-text index of works. SQLite and PostgreSQL each have an implementation."""
+
     def add(self, connection: Connection, entries: Sequence[tuple[int, Tokens]]) -> None: ...
 
     def remove(self, connection: Connection, ids: Collection[int]) -> None: ...
@@ -37,7 +39,7 @@ class Index(Protocol):
     def counts(self, connection: Connection, expressions: Sequence[Expression]) -> list[int]: ...
 
     def scores(
-        self, connection: Connection, run: Run, weights: Weights, its_rarity: float, within: Collection[int] | None
+        self, connection: Connection, run: Run, weights: Weights, idf: float, within: Collection[int] | None
     ) -> Iterable[tuple[int, float]]:
         """The BM25 score of one run in each work that holds it, among `within` if that is given."""
 

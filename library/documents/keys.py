@@ -1,4 +1,4 @@
-"""The stored blocking keys, and which of them can lead a record to others."""
+"""The stored blocking keys, which lead from a record to its possible duplicates."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -43,9 +43,9 @@ def hashes_of(record: Record) -> list[int]:
 
 
 class Blocks:
-    """The blocks that one write touches, as they are before it and after it.
+    """The blocks (records that share a key) that one write touches, as they are before and after it.
 
-    Only those that can change a group are read, so a record costs the same however many share its keys in vain.
+    Only blocks that can change a group are read, so a record's cost does not grow with keys that decide nothing.
     """
 
     def __init__(
@@ -99,7 +99,7 @@ class Blocks:
     def is_oversized(self, key: str) -> bool:
         return _block_of(key) in self.oversized
 
-    def lead_nowhere(self, hashes: Collection[int]) -> bool:
+    def are_isolated(self, hashes: Collection[int]) -> bool:
         return self._live.isdisjoint(hashes)
 
     def store(self) -> None:
@@ -107,7 +107,7 @@ class Blocks:
         insert_rows(self._connection, blocking_keys, rows)
 
     def _sizes(self, blocks: set[int]) -> dict[int, int]:
-        """How many records hold each hash of these blocks, counted no further than a crowd."""
+        """Count the records under each hash of these blocks, up to one more than MAX_PARTIAL_BLOCK."""
         statement = _SIZES_IN_POSTGRES if is_postgres(self._connection) else _SIZES_IN_SQLITE
         found = self._connection.scalar(statement, {"blocks": msgspec.json.encode(sorted(blocks)).decode()})
         return {block + at: size for block, *sizes in msgspec.json.decode(found) for at, size in enumerate(sizes)}

@@ -19,7 +19,7 @@ def stored_id(source_id: str) -> str:
     return "#" + blake2b(source_id.encode(errors="replace"), digest_size=20).hexdigest()
 
 
-def is_edition_of(new: Record, old: Record) -> bool:
+def may_replace(new: Record, old: Record) -> bool:
     """Whether a file's record may replace one that has its id. In doubt it may not, since nothing is lost that way."""
     if new == old or (new.doi and new.doi == old.doi) or (new.pmid and new.pmid == old.pmid):
         return True
@@ -32,7 +32,7 @@ def is_edition_of(new: Record, old: Record) -> bool:
 
 
 def work_name(named_by: Record) -> str:
-    """A work takes the name of one of its records. The name of any other leads to it too, so ids outlive merges."""
+    """Name a work after one of its records. The name of any other leads to it too, so ids survive merges."""
     source = SAMPLES if named_by.sample and named_by.source == LIBRARY else named_by.source
     return f"{source}:{stored_id(named_by.source_id)}"
 

@@ -16,7 +16,9 @@ from florilegium.model.errors import SourceRejected
 _POSITION = re.compile(r"-?[0-9]{1,15}(,[0-9]{1,15})?")
 
 
-class Search(Struct, frozen=True):
+class DocumentQuery(Struct, frozen=True):
+    """A search of the library's papers, ready to run: the payload of its `Plan`."""
+
     expression: Expression
     ranking: Ranking
     sort: Sort
@@ -24,6 +26,8 @@ class Search(Struct, frozen=True):
 
 
 class Page(NamedTuple):
+    """One page of matching works, and the position of the next page."""
+
     scores: dict[int, float | None]  # by work, in order
     next: str | None
 
@@ -34,8 +38,8 @@ def _numbers(position: str, count: int) -> list[int]:
     return [int(number) for number in position.split(",")]
 
 
-def page_of(connection: Connection, index: Index, search: Search, position: str | None, limit: int) -> Page:
-    if search.sort is Sort.RELEVANCE and search.ranking.ideas:
+def page_of(connection: Connection, index: Index, search: DocumentQuery, position: str | None, limit: int) -> Page:
+    if search.sort is Sort.RELEVANCE and search.ranking.terms:
         # Every import shifts all scores, so a score could not mark a place.
         offset = 0 if position is None else max(_numbers(position, 1)[0], 0)
         ranked = rank(connection, index, search.expression, search.ranking, offset, limit + 1)
@@ -51,7 +55,7 @@ def page_of(connection: Connection, index: Index, search: Search, position: str 
     return Page(dict.fromkeys(row[-1] for row in rows[:limit]), following)
 
 
-def _listing(index: Index, search: Search) -> tuple[Select[Any], list[ColumnElement[int]]]:
+def _listing(index: Index, search: DocumentQuery) -> tuple[Select[Any], list[ColumnElement[int]]]:
     """The query, and the columns that it selects and is ordered by. The last is the work's id."""
     dates = {Sort.NEWEST: [works.c.newest], Sort.OLDEST: [works.c.oldest], Sort.RELEVANCE: []}[search.sort]
     if search.expression == EVERY_WORK:
@@ -64,7 +68,7 @@ def _listing(index: Index, search: Search) -> tuple[Select[Any], list[ColumnElem
     return joined, [*dates, works.c.id]
 
 
-def count_of(connection: Connection, index: Index, search: Search) -> int:
+def count_of(connection: Connection, index: Index, search: DocumentQuery) -> int:
     if search.expression == EVERY_WORK:
         return index.size(connection)
     return index.counts(connection, [search.expression])[0]

@@ -60,6 +60,8 @@ def _array(ids: Collection[int]) -> str:
 
 
 class PostgresIndex:
+    """The `Index` for PostgreSQL, which computes BM25 from term frequencies in SQL."""
+
     def add(self, connection: Connection, entries: Sequence[tuple[int, Tokens]]) -> None:
         rows = [_row(key, tokens) for key, tokens in entries]
         insert_rows(connection, _tsv, rows)
@@ -87,18 +89,18 @@ class PostgresIndex:
         return list(connection.scalars(_COUNTS, {"queries": [ts_query(each) for each in expressions]}))
 
     def scores(
-        self, connection: Connection, run: Run, weights: Weights, its_rarity: float, within: Collection[int] | None
+        self, connection: Connection, run: Run, weights: Weights, idf: float, within: Collection[int] | None
     ) -> Iterable[tuple[int, float]]:
         scale = max(weights.values())  # ts_rank_cd takes weights up to 1, from label D to label A
         values = {
             "query": ts_query(run),
             "weights": [weights[name] / scale for name in ("author", "text", "journal", "title")],
             "scale": scale,
-            "rarity": its_rarity,
+            "rarity": idf,
             "within": _array(within or ()),
         }
         ids, scores = connection.execute(_SCORES_IN_ALL if within is None else _SCORES_WITHIN, values).one()
         return zip(msgspec.json.decode(ids), msgspec.json.decode(scores), strict=True)
 
     def best(self, connection: Connection, expression: Expression, weights: Weights, offset: int, limit: int) -> None:
-        """PostgreSQL's own ranking knows nothing of how rare a word is."""
+        """Return None, because PostgreSQL's own ranking ignores how rare a word is."""

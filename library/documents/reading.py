@@ -33,7 +33,7 @@ def _works_with_files(connection: Connection, ids: Collection[int]) -> dict[int,
 
 
 def load_works(connection: Connection, ids: Sequence[int], wants: Wants) -> list[Record]:
-    """In the order of `ids`."""
+    """Load works as the library's records, in the order of `ids`."""
     if not ids:
         return []
     found = (_works_with_files if wants.files else stored_works)(connection, ids)

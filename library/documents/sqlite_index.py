@@ -33,7 +33,7 @@ def _by_column(weights: Weights) -> list[float]:
 
 
 class SqliteIndex:
-    """Long lists come back as one JSON value: row by row, the thread would wait for the GIL at every row."""
+    """The `Index` for SQLite. Long lists come back as one JSON value, to avoid waiting for the GIL at every row."""
 
     def add(self, connection: Connection, entries: Sequence[tuple[int, Tokens]]) -> None:
         # FTS5 writes out a segment at each statement of several rows, and at each row id lower than the last.
@@ -61,7 +61,7 @@ class SqliteIndex:
         return [connection.exec_driver_sql(statement, (fts_query(each),)).scalar_one() for each in expressions]
 
     def scores(
-        self, connection: Connection, run: Run, weights: Weights, its_rarity: float, within: Collection[int] | None
+        self, connection: Connection, run: Run, weights: Weights, idf: float, within: Collection[int] | None
     ) -> Iterable[tuple[int, float]]:
         rows, values = f"SELECT rowid AS id, {_SCORE} AS score {_MATCHES}", [*_by_column(weights), fts_query(run)]
         if within is not None:

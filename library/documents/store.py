@@ -13,7 +13,7 @@ from florilegium.library.documents import writing
 from florilegium.library.documents.expressions import translate
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.names import SAMPLES
-from florilegium.library.documents.paging import Search, count_of, page_of
+from florilegium.library.documents.paging import DocumentQuery, count_of, page_of
 from florilegium.library.documents.postgres_index import PostgresIndex
 from florilegium.library.documents.ranking import ranking_of
 from florilegium.library.documents.reading import load_works, stored_works, work_named
@@ -35,7 +35,7 @@ _EMPTY = dataclasses.replace(_FILLED, empty=True)
 
 
 class DocumentStore:
-    """It keeps no record or result in memory, so every process sees an import at once."""
+    """The library's papers as a `DocumentSource`. It caches nothing, so every process sees an import at once."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -44,15 +44,15 @@ class DocumentStore:
 
     @property
     def capabilities(self) -> Capabilities:
-        self._filled = self._filled or not self._db.surely_empty(works)
+        self._filled = self._filled or not self._db.is_known_empty(works)
         return _FILLED if self._filled else _EMPTY
 
-    def plan(self, request: SearchRequest) -> Plan[Search]:
+    def plan(self, request: SearchRequest) -> Plan[DocumentQuery]:
         query = request.query
         ranking = ranking_of(query, expanded=request.expanded)
-        return Plan(Search(translate(query), ranking, request.sort, request.wants), render(query))
+        return Plan(DocumentQuery(translate(query), ranking, request.sort, request.wants), render(query))
 
-    async def fetch(self, plan: Plan[Search], position: str | None, limit: int) -> Hits:
+    async def fetch(self, plan: Plan[DocumentQuery], position: str | None, limit: int) -> Hits:
         def work(connection: Connection) -> Hits:
             page = page_of(connection, self._index, plan.payload, position, min(max(limit, 1), _BATCH))
             found = load_works(connection, list(page.scores), plan.payload.wants)
@@ -61,7 +61,7 @@ class DocumentStore:
 
         return await self._search(work)
 
-    async def count(self, plan: Plan[Search]) -> int:
+    async def count(self, plan: Plan[DocumentQuery]) -> int:
         return await self._search(lambda connection: count_of(connection, self._index, plan.payload))
 
     async def _search(self, work: Callable[[Connection], T]) -> T:
@@ -108,7 +108,7 @@ class DocumentStore:
         return self._index.size(connection)
 
     def count_records(self, connection: Connection) -> dict[str, int]:
-        """By the source that they came from."""
+        """Count the records by the source that they came from."""
         query = select(records.c.source, func.count()).group_by(records.c.source).order_by(records.c.source)
         return dict(connection.execute(query).all())
 

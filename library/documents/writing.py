@@ -1,4 +1,4 @@
-"""Storing records, and keeping the works and the index true to them."""
+"""Storing records, and keeping the works and the search index consistent with them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -14,7 +14,7 @@ from florilegium.library.documents.bodies import encode, storable, whole_rows, w
 from florilegium.library.documents.grouping import Member, regroup
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.keys import hashes_of
-from florilegium.library.documents.names import is_edition_of, stored_id
+from florilegium.library.documents.names import may_replace, stored_id
 from florilegium.library.documents.tables import merged_works, records, records_with_files, works
 from florilegium.library.documents.tokens import LAST_YEAR, Tokens, tokens_of
 from florilegium.library.formats.identity import content_id
@@ -27,22 +27,28 @@ _UNDATED = 2**31 - 1  # last in both orders
 _Name = tuple[str, str]
 
 
-class Ready(NamedTuple):
+class PreparedRecord(NamedTuple):
+    """A record with its blocking keys and index tokens, computed before the write transaction."""
+
     record: Record  # kept alive, so that no other object gets its `id()`
     hashes: list[int]
     tokens: Tokens
 
 
-Prepared = Mapping[int, Ready]  # by `id()` of the record
+Prepared = Mapping[int, PreparedRecord]  # by `id()` of the record
 
 
 class Change(Enum):
+    """What storing a record did to the library."""
+
     ADDED = "ADDED"
     CHANGED = "CHANGED"
     UNCHANGED = "UNCHANGED"
 
 
 class Stored(NamedTuple):
+    """The outcome of storing one record."""
+
     key: int  # `records.id`, which stays the same for one (source, source_id)
     change: Change
 
@@ -51,12 +57,12 @@ class _Entry(NamedTuple):
     name: _Name
     record: Record
     body: bytes
-    ready: Ready | None
+    precomputed: PreparedRecord | None
 
 
-def _entry(record: Record, filed_under: str | None, ready: Ready | None) -> _Entry:
+def _entry(record: Record, stored_source: str | None, precomputed: PreparedRecord | None) -> _Entry:
     record, body = storable(record)
-    return _Entry((filed_under or record.source, stored_id(record.source_id)), record, body, ready)
+    return _Entry((stored_source or record.source, stored_id(record.source_id)), record, body, precomputed)
 
 
 def _look_up(connection: Connection, names: Iterable[_Name]) -> dict[_Name, Member]:
@@ -72,13 +78,15 @@ def _look_up(connection: Connection, names: Iterable[_Name]) -> dict[_Name, Memb
     }
 
 
-def _tell_apart(entries: list[_Entry], held: dict[_Name, Member]) -> list[_Name]:
-    """Files give one id, such as 1, to different works. Rename each later one, and return the new names."""
+def _rename_collisions(entries: list[_Entry], held: dict[_Name, Member]) -> list[_Name]:
+    """Rename each record whose id, such as 1, a file has already given to another work. Return the new names."""
     owners = {name: member.record for name, member in held.items()}
     renamed = []
-    for at, (name, record, _, ready) in enumerate(entries):
-        if name[0] == LIBRARY and not is_edition_of(record, owners.setdefault(name, record)):
-            entries[at] = _entry(replace(record, source_id=f"{record.source_id}~{content_id(record)}"), None, ready)
+    for at, (name, record, _, precomputed) in enumerate(entries):
+        if name[0] == LIBRARY and not may_replace(record, owners.setdefault(name, record)):
+            entries[at] = _entry(
+                replace(record, source_id=f"{record.source_id}~{content_id(record)}"), None, precomputed
+            )
             renamed.append(entries[at].name)
     return renamed
 
@@ -87,8 +95,8 @@ def prepare(given: Iterable[Record]) -> Prepared:
     """The part of storing that needs no database, for a thread that runs ahead of the one that writes."""
     prepared = {}
     for record in given:
-        with suppress(UnicodeEncodeError):  # `storable` mends it later
-            prepared[id(record)] = Ready(record, hashes_of(record), tokens_of(record))
+        with suppress(UnicodeEncodeError):  # `storable` repairs it later
+            prepared[id(record)] = PreparedRecord(record, hashes_of(record), tokens_of(record))
     return prepared
 
 
@@ -96,12 +104,12 @@ def store(
     connection: Connection,
     index: Index,
     given: Sequence[Record],
-    filed_under: str | None,
+    stored_source: str | None,
     prepared: Prepared | None = None,
 ) -> list[Stored]:
-    entries = [_entry(record, filed_under, prepared.get(id(record)) if prepared else None) for record in given]
+    entries = [_entry(record, stored_source, prepared.get(id(record)) if prepared else None) for record in given]
     held = _look_up(connection, (entry.name for entry in entries))
-    held |= _look_up(connection, _tell_apart(entries, held))
+    held |= _look_up(connection, _rename_collisions(entries, held))
 
     last = {entry.name: entry for entry in entries}
     next_key = (connection.scalar(select(func.max(records.c.id))) or 0) + 1
@@ -118,11 +126,11 @@ def store(
         former = {each.key: each for each in held.values() if each.key in changed}
         _write(connection, index, changed, former)
 
-    told = []
+    results = []
     for entry in entries:
-        told.append(outcomes[entry.name])
-        outcomes[entry.name] = Stored(told[-1].key, Change.UNCHANGED)  # a name given twice is one change
-    return told
+        results.append(outcomes[entry.name])
+        outcomes[entry.name] = Stored(results[-1].key, Change.UNCHANGED)  # a name given twice is one change
+    return results
 
 
 def _write(connection: Connection, index: Index, entries: dict[int, _Entry], former: dict[int, Member]) -> None:
@@ -130,7 +138,10 @@ def _write(connection: Connection, index: Index, entries: dict[int, _Entry], for
         key: Member(key, former[key].work if key in former else None, without_files(entry.record))
         for key, entry in entries.items()
     }
-    hashes = {key: entry.ready.hashes if entry.ready else hashes_of(entry.record) for key, entry in entries.items()}
+    hashes = {
+        key: entry.precomputed.hashes if entry.precomputed else hashes_of(entry.record)
+        for key, entry in entries.items()
+    }
     groups = regroup(connection, fresh, hashes, {key: member.record for key, member in former.items()})
     by_id = {min(member.key for member in group): group for group in groups}
 
@@ -159,14 +170,18 @@ def _write(connection: Connection, index: Index, entries: dict[int, _Entry], for
 
     _drop_works(connection, index, {member.work for group in groups for member in group if member.work is not None})
     made = {work: merge([member.record for member in by_id[work]]) for work in sorted(by_id)}
-    insert_rows(connection, works, [(key, *_places(work)) for key, work in made.items()])
+    insert_rows(connection, works, [(key, *_sort_keys(work)) for key, work in made.items()])
     insert_rows(connection, merged_works, [(key, encode(work)) for key, work in made.items() if work.originals])
-    known = {key: entry.ready.tokens for key, entry in entries.items() if entry.ready and len(by_id.get(key, ())) == 1}
+    known = {
+        key: entry.precomputed.tokens
+        for key, entry in entries.items()
+        if entry.precomputed and len(by_id.get(key, ())) == 1
+    }
     index.add(connection, [(key, known.get(key) or tokens_of(work)) for key, work in made.items()])
 
 
-def _places(work: Record) -> tuple[int, int]:
-    """Where a work stands from the newest and from the oldest."""
+def _sort_keys(work: Record) -> tuple[int, int]:
+    """A work's keys for sorting newest first and oldest first."""
     if work.year is None:
         return _UNDATED, _UNDATED
     year, *rest = (work.date or "").split("-")
@@ -184,8 +199,8 @@ def _drop_works(connection: Connection, index: Index, ids: Collection[int]) -> N
             connection.execute(delete(table).where(among(connection, table.c.id, ids)))
 
 
-def remove_unmerged(connection: Connection, index: Index, filed_under: str) -> None:
+def remove_unmerged(connection: Connection, index: Index, stored_source: str) -> None:
     """Remove records that have no blocking keys and no files, as samples have none."""
-    gone = connection.scalars(select(records.c.id).where(records.c.source == filed_under)).all()
+    gone = connection.scalars(select(records.c.id).where(records.c.source == stored_source)).all()
     _drop_works(connection, index, gone)
-    connection.execute(delete(records).where(records.c.source == filed_under))
+    connection.execute(delete(records).where(records.c.source == stored_source))

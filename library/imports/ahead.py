@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
 from florilegium.library.documents.bodies import decode, storable
-from florilegium.library.documents.writing import Prepared, Ready, prepare
+from florilegium.library.documents.writing import Prepared, PreparedRecord, prepare
 from florilegium.library.formats import Problem, Reading
 from florilegium.model.errors import FlorilegiumError
 from florilegium.model.imports import Reject
@@ -50,7 +50,7 @@ class PageReader:
         for item, parts in sent:
             items.append(record := item if isinstance(item, Reject) else decode(item))
             if parts and isinstance(record, Record):
-                prepared[id(record)] = Ready(record, *parts)
+                prepared[id(record)] = PreparedRecord(record, *parts)
         return items, prepared
 
     def move_out(self) -> None:

@@ -19,7 +19,7 @@ def tidy(text: str) -> str:
 
 
 class Descriptor(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
-    """Stored by position, so a new field goes last."""
+    """A MeSH descriptor. Its fields are stored by position, so a new one must go last."""
 
     ui: str
     heading: str

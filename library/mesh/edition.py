@@ -19,6 +19,8 @@ _decode_block = msgspec.msgpack.Decoder(list[Descriptor]).decode
 
 
 class Edition:
+    """An edition of MeSH, with look-ups by term and by tree position."""
+
     def __init__(self, data: bytes) -> None:
         packed = msgspec.msgpack.decode(data, type=Pack)
         self.name = packed.name
@@ -29,10 +31,10 @@ class Edition:
         blocks = packed.blocks
         self._block = lru_cache(16)(lambda index: _decode_block(zlib.decompress(blocks[index])))
         self._entry = lru_cache(1024)(self._build)
-        self._steps = lru_cache(1024)(self._steps_to)
+        self._path = lru_cache(1024)(self._path_to)
 
     def find(self, term: str) -> Entry | None:
-        """Of the terms with the same key, the one nearest in spelling, and a heading before a synonym."""
+        """Find a term. Of those with its key, the nearest in spelling wins, and a heading wins over a synonym."""
         key = term_key(term)
         alike = [self._entry_at(line) for line in self._terms.starting(f"{key}\t")] if key else []
         return min(
@@ -55,7 +57,7 @@ class Edition:
         return EntryPage(entries, len(lines), len(entries))
 
     def children(self, position: str) -> list[Label]:
-        """Those of "" are the top of the tree."""
+        """List the headings directly below a tree position. The position "" gives the top of the tree."""
         return [
             _label(self._heading_at(line), Relation.NARROWER, position) for line in self._tree.starting(f"{position}\t")
         ]
@@ -67,13 +69,13 @@ class Edition:
     def _heading_at(self, line: bytes) -> str:
         return self._headings[int(line.rpartition(b"\t")[2])]
 
-    def _steps_to(self, position: str) -> tuple[Label | None, ...]:
+    def _path_to(self, position: str) -> tuple[Label | None, ...]:
         """The headings from the top down to `position`. A partial edition leaves gaps."""
         if not position:
             return ()
         parent, _, last = position.rpartition(".")
         found = self._tree.starting(f"{parent}\t{last}\t")
-        return (*self._steps(parent), _label(self._heading_at(found[0]), Relation.PATH) if found else None)
+        return (*self._path(parent), _label(self._heading_at(found[0]), Relation.PATH) if found else None)
 
     def _build(self, number: int, place: int) -> Entry:
         record: Descriptor = self._block(number // BLOCK)[number % BLOCK]
@@ -83,8 +85,8 @@ class Edition:
             return Entry(
                 LIBRARY, MESH, term, source_id=record.ui, head=head, use=(_label(record.heading, Relation.USE),)
             )
-        ways = {position: self._steps(position.rpartition(".")[0]) for position in record.tree_numbers}
-        parents = {parent.term for steps in ways.values() if steps and (parent := steps[-1])}
+        ancestors = {position: self._path(position.rpartition(".")[0]) for position in record.tree_numbers}
+        parents = {parent.term for steps in ancestors.values() if steps and (parent := steps[-1])}
         concepts = record.concepts or (0,) * len(record.synonyms)
         return Entry(
             LIBRARY,
@@ -92,10 +94,10 @@ class Edition:
             term,
             source_id=record.ui,
             head=head,
-            paths=tuple(TreePath(position, tuple(filter(None, steps))) for position, steps in ways.items()),
+            paths=tuple(TreePath(position, tuple(filter(None, steps))) for position, steps in ancestors.items()),
             broader=tuple(_label(parent, Relation.BROADER) for parent in sorted(parents, key=str.lower)),
             narrower=tuple(
-                sorted((child for at in ways for child in self.children(at)), key=lambda child: child.term.lower())
+                sorted((child for at in ancestors for child in self.children(at)), key=lambda child: child.term.lower())
             ),
             related=tuple(_label(other, Relation.RELATED) for other in record.related),
             use_for=tuple(
@@ -120,5 +122,5 @@ def _label(term: str, relation: Relation, tree_number: str | None = None) -> Lab
 
 @cache
 def built_in() -> Edition:
-    """Read when it is first needed, and once for all the libraries of a process."""
+    """The built-in edition, which is read when it is first needed and shared by the whole process."""
     return Edition((files("florilegium.library.mesh") / BUILT_IN_FILE).read_bytes())

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 
 class SortedLines:
+    """Sorted lines in one bytes object, searched by prefix or by word."""
+
     def __init__(self, data: bytes) -> None:
         self._data = data
 

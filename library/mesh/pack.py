@@ -19,7 +19,10 @@ BLOCK = 32
 
 
 class Pack(Struct, frozen=True):
-    """Every bytes field is compressed with zlib. A descriptor's number is its place in the edition."""
+    """The stored form of an edition. Every bytes field is compressed with zlib.
+
+    A descriptor's number is its index in the edition.
+    """
 
     name: str
     size: int

@@ -49,7 +49,7 @@ def _checked(file: InputFile, progress: Callable[[float], None]) -> Iterator[Des
     for number, descriptor in enumerate(_descriptors(file), 1):
         if fault := descriptor.fault or (descriptor.ui in seen and f"repeats the id {descriptor.ui}"):
             named = f" ({descriptor.heading[:60]})" if descriptor.heading else ""
-            raise BadInput(f"Record {number}{named} {fault}. Mend it, or download the file again.")
+            raise BadInput(f"Record {number}{named} {fault}. Correct it, or download the file again.")
         seen.add(descriptor.ui)
         progress(file.position / file.size)
         yield descriptor

@@ -31,12 +31,16 @@ editions = Table(
 _NEWEST = select(editions.c.id, editions.c.digest, editions.c.name, editions.c.size).order_by(editions.c.id.desc())
 
 
-class Summary(NamedTuple):
+class EditionSummary(NamedTuple):
+    """An edition's name and its number of headings."""
+
     name: str
     size: int
 
 
 class MeshThesaurus:
+    """The library's MeSH as a `ThesaurusSource`: the edition loaded last, or else the built-in one."""
+
     def __init__(self, db: Database) -> None:
         self._db = db
         self._loaded: tuple[str, Edition] | None = None  # with its digest
@@ -60,10 +64,10 @@ class MeshThesaurus:
     async def roots(self, thesaurus: str) -> Sequence[Label]:
         return await self._read(thesaurus, lambda edition: edition.children(""))
 
-    async def replace(self, edition: Pack) -> Summary | None:
+    async def replace(self, edition: Pack) -> EditionSummary | None:
         """Put `edition` in use, and keep the one that it replaces. Returns that one, or None if they are the same."""
 
-        def store(connection: Connection) -> Summary | None:
+        def store(connection: Connection) -> EditionSummary | None:
             data = msgspec.msgpack.encode(edition)
             digest = hashlib.sha256(data).hexdigest()
             newest, replaced = connection.execute(_NEWEST).first(), _in_use(connection)
@@ -77,10 +81,10 @@ class MeshThesaurus:
 
         return await self._db.write(store)
 
-    async def undo(self) -> Summary:
+    async def undo(self) -> EditionSummary:
         """Drop the edition in use. Returns the one that takes its place."""
 
-        def drop(connection: Connection) -> Summary:
+        def drop(connection: Connection) -> EditionSummary:
             if (newest := connection.execute(_NEWEST).first()) is None:
                 raise NotFound("There is nothing to undo: the built-in MeSH is in use.")
             connection.execute(delete(editions).where(editions.c.id == newest.id))
@@ -94,7 +98,7 @@ class MeshThesaurus:
         return await self._db.read(lambda connection: work(self._edition(connection)))
 
     def _edition(self, connection: Connection) -> Edition:
-        """Asking each time lets a running server see at once what another process has loaded."""
+        """Return the edition in use. The database is checked each time, since another process may have loaded one."""
         newest = connection.execute(_NEWEST).first()
         with self._loading:
             if newest is None:
@@ -106,6 +110,6 @@ class MeshThesaurus:
             return self._loaded[1]
 
 
-def _in_use(connection: Connection) -> Summary:
+def _in_use(connection: Connection) -> EditionSummary:
     edition = connection.execute(_NEWEST).first() or built_in()
-    return Summary(edition.name, edition.size)
+    return EditionSummary(edition.name, edition.size)

@@ -107,7 +107,7 @@ async def _check_adapter(gateway: "Gateway", source: "Source") -> "State":
         report.fail(error)
         suggested = advice(gateway.config, source.name, error.code, error.message, reached=False)
         return State(source.name, report.status.value, [error.message, *suggested])
-    where = "" if source.name in gateway.config.sources else gateway.library.db.place
+    where = "" if source.name in gateway.config.sources else gateway.library.db.location
     return State(source.name, "OK", [f"{found} ({(time.perf_counter() - started) * 1000:,.0f} ms)", where])
 
 

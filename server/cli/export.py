@@ -85,7 +85,7 @@ def export(
                 yield from kept
 
         try:
-            with library.db.explained():
+            with library.db.operator_errors():
                 pages = runner.run(_pages(library, text, batch))
                 pieces = write_records(works(pages, not runner.run(has_own_records(library))), chosen)
                 if file is None:

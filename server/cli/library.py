@@ -28,7 +28,7 @@ def _with_library(file: Path | None, data: Path | None, work: Callable[["Library
     async def run() -> T:
         library = await Library.open(settings.data, url=settings.url, samples=settings.samples)
         try:
-            with library.db.explained():
+            with library.db.operator_errors():
                 return await work(library)
         finally:
             await library.close()

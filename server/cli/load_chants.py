@@ -46,7 +46,7 @@ async def _load_all(settings: "Config", files: list[Path], encoding: str | None)
 async def _load(store: "ChantStore", file: Path, encoding: str | None) -> Exit:
     from rich.progress import Progress
 
-    from florilegium.library.chants.loading import Load, load_file
+    from florilegium.library.chants.loading import LoadProgress, load_file
 
     faults = 0
 
@@ -57,7 +57,7 @@ async def _load(store: "ChantStore", file: Path, encoding: str | None) -> Exit:
 
     with Progress(console=err, transient=True, disable=not err.is_terminal) as bar:
         task = bar.add_task("Loading")
-        load = Load(
+        load = LoadProgress(
             on_problem=lambda line, message: report(f"{file}, line {line}", message),
             on_progress=lambda done, size: bar.update(task, completed=done, total=size),
         )

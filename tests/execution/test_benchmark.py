@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-from florilegium.benchmarks.gateways import report, trials
-from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, MERCURIUS, NODE, STRAWBERRY, YOGA, running
+from florilegium.benchmarks.gateways import measurements, report
 from florilegium.benchmarks.gateways.corpus import write_corpus
-from florilegium.benchmarks.gateways.load import drive, posted
+from florilegium.benchmarks.gateways.load import post_request, run_load
+from florilegium.benchmarks.gateways.processes import FLORILEGIUM, MERCURIUS, NODE, STRAWBERRY, YOGA, running
 from florilegium.benchmarks.gateways.replay import replaying
 from florilegium.benchmarks.gateways.workloads import WORKLOADS
 from support.environment import need
@@ -27,13 +27,13 @@ def answers(name, replay):
     found = {}
     with running(name, replay.near, cached=False) as gateway:
         for key in "acde":
-            request = posted(gateway.url, WORKLOADS[key].body)
+            request = post_request(gateway.url, WORKLOADS[key].body)
             for _ in range(2 if name == FLORILEGIUM else 1):
                 before = replay.calls.value
-                answer = drive(gateway.url, iter([request]), 1, bool).last_answer
+                answer = run_load(gateway.url, iter([request]), 1, bool).last_answer
             found[key] = WORKLOADS[key].comparable(answer), replay.calls.value - before
         with pytest.raises(ValueError, match="wrong answer"):
-            drive(gateway.url, iter([request]), 1, b"something else".__eq__)
+            run_load(gateway.url, iter([request]), 1, b"something else".__eq__)
     return found
 
 
@@ -54,7 +54,9 @@ def test_a_peer_gives_the_same_answers_with_as_many_calls(replay, ours, peer):
 
 
 def test_a_cached_workload_is_measured_and_reported(replay):
-    figures = trials.compare(replace(WORKLOADS["b"], clients=2), [STRAWBERRY], replay, trials.Schedule(1, 0.01))
+    figures = measurements.compare(
+        replace(WORKLOADS["b"], clients=2), [STRAWBERRY], replay, measurements.Schedule(1, 0.01)
+    )
     assert figures[STRAWBERRY].calls == 0
     figures = {
         name: figures[STRAWBERRY]._replace(rate=rate, cpu=1) for name, rate in ((FLORILEGIUM, 5), (STRAWBERRY, 1))

@@ -32,7 +32,7 @@ def cystic_fibrosis(shared):
 
 
 def test_the_score_counts_removed_and_lost_records():
-    assert score([[0, 1, 2], [3], [4]], ["a", "a", "b", "c", "c"]) == Score(surplus=2, removed=1, lost=1)
+    assert score([[0, 1, 2], [3], [4]], ["a", "a", "b", "c", "c"]) == Score(duplicates=2, removed=1, lost=1)
 
 
 def test_labelled_duplicates_are_found_and_no_work_is_lost(shared):

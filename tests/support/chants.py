@@ -3,7 +3,7 @@
 
 import csv
 
-from florilegium.library.chants.loading import Load, load_file
+from florilegium.library.chants.loading import LoadProgress, load_file
 from support.gateway import ask
 
 TITLE = "Vallis Ficta, Škofijska knjižnica (Bishop's Library) - Codices, 19 (olim 18)"
@@ -61,7 +61,7 @@ async def load(gateway, *paths):
     """The last file's outcomes, and every problem with its line."""
     problems = []
     for path in paths:
-        state = Load(on_problem=lambda *problem: problems.append(problem))
+        state = LoadProgress(on_problem=lambda *problem: problems.append(problem))
         await load_file(gateway.library.chants, path, state)
     return dict(+state.outcomes), problems
 

@@ -1,4 +1,4 @@
-"""The measurements."""
+"""Measuring the gateways under each workload, in alternating turns."""
 
 import sys
 import time
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import orjson
 import psutil
 
-from florilegium.benchmarks.gateways.contenders import FLORILEGIUM, Contender, running
-from florilegium.benchmarks.gateways.load import drive, posted, repeated
-from florilegium.benchmarks.gateways.replay import DISTANCE, Replay
+from florilegium.benchmarks.gateways.load import post_request, repeated, run_load
+from florilegium.benchmarks.gateways.processes import FLORILEGIUM, GatewayProcess, running
+from florilegium.benchmarks.gateways.replay import FAR_DELAY, Replay
 from florilegium.benchmarks.gateways.workloads import DOCUMENTS, Workload, documents
 
 PAGE_SIZES = (10, 25, 50, 75, 100)
@@ -21,7 +21,9 @@ PAGE_SIZES = (10, 25, 50, 75, 100)
 _WARM_UP_TURNS = 2  # Node needs some seconds to compile its hot code
 
 
-class Figures(NamedTuple):
+class Measurement(NamedTuple):
+    """One gateway's throughput, latency and use of resources under one workload."""
+
     rate: float  # requests a second
     p50: float  # milliseconds
     p99: float
@@ -33,22 +35,24 @@ class Figures(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """How many turns each gateway gets, and how long each lasts."""
+
     rounds: int
     seconds: float  # of each turn
 
 
-def compare(workload: Workload, names: Sequence[str], replay: Replay, schedule: Schedule) -> dict[str, Figures]:
+def compare(workload: Workload, names: Sequence[str], replay: Replay, schedule: Schedule) -> dict[str, Measurement]:
     sources = replay.far if workload.merged else replay.near
     with ExitStack() as stack:
-        contenders = [stack.enter_context(running(name, sources, cached=workload.cached)) for name in names]
-        first, *others = (workload.comparable(_answer(contender, workload)) for contender in contenders)
+        gateways = [stack.enter_context(running(name, sources, cached=workload.cached)) for name in names]
+        first, *others = (workload.comparable(_answer(gateway, workload)) for gateway in gateways)
         for name, answer in zip(names[1:], others, strict=True):
             if answer != first:
                 raise ValueError(f"{workload.title}: {name} and {names[0]} answer differently.")
-        return dict(zip(names, _in_turns([(each, workload) for each in contenders], replay, schedule), strict=True))
+        return dict(zip(names, _in_turns([(each, workload) for each in gateways], replay, schedule), strict=True))
 
 
-def page_costs(replay: Replay, schedule: Schedule) -> dict[int, Figures]:
+def page_costs(replay: Replay, schedule: Schedule) -> dict[int, Measurement]:
     with running(FLORILEGIUM, replay.near, cached=False) as gateway:
         figures = _in_turns([(gateway, documents(size)) for size in PAGE_SIZES], replay, schedule)
     return dict(zip(PAGE_SIZES, figures, strict=True))
@@ -62,13 +66,13 @@ def memory_over(count: int, replay: Replay) -> dict[int, float]:
         def request(number: int) -> bytes:
             text = DOCUMENTS.replace("nodes { id", f"nodes {{ id{number}: id")
             variables = workload.variables | {"query": f"dynamin OR nonce{number:09}"}
-            return posted(gateway.url, orjson.dumps({"query": text, "variables": variables}))
+            return post_request(gateway.url, orjson.dumps({"query": text, "variables": variables}))
 
         _answer(gateway, workload)
         requests, step = map(request, range(count)), max(count // 10, 1)
         sizes = {0: _megabytes(gateway.process)}
         for done in range(step, count + 1, step):
-            drive(gateway.url, islice(requests, step), 8, lambda answer: bool(workload.comparable(answer)))
+            run_load(gateway.url, islice(requests, step), 8, lambda answer: bool(workload.comparable(answer)))
             sizes[done] = _megabytes(gateway.process)
             print(f"{done} distinct queries: {sizes[done]:.0f} MB", file=sys.stderr)
     return sizes
@@ -79,42 +83,44 @@ def upstream_alone(replay: Replay, seconds: float, *, far: bool) -> tuple[float,
     source = (replay.far if far else replay.near)["textpresso"]
     url = source["url"] + "/v1/textpresso/api/search_documents"
     query = {"token": source["token"], "query": {"keywords": "dynamin", "type": "document"}, "count": 50}
-    request = posted(url, orjson.dumps(query))
-    expected = drive(url, iter([request]), 1, bool).last_answer
-    load = drive(url, repeated(request, seconds), 8 if far else 32, expected.__eq__)
+    request = post_request(url, orjson.dumps(query))
+    expected = run_load(url, iter([request]), 1, bool).last_answer
+    load = run_load(url, repeated(request, seconds), 8 if far else 32, expected.__eq__)
     return len(load.latencies) / load.seconds, median(load.latencies) * 1000
 
 
-def _answer(contender: Contender, workload: Workload) -> bytes:
-    return drive(contender.url, iter([posted(contender.url, workload.body)]), 1, bool).last_answer
+def _answer(gateway: GatewayProcess, workload: Workload) -> bytes:
+    return run_load(gateway.url, iter([post_request(gateway.url, workload.body)]), 1, bool).last_answer
 
 
-def _in_turns(entrants: Sequence[tuple[Contender, Workload]], replay: Replay, schedule: Schedule) -> list[Figures]:
+def _in_turns(
+    cases: Sequence[tuple[GatewayProcess, Workload]], replay: Replay, schedule: Schedule
+) -> list[Measurement]:
     """The median of each figure over the rounds."""
-    for entrant in entrants:
-        _turn(*entrant, replay, _WARM_UP_TURNS * schedule.seconds)
-    rounds = [[_turn(*entrant, replay, schedule.seconds) for entrant in entrants] for _ in range(schedule.rounds)]
-    return [Figures(*map(median, zip(*turns, strict=True))) for turns in zip(*rounds, strict=True)]
+    for case in cases:
+        _turn(*case, replay, _WARM_UP_TURNS * schedule.seconds)
+    rounds = [[_turn(*case, replay, schedule.seconds) for case in cases] for _ in range(schedule.rounds)]
+    return [Measurement(*map(median, zip(*turns, strict=True))) for turns in zip(*rounds, strict=True)]
 
 
-def _turn(contender: Contender, workload: Workload, replay: Replay, seconds: float) -> Figures:
-    expected = _answer(contender, workload)
+def _turn(gateway: GatewayProcess, workload: Workload, replay: Replay, seconds: float) -> Measurement:
+    expected = _answer(gateway, workload)
     workload.comparable(expected)
-    requests = repeated(posted(contender.url, workload.body), seconds)
+    requests = repeated(post_request(gateway.url, workload.body), seconds)
 
     def counters() -> tuple[float, ...]:
-        return _cpu(contender.process), replay.calls.value, _cpu(replay.process), time.process_time()
+        return _cpu(gateway.process), replay.calls.value, _cpu(replay.process), time.process_time()
 
     before = counters()
-    load = drive(contender.url, requests, workload.clients, expected.__eq__, DISTANCE if workload.merged else 0)
+    load = run_load(gateway.url, requests, workload.clients, expected.__eq__, FAR_DELAY if workload.merged else 0)
     cpu, calls, upstream_cpu, load_cpu = (after - start for after, start in zip(counters(), before, strict=True))
     latencies, count = sorted(load.latencies), len(load.latencies)
-    return Figures(
+    return Measurement(
         count / load.seconds,
         median(latencies) * 1000,
         latencies[count * 99 // 100] * 1000,
         cpu / count * 1000,
-        _megabytes(contender.process),
+        _megabytes(gateway.process),
         calls / count,
         upstream_cpu / load.seconds,
         load_cpu / load.seconds,

@@ -32,7 +32,9 @@ _START_SECONDS = 90
 
 
 @dataclass(frozen=True)
-class Contender:
+class GatewayProcess:
+    """A running gateway under test."""
+
     name: str
     url: str
     process: psutil.Process
@@ -47,7 +49,7 @@ def install_peers() -> None:
 
 
 @contextmanager
-def running(name: str, sources: Tables, *, cached: bool) -> Iterator[Contender]:
+def running(name: str, sources: Tables, *, cached: bool) -> Iterator[GatewayProcess]:
     with socket.create_server(("127.0.0.1", 0)) as spare:
         port = spare.getsockname()[1]
     cache_seconds = _CACHE_SECONDS if cached else 0
@@ -66,7 +68,7 @@ def running(name: str, sources: Tables, *, cached: bool) -> Iterator[Contender]:
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
         try:
             _await_port(name, port, process)
-            yield Contender(name, f"http://127.0.0.1:{port}/graphql", psutil.Process(process.pid))
+            yield GatewayProcess(name, f"http://127.0.0.1:{port}/graphql", psutil.Process(process.pid))
         finally:
             process.kill()
             process.wait()
