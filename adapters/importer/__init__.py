@@ -11,6 +11,7 @@ from florilegium.model.sources import Roles
 
 def _build(settings: ImporterSettings, upstream: Upstream) -> Roles:
     client = Client(settings, upstream)
+    upstream.probe_with(client.probe)
     return Roles(check=client.check, documents=Searcher(client), importer=Puller(settings, client))
 
 

@@ -30,9 +30,13 @@ def info_call(settings: ImporterSettings) -> Call:
     return Call(operation="info", path="/api/v1/info", headers=_headers(settings))
 
 
-def documents_call(settings: ImporterSettings, request: ImportRequest, cursor: str | None) -> Call:
-    """`request.query` is sent as it is."""
-    documented = settings.dialect == "documented"
+def documents_call(
+    settings: ImporterSettings, request: ImportRequest, cursor: str | None, *, by_parameter: bool = False
+) -> Call:
+    """`request.query` is sent as it is. `by_parameter` asks for `?query=` and `?cursor=`, whatever the dialect."""
+    documented = settings.dialect == "documented" and not by_parameter
+    if cursor is not None and by_parameter:
+        return Call(operation="cursor", path=_DOCUMENTS, params=(("cursor", cursor),), headers=_headers(settings))
     if cursor is not None:
         path = f"{_DOCUMENTS}/cursor{'=' if documented else '/'}{segment(cursor)}"
         return Call(operation="cursor", path=path, headers=_headers(settings))

@@ -4,16 +4,18 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from florilegium.adapters.http import Reply, Upstream
-from florilegium.adapters.importer.calls import documents_call, info_call
-from florilegium.adapters.importer.query import is_tagged
-from florilegium.adapters.importer.replies import parse_info, parse_page, successful
+from florilegium.adapters.http import Call, Reply, Upstream
+from florilegium.adapters.importer.calls import info_call
+from florilegium.adapters.importer.query import is_tagged, native
+from florilegium.adapters.importer.replies import onward_cursor, parse_info, parse_page, successful
+from florilegium.adapters.importer.routes import Routes
 from florilegium.adapters.importer.settings import SLOT, TOPIC, ImporterSettings
 from florilegium.model.errors import BadReply, SourceRejected, Unsupported
 from florilegium.model.importer_service import ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import ImportRequest, SourceFailed
 
 _ABILITIES_SECONDS = 300
+_COMMON_WORD = "study"  # what `check` and the probe search for
 _ANSWERS = (ImporterStatus.WORKING, ImporterStatus.FINISHED, ImporterStatus.NOT_FOUND)
 
 
@@ -26,11 +28,14 @@ def _tagged(request: ImportRequest) -> ImportRequest:
 
 
 class Client:
+    """Makes the calls to one importer, and remembers what it has turned out to need."""
+
     def __init__(self, settings: ImporterSettings, upstream: Upstream) -> None:
         self.settings = settings  # with the template that the importer has turned out to need
         self._may_need_tags = "query_template" not in settings.model_fields_set
         self._needs_tags = False
         self._upstream = upstream
+        self._routes = Routes(settings, lambda call: self._send_fresh(call, ImportRequest()))
         self._abilities = ImporterInfo()
         self._abilities_until = 0.0
 
@@ -38,13 +43,33 @@ class Client:
         return await self._upstream.fetch(info_call(self.settings), parse_info)
 
     async def check(self) -> str:
+        """/info answers even when the importer's own source is down, so two pages of a search are read too."""
         try:
             info = await self._upstream.fetch(replace(info_call(self.settings), cache=False), parse_info)
+            name = " ".join(filter(None, (info.name or "an importer", info.version)))
         except SourceRejected:
-            await self._fresh(ImportRequest(ids=("0",)), None)
-            return "an importer without /info"
-        name = " ".join(filter(None, (info.name or "an importer", info.version)))
-        return f"{name}, which cannot search" if info.can_search is False else name
+            info, name = ImporterInfo(), "an importer without /info"
+        request = self._trial(info)
+        page = await self.results(request, None, cache=False)
+        if cursor := onward_cursor(page):
+            await self.results(request, cursor, cache=False)
+        return " ".join((f"{name}, which cannot search" if info.can_search is False else name, *page.notes))
+
+    async def probe(self) -> None:
+        """The breaker's probe. BUSY and ERROR count as failures, whichever way the word is sent."""
+        request = self._trial(self._abilities)
+        try:
+            await self._send_for_search(request, None, cache=False)
+        except SourceFailed:
+            if not (self._may_need_tags and _is_plain(request)):
+                raise
+            await self._send_for_search(_tagged(request), None, cache=False)
+
+    def _trial(self, info: ImporterInfo) -> ImportRequest:
+        """A request that holds no caller's input, and that the importer says it can answer."""
+        if info.can_search is not False:
+            return ImportRequest(native(_COMMON_WORD, self.settings))
+        return ImportRequest() if info.can_get_all else ImportRequest(ids=("0",))
 
     async def require_ability(self, request: ImportRequest) -> None:
         """An importer may ignore a parameter that it does not know, and then it answers another question."""
@@ -72,18 +97,25 @@ class Client:
 
     async def results(self, request: ImportRequest, cursor: str | None, *, cache: bool = True) -> ImporterPage:
         """A page for a search. One with e-mail addresses or files is never cached, and every raw reply has them."""
-        call = documents_call(self.settings, _tagged(request) if self._needs_tags else request, cursor)
-        call = replace(call, cache=cache and not (request.emails or request.files), share=False)
         try:
-            page = await self._upstream.fetch(call, lambda reply: successful(self._parse(reply, request), cursor))
+            page = await self._send_for_search(_tagged(request) if self._needs_tags else request, cursor, cache=cache)
         except SourceFailed:
             if (tagged := await self._try_tags(request, cursor)) is None:
                 raise
             return tagged
         return self._noted(request, page)
 
+    async def _send_for_search(self, request: ImportRequest, cursor: str | None, *, cache: bool) -> ImporterPage:
+        async def send(call: Call) -> ImporterPage:
+            call = replace(call, cache=cache and not (request.emails or request.files), share=False)
+            return await self._upstream.fetch(call, lambda reply: successful(self._parse(reply, request), cursor))
+
+        return await self._routes.ask(request, cursor, send)
+
     async def _fresh(self, request: ImportRequest, cursor: str | None) -> ImporterPage:
-        call = documents_call(self.settings, request, cursor)
+        return await self._routes.ask(request, cursor, lambda call: self._send_fresh(call, request))
+
+    async def _send_fresh(self, call: Call, request: ImportRequest) -> ImporterPage:
         call = replace(call, cache=False, timeout=self.settings.page_timeout)
         return await self._upstream.fetch(call, lambda reply: self._parse(reply, request))
 
@@ -97,7 +129,9 @@ class Client:
         if cursor is not None or not (self._may_need_tags and _is_plain(request)):
             return None
         page = await self._fresh(_tagged(request), None)
-        if page.status not in _ANSWERS or (await self._fresh(request, None)).status is not ImporterStatus.ERROR:
+        # What is learned binds every caller, so a query that finds nothing either way is no evidence.
+        untagged = request if page.items else ImportRequest(_COMMON_WORD)
+        if page.status not in _ANSWERS or (await self._fresh(untagged, None)).status is not ImporterStatus.ERROR:
             return None
         # The fields keep their templates, since a search that has begun must go on with the same plan.
         learned = {"query_template": TOPIC, "field_templates": self.settings.templates}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import msgspec
+from cachetools import LRUCache
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -13,11 +14,13 @@ from florilegium.adapters.importer.replies import onward_cursor, successful
 from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.model.errors import BadInput, Unsupported
 from florilegium.model.importer_service import ImporterInfo, ImporterPage, ImporterStatus
-from florilegium.model.imports import ImportPage, ImportRequest, Reject
+from florilegium.model.imports import CursorExpired, ImportPage, ImportRequest, Reject, SourceFailed
 from florilegium.model.records import Record
 
 _IDS_AT_ONCE = 10
 _ENOUGH_OLDER = 30
+# Starting again costs hours on a large import, so a passing fault gets this many tries first. A run makes seven.
+_ERRORS_BEFORE_DOUBT = 6
 
 
 class _Place(Struct, frozen=True, array_like=True):
@@ -42,9 +45,12 @@ class _Place(Struct, frozen=True, array_like=True):
 
 
 class Puller:
+    """Reads pages for imports and for `importerPage`."""
+
     def __init__(self, settings: ImporterSettings, client: Client) -> None:
         self.import_cap = settings.import_cap
         self._client = client
+        self._errors: LRUCache[str, int] = LRUCache(256)  # how often each cursor has been answered with ERROR
 
     def check_import(self, request: ImportRequest) -> None:
         check_filters(request.options)
@@ -77,7 +83,7 @@ class Puller:
         if request.ids:
             return await self._by_ids(request, int(cursor or 0))
         place = _Place() if cursor is None else msgspec.json.decode(cursor, type=_Place)
-        page = await self._reply(request, place.cursor)
+        page = await self._continued(request, place.cursor)
         items, onward = _storable(page.items), onward_cursor(page)
         total = None if options.start_year or options.year else page.total_count
         if page.status is ImporterStatus.WORKING and onward in (None, place.cursor):
@@ -88,6 +94,22 @@ class Puller:
         if onward is None or place.older >= _ENOUGH_OLDER:
             return ImportPage(items, None, total)
         return ImportPage(items, msgspec.json.encode(replace(place, cursor=onward)).decode(), total)
+
+    async def _continued(self, request: ImportRequest, cursor: str | None) -> ImporterPage:
+        """A cursor that keeps failing while the query's first page works is dead, whatever the importer calls it."""
+        try:
+            return await self._reply(request, cursor)
+        except SourceFailed:
+            if cursor is None:
+                raise
+            self._errors[cursor] = self._errors.get(cursor, 0) + 1
+            if self._errors[cursor] < _ERRORS_BEFORE_DOUBT:
+                raise
+        await self._reply(request, None)
+        try:
+            return await self._reply(request, cursor)  # the importer may have only just recovered
+        except SourceFailed:
+            raise CursorExpired("The importer fails on this cursor, but not on a new search.") from None
 
     async def _by_ids(self, request: ImportRequest, start: int) -> ImportPage:
         """What is asked for and not sent is reported, as is what is sent and cannot be read."""

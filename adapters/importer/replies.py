@@ -14,6 +14,9 @@ log = logging.getLogger(__name__)
 
 # Short plain words, which can hold no address, token or stack trace.
 _HARMLESS = re.compile(r"(?:(?:[^\W\d_]{1,15}|[0-9]{1,7})[,;:]?(?: |[.!]? ?$)){1,30}")
+# How the real importer's message begins once it has lost its session with Web of Science. No query is quoted there.
+_SESSION_LOST = "Couldn't find proxy for query Id"
+_SESSION_ENDED = "The importer's session with its own source has ended, and its cursors with it. Start again."
 
 
 def _object(reply: Reply) -> Fields:
@@ -66,6 +69,7 @@ def parse_page(reply: Reply, source: str, *, emails: bool = False, files: bool =
     if status is ImporterStatus.ERROR:
         log.warning("The importer reported an error: %.500r", message, extra={"source": source})
     shown = status is not ImporterStatus.ERROR and isinstance(message, str) and _HARMLESS.fullmatch(message)
+    session_ended = status is ImporterStatus.ERROR and isinstance(message, str) and message.startswith(_SESSION_LOST)
     return ImporterPage(
         status,
         tuple(read_record(source, item, emails=emails, files=files) for item in data or ()),
@@ -74,7 +78,7 @@ def parse_page(reply: Reply, source: str, *, emails: bool = False, files: bool =
         first=metadata.number("first"),
         next_cursor=onward,
         previous_cursor=back,
-        message=message if shown else None,
+        message=_SESSION_ENDED if session_ended else message if shown else None,
         request_duration=metadata.number("requestDuration"),
     )
 
@@ -84,6 +88,8 @@ def successful(page: ImporterPage, cursor: str | None) -> ImporterPage:
     match page.status:
         case ImporterStatus.BUSY:
             raise SourceUnavailable("The importer is busy: its own source is throttling it.")
+        case ImporterStatus.ERROR if cursor is not None and page.message == _SESSION_ENDED:
+            raise CursorExpired(_SESSION_ENDED)
         case ImporterStatus.ERROR:
             raise SourceFailed(
                 "The importer reported an error, which is in the gateway's log. Its own source may be down, "

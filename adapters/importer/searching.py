@@ -1,7 +1,9 @@
 """An importer as a source of documents."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
+from cachetools import LRUCache
 from msgspec.structs import replace
 
 from florilegium.adapters.importer.calls import check_filters, is_sendable
@@ -12,12 +14,13 @@ from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest,
 from florilegium.model.errors import Unsupported, bad_cursor
 from florilegium.model.importer import ImporterOptions
 from florilegium.model.importer_service import ImporterPage, ImporterStatus
-from florilegium.model.imports import CursorExpired, ImportRequest
+from florilegium.model.imports import CursorExpired, ImportRequest, SourceFailed
 from florilegium.model.query.algebra import all_of, conjuncts
 from florilegium.model.query.tree import Identifier, Years
 from florilegium.model.records import Record
 
 _MOST_PAGES_REPLAYED = 30
+_REPLAYS_REMEMBERED = 256
 
 
 class Searcher:
@@ -27,6 +30,8 @@ class Searcher:
 
     def __init__(self, client: Client) -> None:
         self._client = client
+        # How far the walk to each dead cursor's page has come: the pages passed, and the new cursor.
+        self._replays: LRUCache[tuple[ImportRequest, int, str], tuple[int, str]] = LRUCache(_REPLAYS_REMEMBERED)
 
     def plan(self, request: SearchRequest) -> Plan[ImportRequest]:
         options = request.options.importer or ImporterOptions()
@@ -49,8 +54,11 @@ class Searcher:
         await self._client.require_ability(request)
         try:
             page = await self._client.results(request, cursor)
-        except CursorExpired:
-            page = await self._replay(request, before)
+        except (CursorExpired, SourceFailed) as error:
+            # An importer may answer a dead cursor with any ERROR. If it is down, the first page fails at once too.
+            if cursor is None or (isinstance(error, SourceFailed) and before > _MOST_PAGES_REPLAYED):
+                raise
+            page = await self._replay(request, before, cursor)
         except Unsupported:
             if request.query is not None:
                 raise
@@ -63,14 +71,23 @@ class Searcher:
             records, total = [each for each in records if options.admits(each.year, each.date)], None
         return Hits(records, onward and f"{before + 1}:{onward}", total, warnings=warnings)
 
-    async def _replay(self, request: ImportRequest, before: int) -> ImporterPage:
-        """Walk to the same page with new cursors."""
+    async def _replay(self, request: ImportRequest, before: int, dead: str) -> ImporterPage:
+        """Walk to the same page with new cursors. A walk that ran out of time goes on when it is asked for again."""
         if before > _MOST_PAGES_REPLAYED:
             raise CursorExpired("The importer's cursor has expired. Start the search again without `after`.")
-        page = await self._client.results(request, None, cache=False)
-        for _ in range(before):
+        key = request, before, dead
+        if reached := self._replays.get(key):
+            with suppress(CursorExpired, SourceFailed):
+                return await self._walk(key, *reached)
+        return await self._walk(key, 0, None)
+
+    async def _walk(self, key: tuple[ImportRequest, int, str], passed: int, cursor: str | None) -> ImporterPage:
+        request, before, _ = key
+        page = await self._client.results(request, cursor, cache=False)
+        for number in range(passed + 1, before + 1):
             if (cursor := onward_cursor(page)) is None:
                 return ImporterPage(ImporterStatus.FINISHED)
+            self._replays[key] = number, cursor
             page = await self._client.results(request, cursor, cache=False)
         return page
 

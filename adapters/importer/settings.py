@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
 SLOT = "{query}"
 TOPIC = "TS=({query})"  # words anywhere, in Web of Science's language
@@ -30,6 +30,10 @@ Template = Annotated[str, AfterValidator(_has_slot)]
 
 
 class ImporterSettings(SourceSettings):
+    """The settings of a source of kind `importer`."""
+
+    # The real importer throttles itself to 11 s for a page of ten, and a search may ask for a hundred records.
+    timeout: float = Field(default=120.0, gt=0, description=TIMEOUT_MEANING)
     dialect: Literal["current", "documented"] = Field(
         default="current", description="the routes of the real importer, or those of the API's page"
     )

@@ -69,9 +69,11 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
 def _asked(request: Request, options: Options) -> tuple[str | None, dict[str, str]]:
     """The cursor and the parameters, in whichever form the routes in use allow."""
     rest, params = request.path_params["rest"].removesuffix("/"), dict(request.query_params)
-    if options.routes != "documented" and rest.startswith("/cursor/"):
+    if options.routes == "parameters" and not rest:
+        return params.get("cursor"), params
+    if options.routes in ("real", "both") and rest.startswith("/cursor/"):
         return rest.removeprefix("/cursor/"), {}
-    if options.routes != "real":
+    if options.routes in ("documented", "both"):
         if rest.startswith("/cursor="):
             return rest.removeprefix("/cursor="), {}
         if rest in ("", "/search"):

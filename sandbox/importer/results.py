@@ -29,9 +29,12 @@ class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
     month_order: bool = True
     page_size: Positive = 10
     spelling: Literal["real", "example", "table"] = "real"
-    routes: Literal["real", "documented", "both"] = "real"
+    routes: Literal["real", "documented", "parameters", "both"] = "real"
     cursor_lifetime: float = 3600
     expire_at_page: Positive | None = None
+    session: int = 1  # a cursor works only in the session that issued it
+    session_error: str = "Couldn't find proxy for query Id {session}"
+    session_ends_at_page: Positive | None = None
     repeat_at_page: Positive | None = None
 
 
@@ -49,6 +52,7 @@ class Place:
     since: tuple[int, int] | None = None
     offset: int = 0
     page: int = 1
+    session: tuple[int, int] = (0, 0)
 
 
 class Results:
@@ -61,13 +65,16 @@ class Results:
     def forget(self) -> None:
         self._cursors: dict[str, tuple[Place, float]] = {}
         self._expired_under: Options | None = None
+        self._ended_under: Options | None = None
+        self._sessions_ended = 0
 
     def start(self, params: Mapping[str, str], options: Options) -> Json:
         year, month = _integer(params, "startYear"), _integer(params, "startMonth")
         after = self._rows_by_id.get(params.get("startId", "")) if options.start_id else None
         skipped = _integer(params, "startId") if after is None else after + 1
+        session = options.session, self._sessions_ended
         if "ids" in params:
-            return self._page(Place(self._named(params["ids"])), options)
+            return self._page(Place(self._named(params["ids"]), session=session), options)
         rows = self._matching(params.get("query"), options)
         if options.start_id and skipped:
             rows = [row for row in rows if row >= skipped]
@@ -77,7 +84,8 @@ class Results:
         if year is not None:
             # The real importer builds a clause for the year and never sends it: all it does is sort.
             rows = sorted(rows, key=lambda row: self._date(row)[: 1 + options.month_order], reverse=True)
-        return self._page(Place(rows, None if year is None or month is None else (year, month)), options)
+        since = None if year is None or month is None else (year, month)
+        return self._page(Place(rows, since, session=session), options)
 
     def resume(self, cursor: str, options: Options) -> Json:
         place, issued = self._cursors.get(cursor, (None, 0.0))
@@ -86,6 +94,10 @@ class Results:
         if place is None or time.monotonic() - issued >= options.cursor_lifetime:
             self._cursors.pop(cursor, None)
             raise Refusal("NOT_FOUND", "unknown cursor")
+        if place.page == options.session_ends_at_page and self._ended_under is not options:
+            self._ended_under, self._sessions_ended = options, self._sessions_ended + 1
+        if place.session != (options.session, self._sessions_ended):
+            raise Refusal("ERROR", options.session_error.replace("{session}", str(sum(place.session))))
         reply = self._page(place, options)
         if options.repeat_at_page and place.page >= options.repeat_at_page:
             reply["metadata"] |= _spelled({"status": "WORKING", "nextCursor": cursor}, options)

@@ -29,7 +29,10 @@ async def search(gateway, query, **variables):
     return (await ask(gateway, SEARCH, query=query, **variables))["search"]
 
 
-@pytest.mark.parametrize(("dialect", "routes"), [("current", "real"), ("documented", "documented")])
+@pytest.mark.parametrize(
+    ("dialect", "routes"),
+    [("current", "real"), ("documented", "documented"), ("current", "parameters"), ("documented", "parameters")],
+)
 async def test_pages_by_query_cursor_and_ids(make_gateway, sandbox, dialect, routes):
     sandbox.configure("importer", routes=routes, page_size=2)
     gateway = await make_gateway(sources=importer_at(sandbox, dialect=dialect))
