@@ -7,7 +7,7 @@ from pydantic import Field
 from florilegium.adapters.base import Adapter
 from florilegium.adapters.cantus.source import CantusSource
 from florilegium.adapters.http import Upstream
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 from florilegium.model.sources import Roles
 
 
@@ -15,6 +15,8 @@ class CantusSettings(SourceSettings):
     dialect: Literal["current", "documented"] = Field(
         default="current", description='"current" for Abbot, or "documented" for a server that follows the pages'
     )
+    # A scan of `scan_limit` records takes a hundred calls.
+    timeout: float = Field(default=20.0, gt=0, description=TIMEOUT_MEANING)
     scan_limit: int = Field(
         default=10_000, ge=0, description="records that one search may fetch to check what the server cannot parse"
     )

@@ -17,7 +17,7 @@ class CrossrefSettings(SourceSettings):
     mailto: str | None = Field(
         default=None, repr=False, description="your e-mail address, which Crossref rewards with its polite pool"
     )
-    timeout: float = Field(default=10.0, gt=0, description=TIMEOUT_MEANING)
+    timeout: float = Field(default=30.0, gt=0, description=TIMEOUT_MEANING)
     cache_ttl: float = Field(default=3600, ge=0, description="seconds that an answer is reused; 0 turns caching off")
     max_concurrency: int = Field(default=_PUBLIC, ge=1, description=f"calls in flight at once; {_POLITE} with `mailto`")
     rate_limit: float | None = Field(default=_PUBLIC, gt=0, description=f"calls a second; {_POLITE} with `mailto`")

@@ -12,7 +12,7 @@ from florilegium.model.sources import Roles
 
 class EuropePmcSettings(SourceSettings):
     url: str = Field(default="https://www.ebi.ac.uk/europepmc/webservices/rest", description="the REST service's root")
-    timeout: float = Field(default=10.0, gt=0, description=TIMEOUT_MEANING)
+    timeout: float = Field(default=20.0, gt=0, description=TIMEOUT_MEANING)
     max_concurrency: int = Field(default=4, ge=1, description="calls in flight at once")
     rate_limit: float | None = Field(default=10, gt=0, description="calls a second")
     import_cap: int = Field(default=10_000, ge=1, description="the most records that one import may take")

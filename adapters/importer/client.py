@@ -15,7 +15,7 @@ from florilegium.model.importer_service import ImporterInfo, ImporterPage, Impor
 from florilegium.model.imports import ImportRequest, SourceFailed
 
 _ABILITIES_SECONDS = 300
-_COMMON_WORD = "study"  # what `check` and the probe search for
+_COMMON_WORD = "protein"  # what `check` and the probe search for
 _ANSWERS = (ImporterStatus.WORKING, ImporterStatus.FINISHED, ImporterStatus.NOT_FOUND)
 
 

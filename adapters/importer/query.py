@@ -3,6 +3,7 @@
 import re
 
 from florilegium.adapters.importer.settings import SLOT, ImporterSettings
+from florilegium.adapters.surnames import by_surnames
 from florilegium.model.query.algebra import EVERYTHING, all_of, conjuncts, split, without_concepts
 from florilegium.model.query.tree import And, Concept, Everything, Identifier, Node, Not, Or, Phrase, Term, Years
 from florilegium.model.text import words
@@ -28,11 +29,12 @@ def translate(tree: Node, settings: ImporterSettings) -> tuple[str | None, Node 
     writer = _Writer(settings)
     sent, left = [], []
     for part in conjuncts(tree):
-        wider, residual = split(part, writer.can)
+        widened = by_surnames(part)
+        wider, residual = split(widened, writer.can)
         pieces = conjuncts(without_concepts(wider))
         usable = [piece for piece in pieces if _is_anchored(piece.child if isinstance(piece, Not) else piece)]
         sent += usable
-        if part != EVERYTHING and (residual or usable != list(pieces) or isinstance(part, Years)):
+        if part != EVERYTHING and (residual or widened != part or usable != list(pieces) or isinstance(part, Years)):
             left.append(part)
     if all(isinstance(piece, Not) for piece in sent):
         return None, None if tree == EVERYTHING else tree
@@ -70,8 +72,6 @@ class _Writer:
     def can(self, node: Node) -> bool:
         match node:
             case Term(text, field) | Phrase(text, field):
-                if field == "author" and (isinstance(node, Phrase) or len(text) < 2 or text.isupper()):
-                    return False  # sources differ in the order of a name's parts, and in how they write initials
                 stem_is_plain = isinstance(node, Phrase) or not node.prefix or text.isalnum()
                 return field in self._templates and any(map(str.isalnum, text)) and stem_is_plain
             case Identifier(scheme, value):

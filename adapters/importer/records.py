@@ -16,6 +16,8 @@ from florilegium.model.importer import (
     RatedText,
 )
 from florilegium.model.imports import Reject
+from florilegium.model.markup import plain, plain_line
+from florilegium.model.names import parse_person
 from florilegium.model.records import Keyword, Person, Record, WorkType
 from florilegium.model.text import fold
 
@@ -61,17 +63,17 @@ def read_record(source: str, item: object, *, emails: bool, files: bool) -> Reco
     return Record(
         source,
         source_id,
-        title=title and " ".join(title.split()),
-        abstract=abstract,
+        title=plain_line(title),
+        abstract=plain(abstract, keep_lines=True),
         authors=authors,
         year=year,
         date=date,
-        journal=journal,
+        journal=plain_line(journal),
         doi=doi,
         type=_type(details),
         url=details.article_url or next(pages, None),
-        publisher=next((each.name for each in details.publishers if each.name), None),
-        keywords=tuple(dict.fromkeys(Keyword(each.value) for each in details.keywords)),
+        publisher=plain_line(next((each.name for each in details.publishers if each.name), None)),
+        keywords=tuple(dict.fromkeys(Keyword(text) for each in details.keywords if (text := plain_line(each.value)))),
         confidence=tuple((name, each.confidence) for name, each in rated.items() if each),
         importer=details,
     )
@@ -132,5 +134,7 @@ def _authors(details: ImporterDetails) -> tuple[Person, ...]:
 def _author(name: str, entries: list[ImporterPerson], details: ImporterDetails) -> Person:
     places = (each.name or each.short_name for entry in entries for each in details.laboratories if each.holds(entry))
     orcid = next(filter(None, (normalise_orcid(entry.orcid_id) for entry in entries)), None)
-    family = entries[0].last_name
-    return Person(name, family, family and entries[0].first_name, orcid, tuple(dict.fromkeys(filter(None, places))))
+    name, family, given = plain_line(name) or name, plain_line(entries[0].last_name), plain_line(entries[0].first_name)
+    if not (family and given) and (parsed := parse_person(name)).family:
+        family, given = parsed.family, parsed.given
+    return Person(name, family, family and given, orcid, tuple(dict.fromkeys(filter(None, places))))

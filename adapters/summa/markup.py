@@ -3,6 +3,9 @@
 import re
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
+from xml.sax.saxutils import escape
+
+from florilegium.model.markup import plain_line
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _FORBIDDEN_REFERENCE = re.compile(r"&#(?:x0*(?:[0-8bcef]|1[0-9a-f])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]));", re.IGNORECASE)
@@ -50,3 +53,20 @@ def local(name: str) -> str:
 def text_of(element: Element) -> str:
     """On one line, since replies may have been indented."""
     return " ".join(("".join(element.itertext()) if len(element) else element.text or "").split())
+
+
+def prose_of(element: Element) -> str:
+    """Like `text_of`, but elements inside it are read as markup, so that italics and paragraphs part words."""
+    if not len(element):
+        return text_of(element)
+    pieces: list[str] = []
+    ahead: list[Element | str] = [element]
+    while ahead:
+        if isinstance(item := ahead.pop(), str):
+            pieces.append(item)
+            continue
+        pieces.append(escape(item.text or ""))
+        for child in reversed(item):
+            tag = f"x:{local(child.tag)}"  # with a prefix, any name is taken for a tag
+            ahead += (f"</{tag}>{escape(child.tail or '')}", child, f"<{tag}>")
+    return plain_line("".join(pieces)) or ""

@@ -4,6 +4,7 @@ import re
 
 from florilegium.adapters.summa.settings import FIELD_NAME, SummaSettings
 from florilegium.adapters.summa.sorting import Key
+from florilegium.adapters.surnames import by_surnames
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, children, conjuncts, split, walk
@@ -14,7 +15,6 @@ from florilegium.model.text import words
 _SPECIAL = re.compile(r'[-+&|!(){}\[\]^"~*?:\\/\s]')
 _FIELD_NAME = re.compile(FIELD_NAME)
 _OPERATORS = ("AND", "OR", "NOT")
-_LONGEST_INITIALS = 3
 
 
 def plan_search(request: SearchRequest, settings: SummaSettings, key: Key) -> Plan[tuple[SummaSearch, Sort]]:
@@ -22,10 +22,11 @@ def plan_search(request: SearchRequest, settings: SummaSettings, key: Key) -> Pl
     writer = _Writer(settings, request.query)
     sent, left = [], []
     for part in conjuncts(request.query):
-        superset, residual = split(part, writer.can)
+        widened = by_surnames(part)
+        superset, residual = split(widened, writer.can)
         sent.append(superset)
         # As a phrase, an identifier also matches longer ones.
-        if residual is not None or any(isinstance(node, Identifier) for node in walk(part)):
+        if residual is not None or widened != part or any(isinstance(node, Identifier) for node in walk(part)):
             left.append(part)
     tree = all_of(sent)
     if tree == NOTHING:
@@ -70,18 +71,13 @@ class _Writer:
             "author": settings.author_field,
             "journal": settings.journal_field,
         }
-        self._names: set[str] = set()
         self._negated: set[Node] = set()
         for node in walk(tree):
             if isinstance(node, Not):
                 self._negated.update(below for below in walk(node) if isinstance(below, Identifier))
-            elif isinstance(node, Term | Phrase) and node.field == "author":
-                self._names.update(_whole_names(node.text))
 
     def can(self, node: Node) -> bool:
         if isinstance(node, Term | Phrase):
-            if node.field == "author":  # the parts of a name come in any order, so they are asked for one by one
-                return bool(self._fields["author"]) and node.text in self._names
             return node.field is None or bool(self._fields[node.field])
         if isinstance(node, Years):
             return bool(self._settings.year_field)
@@ -126,10 +122,3 @@ class _Writer:
         # Unquoted, the parts of DYN-1 would match anywhere.
         texts = [typed] if plain or typed.lower() == " ".join(parts) else [typed, " ".join(parts)]
         return [phrase(field, text) for text in texts]
-
-
-def _whole_names(name: str) -> list[str]:
-    """The parts of a name, without those that may be initials."""
-    parts = name.split()
-    whole = [part for part in parts if max(map(len, words(part)), default=0) > _LONGEST_INITIALS]
-    return whole or [part for part in parts if not part.isupper() and len(part.strip(".,")) > 1] or parts[:1]

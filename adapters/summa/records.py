@@ -6,8 +6,12 @@ from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import unescape
 
-from florilegium.adapters.summa.markup import local, text_of, tree
+from msgspec.structs import replace
+
+from florilegium.adapters.summa.markup import local, prose_of, text_of, tree
 from florilegium.model.identifiers import find_year, normalise_doi, normalise_pmid
+from florilegium.model.markup import plain, plain_line
+from florilegium.model.names import parse_people, parse_person
 from florilegium.model.records import Keyword, Person, Record, WorkType
 from florilegium.model.summa import DublinCore, DublinCoreValue, SummaDetails, SummaField
 
@@ -59,18 +63,20 @@ def read_record(element: Element, source: str) -> tuple[Record | None, bool]:
     record = Record(
         source,
         source_id,
-        title=_value(dc.title) or named.get("main_titel") or named.get("title"),
-        abstract=_value(dc.description),
-        authors=tuple(map(_person, _values(dc.creator, fields, "author_normalised"))),
+        title=plain_line(_value(dc.title) or named.get("main_titel") or named.get("title")),
+        abstract=plain(_value(dc.description)),
+        authors=tuple(who for text in _values(dc.creator, fields, "author_normalised") for who in _people(text)),
         year=year,
         date=_first(found[0] for text in dates if (found := _DATE.match(text)) and int(text[:4]) == year),
-        journal=named.get("newspaperTitle") or _first(each.value for each in dc.source if "://" not in each.value),
+        journal=plain_line(
+            named.get("newspaperTitle") or _first(each.value for each in dc.source if "://" not in each.value)
+        ),
         doi=_first(normalise_doi(text) for text in identifiers if _DOI.match(text)),
         pmid=_first(normalise_pmid(text) for text in identifiers if not text[0].isdigit()),
         type=_kind(" ".join(each.value for each in dc.type).lower()),
         url=_first(text for text in identifiers if text.startswith(("http://", "https://"))),
         language=_value(dc.language),
-        publisher=_value(dc.publisher),
+        publisher=plain_line(_value(dc.publisher)),
         keywords=tuple(map(Keyword, _values(dc.subject, fields, "lsubject"))),
         score=_score(element.get("score", "")),
         summa=SummaDetails(
@@ -102,7 +108,7 @@ def _elements(short: Element) -> tuple[DublinCore | None, list[SummaField]]:
         standard = name in _ELEMENTS and name != element.tag
         if len(element) and not standard:
             ahead += reversed(element)
-        elif (value := text_of(element)) in _PLACEHOLDERS:
+        elif (value := prose_of(element)) in _PLACEHOLDERS:
             continue
         elif standard:
             core.setdefault(name, []).append(DublinCoreValue(value, element.get("xml:lang") or None))
@@ -124,12 +130,13 @@ def _value(values: tuple[DublinCoreValue, ...]) -> str | None:
 
 
 def _values(values: tuple[DublinCoreValue, ...], fields: list[SummaField], name: str) -> list[str]:
-    return [each.value for each in values] or [field.value for field in fields if field.name == name]
+    texts = [each.value for each in values] or [field.value for field in fields if field.name == name]
+    return list(filter(None, map(plain_line, texts)))
 
 
-def _person(name: str) -> Person:
-    family, _, given = name.partition(", ")
-    return Person(name, family, given) if family and given and "," not in given else Person(name)
+def _people(text: str) -> list[Person]:
+    """An element holds one name, which is kept as the catalogue writes it, unless semicolons make it a list."""
+    return parse_people(text) if ";" in text else [replace(parse_person(text), name=text)]
 
 
 def _kind(types: str) -> WorkType | None:

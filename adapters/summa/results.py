@@ -3,9 +3,9 @@
 import re
 from xml.etree.ElementTree import Element
 
+from florilegium.adapters.summa.failures import failure
 from florilegium.adapters.summa.markup import local, text_of, tree
 from florilegium.adapters.summa.records import SHORT_RECORDS, read_record
-from florilegium.adapters.summa.soap import failure
 from florilegium.model.documents import Hits
 from florilegium.model.errors import BadReply
 from florilegium.model.limits import LARGEST_INT
@@ -18,13 +18,14 @@ _NUMBER = re.compile(r"[0-9]{1,18}")
 
 
 def parse_result(
-    text: str, source: str, offset: int, count: int, *, foreign: bool = False
+    text: str, source: str, offset: int, count: int, query: str = "", *, foreign: bool = False
 ) -> tuple[Hits, SummaSummary]:
     root = tree(text)
     if root is None:
         root = _reassembled(text)
     if root is not None and local(root.tag) in ("searcherror", "error"):
-        raise failure(text_of(root), foreign=foreign)
+        cause = next((child for child in root if local(child.tag) == "error"), root)
+        raise failure(text_of(cause), query, foreign=foreign)
     if root is None or local(root.tag) != "responsecollection":
         raise BadReply("Summa's result is not the XML of a search.")
     result = root.find("response/documentresult")

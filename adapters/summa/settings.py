@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
 FIELD_NAME = r"[A-Za-z_][A-Za-z0-9_.]*"
 
@@ -14,6 +14,10 @@ _SortKey = Annotated[str, Field(pattern=r"^(-?\w[\w.-]*)?$")]
 
 
 class SummaSettings(SourceSettings):
+    """The settings of a source of kind `summa`."""
+
+    # Summa runs two searches at a time, and queues the rest.
+    timeout: float = Field(default=30.0, gt=0, description=TIMEOUT_MEANING)
     namespace: str = Field(
         default="http://statsbiblioteket.dk/summa/search",
         pattern=r"^[!-~]+$",

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from florilegium.adapters.http import Reply, Upstream
 from florilegium.adapters.offsets import LAST_OFFSET, stretch
 from florilegium.adapters.summa import soap
+from florilegium.adapters.summa.checking import check_index
 from florilegium.adapters.summa.markup import legal
 from florilegium.adapters.summa.query import phrase, plan_search
 from florilegium.adapters.summa.results import parse_result
@@ -24,6 +25,8 @@ _LONGEST_ID = 2000
 
 
 class Summa:
+    """Searches and look-ups in one Summa service."""
+
     capabilities = Capabilities(max_page=_PAGE, max_terms=200)
 
     def __init__(self, settings: SummaSettings, upstream: Upstream) -> None:
@@ -32,8 +35,10 @@ class Summa:
         self._keys = SortKeys(settings)
 
     async def check(self) -> str:
-        hits, _ = await self._ask(SummaSearch("*"), 0, 0)
-        return f"{hits.total or 0:,} records"
+        async def ask(search: SummaSearch, count: int) -> Hits:
+            return (await self._ask(search, 0, count))[0]
+
+        return await check_index(self._settings, self._keys, ask)
 
     def plan(self, request: SearchRequest) -> Plan[tuple[SummaSearch, Sort]]:
         return plan_search(request, self._settings, self._keys[request.sort])
@@ -96,7 +101,7 @@ class Summa:
         self, search: SummaSearch, offset: int, count: int, *, foreign: bool = False
     ) -> tuple[Hits, SummaSummary]:
         def parse(reply: Reply) -> tuple[Hits, SummaSummary]:
-            text = soap.returned(reply, foreign=foreign)
-            return parse_result(text, self._upstream.name, offset, count, foreign=foreign)
+            text = soap.returned(reply, legal(search.query), foreign=foreign)
+            return parse_result(text, self._upstream.name, offset, count, legal(search.query), foreign=foreign)
 
         return await self._upstream.fetch(soap.search_call(self._settings, search, offset, count), parse)

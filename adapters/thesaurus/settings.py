@@ -2,10 +2,14 @@
 
 from pydantic import Field
 
-from florilegium.adapters.settings import SourceSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
 
 class ThesaurusSettings(SourceSettings):
+    """The settings of a source of kind `thesaurus`."""
+
+    # One expansion makes several calls in a row, over the internet.
+    timeout: float = Field(default=15.0, gt=0, description=TIMEOUT_MEANING)
     databases: tuple[str, ...] = Field(
         default=(), min_length=1, description='the databases whose thesauri are offered: ["embase"]'
     )

@@ -20,6 +20,7 @@ from florilegium.model.thesaurus import Entry, EntryPage, Label, TermMatch, Thes
 T = TypeVar("T")
 
 _USUAL_DATABASES = ("medlineprof", "embase", "medline")
+_TRIED_ENTRIES = 5  # among which `check` picks a term without punctuation
 _REDISCOVER_SECONDS = 3600  # a thesaurus's name holds its year
 
 
@@ -36,9 +37,24 @@ class DialogThesaurus:
     async def check(self) -> str:
         default, names = await self.default_name(), []
         await self._confirm(default)
+        await self._try_routes(default)
         with suppress(Refused):
             names = [thesaurus.name for thesaurus in await self.thesauri(None)]
         return f"thesauri: {', '.join(dict.fromkeys([default, *names]))}"
+
+    async def _try_routes(self, thesaurus: str) -> None:
+        """A thesaurus may be listed though the account cannot read it, so both searches and a look-up are tried."""
+        page = await self._fetch_page(thesaurus, "a", TermMatch.BEGINS_WITH, 0, _TRIED_ENTRIES)
+        if page is None or not page.entries:
+            raise SourceRejected(f"The thesaurus {thesaurus!r} has no term that starts with A. Check its `thesaurus`.")
+        term = min((entry.term for entry in page.entries), key=lambda term: not term.replace(" ", "").isalpha())
+        words = await self._fetch_page(thesaurus, " ".join(WRITTEN_WORD.findall(term)), TermMatch.CONTAINS, 0, 1)
+        entry = (await self.entries(thesaurus, [term])).get(term)
+        if isinstance(entry, SourceError):
+            raise entry
+        if entry is None or words is None:
+            route = "term" if entry is None else "contains"
+            raise SourceRejected(f"The thesaurus does not find one of its own terms by the route `{route}`.")
 
     async def thesauri(self, databases: Sequence[str] | None) -> Sequence[Thesaurus]:
         given = databases or self._settings.databases

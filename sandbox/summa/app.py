@@ -24,10 +24,12 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
         try:
             return (_get_field if operation == "getField" else _search)(engine, arguments, options)
         except QueryError as error:
-            return _failure(f"org.apache.lucene.queryparser.classic.ParseException: Cannot parse: {error}", options)
+            query = arguments.get("query", "")
+            parser = f"org.apache.lucene.queryparser.classic.ParseException: Cannot parse '{query}': {error}"
+            return _failure(_remote(f"Unable to parse query '{query}'", parser), options)
 
     def queue_full(operation: str, arguments: dict[str, str], options: Options) -> str:
-        return _failure("java.rmi.RemoteException: Could not perform search as the queue of requests is full", options)
+        return _failure(_remote("Could not perform search as the queue of requests exceed 50"), options)
 
     def endpoint(answer: Operation) -> Callable[[Request], Awaitable[Response]]:
         async def respond(request: Request) -> Response:
@@ -58,6 +60,9 @@ def _search(engine: Engine, arguments: dict[str, str], options: Options) -> str:
     count = min(count, options.max_records)
     if min(count, start) < 0 or start + count >= 2**31:
         return _failure("java.lang.IllegalArgumentException: startIndex or maxRecords is out of range", options)
+    if options.failing_field and f"{options.failing_field}:" in arguments["query"]:
+        outer = f"Unable to perform search for query '{arguments['query']}' with filter 'null'"
+        return _failure(_remote(outer, "java.lang.IllegalStateException: field was indexed without positions"), options)
     scores = engine.search(arguments["query"], options)
     if scores is None:
         return collection(None, [], options)
@@ -80,6 +85,16 @@ def _get_field(engine: Engine, arguments: dict[str, str], options: Options) -> s
     name = arguments["fieldName"]
     content = fields(hits[0].paper, hits[0].row, options).get(name) if hits else None
     return "" if content is None else f'<field name="{name}">{content}</field>'
+
+
+def _remote(message: str, cause: str | None = None) -> str:
+    """An exception of the searcher, as it reaches the web service through Java's remote calls."""
+    nested = "; nested exception is: \n\t"
+    return (
+        "java.io.IOException: Search failed against //search-2.internal.example.org:28000/searcher: "
+        f"RemoteException occurred in server thread{nested}java.rmi.RemoteException: {message}"
+        + (nested + cause if cause else "")
+    )
 
 
 def _failure(cause: str, options: Options) -> str:

@@ -19,6 +19,7 @@ class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
     errors: Literal["searcherror", "bare", "fault"] = "searcherror"
     default_operator: Literal["AND", "OR"] = "AND"
     backend: Literal["lucene", "solr"] = "lucene"
+    failing_field: str = ""
     facets: bool = True
     grouped: bool = False
     zero_scores: bool = False

@@ -32,6 +32,9 @@ def test_fields_need_templates():
     assert (translate(doi, PLAIN), translate(doi, TAGGED)) == ((None, doi), ('DO=("10.5555/a(1)")', None))
     author = Phrase("Example AB", "author")
     assert translate(author, TAGGED) == ("AU=(Example)", author)
+    for typed, sent in (("Wu, John", "AU=(Wu)"), ("John Wu", "AU=(John OR Wu)"), ("LI", "AU=(LI)")):
+        assert translate(Phrase(typed, "author"), TAGGED) == (sent, Phrase(typed, "author"))
+    assert translate(And((a, Not(author))), TAGGED) == ("TS=(alpha)", Not(author))
 
 
 def test_years_are_always_checked_again():

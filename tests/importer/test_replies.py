@@ -152,3 +152,15 @@ def test_any_reply_gives_a_result_or_a_source_error(value, document):
                 assert isinstance(parse(Reply(200, {}, json.dumps(body).encode())), msgspec.Struct)
             except SourceError as error:
                 assert error.code == "SOURCE_BAD_REPLY"
+
+
+def test_markup_becomes_text_and_a_lone_publication_name_is_read():
+    document = {
+        "sourceId": "1",
+        "title": "CO<sub>2</sub> between<i>Chlamydia</i>Infection",
+        "abstract": "<p>One &amp; two.</p><p>Three.</p>",
+        "persons": [{"publicationName": "Wu, J"}],
+    }
+    (record,) = parsed(document).documents
+    assert (record.title, record.abstract) == ("CO2 between Chlamydia Infection", "One & two.\nThree.")
+    assert (record.authors[0].name, record.authors[0].family, record.authors[0].given) == ("Wu, J", "Wu", "J")

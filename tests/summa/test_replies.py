@@ -103,3 +103,12 @@ def test_any_envelope_gives_text_or_a_source_error(text):
         assert isinstance(returned(Reply(200, {}, text.encode()), foreign=False), str)
     except SourceError as error:
         assert error.message
+
+
+@pytest.mark.parametrize("written", [str, escape], ids=["elements", "escaped"])
+def test_markup_becomes_text_and_names_are_read(written):
+    title = written("CO<sub>2</sub> between<i>Chlamydia</i>Infection")
+    short = f"<shortrecord><dc:title>{title}</dc:title><dc:creator>Wu J; Roe, Ann</dc:creator></shortrecord>"
+    (record,) = parse_result(result(short), "s", 0, 1)[0].records
+    assert record.title == "CO2 between Chlamydia Infection"
+    assert [(each.family, each.given) for each in record.authors] == [("Wu", "J"), ("Roe", "Ann")]

@@ -2,6 +2,7 @@ import pytest
 
 from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.soap import search_call
+from florilegium.model.errors import SourceRejected
 from florilegium.model.summa import SummaSearch
 from support.gateway import ask, refusal
 
@@ -115,3 +116,34 @@ async def test_its_own_language_order_and_paging(connect):
     }
     for wrong in ({"q": " <:explain:> x"}, {"q": " "}, {"q": "x", "after": page["endCursor"]}):
         assert (await refusal(gateway, NATIVE, **wrong))["extensions"]["code"] == "BAD_USER_INPUT"
+
+
+@pytest.mark.parametrize("shape", ["searcherror", "fault"])
+@pytest.mark.parametrize("word", ["queue", "timeout", "ParseException", "x'; nested exception is: Timeout in search"])
+async def test_no_word_of_the_query_decides_what_an_error_means(connect, sandbox, shape, word):
+    sandbox.configure("summa", errors=shape, failing_field="broken")
+    gateway = await connect()
+    assert "could not read the query" in (await refusal(gateway, NATIVE, q=f"{word} ("))["message"]
+    (report,) = (await search(gateway, "x", o={"filters": [{"name": "broken", "value": word}]}))["reports"]
+    assert report["message"] == "Summa reported an error in the search."
+    sandbox.fault("summa", "busy")
+    assert "too busy" in (await refusal(gateway, NATIVE, q=word))["message"]
+
+
+async def test_a_mistyped_filter_pauses_the_source_for_nobody(connect, sandbox):
+    sandbox.configure("summa", failing_field="yaer")
+    gateway = await connect()
+    for year in range(1990, 2002):
+        (report,) = (await search(gateway, "x", o={"filters": [{"name": "yaer", "value": str(year)}]}))["reports"]
+        assert report["message"] == "Summa reported an error in the search."
+    assert (await search(gateway, "dynamin"))["nodes"]
+
+
+@pytest.mark.parametrize(
+    "setting", ["title_field", "author_field", "journal_field", "year_field", "identifier_field", "newest_sort"]
+)
+async def test_check_names_a_setting_that_the_index_lacks(connect, sandbox, setting):
+    right = {"title_field": "ti", "author_field": "au", "year_field": "py", "newest_sort": "-sort_year_desc"}
+    assert await (await connect(**right)).sources.named("s").roles.check() == "40 records"
+    with pytest.raises(SourceRejected, match=f"`{setting}`"):
+        await (await connect(**{setting: "unknown"})).sources.named("s").roles.check()

@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from florilegium.model.errors import SourceError
 from florilegium.model.ids import encode_id
 from florilegium.resolvers.thesaurus import keyword_entry
 from support.gateway import ask, refusal
@@ -162,3 +163,14 @@ async def test_all_of_mesh_from_afar(make_gateway, real_sandbox):
     (neoplasms,) = (await expanded(gateway, "cancer", "NARROWER")).expansions([])
     assert (len(neoplasms.terms), neoplasms.truncated) == (200, True)
     assert len(asked(real_sandbox)) == len(set(asked(real_sandbox))) < 200
+
+
+@pytest.mark.parametrize("route", ["beginswith", "contains", "term"])
+@pytest.mark.parametrize("status", [404, 500])
+async def test_check_tries_each_route_that_a_search_needs(make_gateway, sandbox, route, status):
+    gateway = await make_gateway(sources=remote(sandbox, cache_ttl=0, retries=0))
+    check = gateway.sources.named("thesaurus").roles.check
+    assert await check() == "thesauri: medline2018_en"
+    sandbox.fault("thesaurus", "server_error", status=status, when=f"/{route}/")
+    with pytest.raises(SourceError):
+        await check()
