@@ -85,7 +85,9 @@ async def test_a_tunnel_keeps_each_secret_from_the_other_party(
     async with forward_proxy() as proxy:
         upstream, _ = await source(server=secure_server, proxy=f"http://{CREDENTIALS}@{proxy.address}", cache_ttl=0)
         assert await upstream.fetch(CALL, Reply.text) == "ok"
-        assert "proxy" not in await complaint(upstream)  # a refusal inside the tunnel is the source's own
+        assert (await complaint(upstream)).startswith(
+            "The source refused"
+        )  # a refusal inside the tunnel is the source's own
     assert proxy.heads[0].startswith("CONNECT 127.0.0.1:") and BASIC in proxy.heads[0]
     assert b"t0ken" not in proxy.seen and b"worm" not in proxy.seen
     assert "t0ken" in secure_server.requests[0] and BASIC not in secure_server.requests[0]
