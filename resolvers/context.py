@@ -11,6 +11,7 @@ from florilegium.library.library import Library
 from florilegium.model.errors import FlorilegiumError, Forbidden
 from florilegium.model.limits import Limits
 from florilegium.model.sources import Sources
+from florilegium.resolvers.graphql_internals import core_info
 
 T = TypeVar("T")
 
@@ -32,7 +33,7 @@ class Context:
 
     def report(self, error: FlorilegiumError, info: "Info[Any, Any]") -> None:
         """Add an error to the response without raising it, where a field's null would wipe out its neighbours."""
-        nodes = info._raw_info.field_nodes
+        nodes = core_info(info).field_nodes
         self.reported.append(GraphQLError(error.message, nodes, path=info.path.as_list(), original_error=error))
 
     def forget(self) -> None:

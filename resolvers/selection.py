@@ -6,12 +6,14 @@ from graphql import FieldNode, FragmentSpreadNode, GraphQLResolveInfo, InlineFra
 from graphql.language import BooleanValueNode, SelectionNode, VariableNode
 from strawberry import Info
 
+from florilegium.resolvers.graphql_internals import core_info
+
 Selection = dict[str, "Selection"]
 
 
 def selected(info: Info[Any, Any]) -> Selection:
     """The field names below this field, as nested dicts, through fragments, aliases, @skip and @include."""
-    raw = info._raw_info  # strawberry's own `selected_fields` converts every argument, at many times the cost
+    raw = core_info(info)  # strawberry's own `selected_fields` converts every argument, at many times the cost
     found: Selection = {}
     seen: set[tuple[int, str]] = set()
     for node in raw.field_nodes:

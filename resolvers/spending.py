@@ -21,6 +21,7 @@ from strawberry import Info
 from florilegium.model.errors import LimitExceeded
 from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, exceeded
 from florilegium.resolvers.context import Context
+from florilegium.resolvers.graphql_internals import core_info, has_resolver
 
 T = TypeVar("T")
 
@@ -39,7 +40,7 @@ class _Spending:
     def charge(self, info: Info[Context, Any], count: int) -> bool:
         if self._spent > self._limit:
             return False
-        raw = info._raw_info
+        raw = core_info(info)
         self._spent += count * (
             OBJECT_COST + sum(self._price(node.selection_set, raw.return_type, raw) for node in raw.field_nodes)
         )
@@ -67,6 +68,6 @@ class _Spending:
             return SCALAR_COST
         field = get_named_type(kind).fields[node.name.value]
         listed = is_list_type(get_nullable_type(field.type))
-        if listed and field.extensions["strawberry-definition"].base_resolver:
+        if listed and has_resolver(field):
             return OBJECT_COST
         return (LIST_ITEMS if listed else 1) * (OBJECT_COST + self._price(node.selection_set, field.type, raw))

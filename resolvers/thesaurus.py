@@ -14,6 +14,7 @@ from florilegium.model.pages import OffsetPage, offset_after
 from florilegium.model.sources import LIBRARY
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
 from florilegium.resolvers.context import Context
+from florilegium.resolvers.graphql_internals import core_info
 from florilegium.resolvers.selection import selected
 from florilegium.resolvers.spending import within_cost_limit
 from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
@@ -151,7 +152,7 @@ class _Selections:
         self._suffice: dict[tuple[int, ...], bool] = {}
 
     def labels_suffice(self, info: Info[Context, Any]) -> bool:
-        place = tuple(map(id, info._raw_info.field_nodes))
+        place = tuple(map(id, core_info(info).field_nodes))
         if place not in self._suffice:
             self._suffice[place] = selected(info).keys() <= _HELD_BY_LABELS
         return self._suffice[place]

@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeAlias, TypeVar, cast
 import strawberry
 
 from florilegium.resolvers.context import Context
+from florilegium.resolvers.graphql_internals import describe_enum_values
 
 T = TypeVar("T")
 
@@ -41,9 +42,7 @@ def served(record: object) -> T:  # type: ignore[type-var]
 
 def described_enum(enum: type[T], description: str, name: str | None = None, **values: str) -> type[T]:
     """Publish an enum of the model, with a description for each of its values."""
-    published = strawberry.enum(cast(Any, enum), name=name, description=description)
-    for value in published.__strawberry_definition__.values:
-        value.description = values[value.name]
+    describe_enum_values(strawberry.enum(cast(Any, enum), name=name, description=description), values)
     return enum
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, cast
 
-import strawberry
 from graphql import (
     DirectiveDefinitionNode,
     GraphQLArgument,
@@ -30,6 +29,7 @@ from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
 from florilegium.model.limits import exceeded
 from florilegium.resolvers.documents import document
+from florilegium.resolvers.graphql_internals import core_schema, link_schemas, strawberry_info
 from florilegium.resolvers.selection import selected
 from florilegium.schema.common import Info
 from florilegium.schema.node import Node, load_node
@@ -42,7 +42,7 @@ _DOCUMENT_KEYS = ("id", "doi", "pmid")
 
 def build_subgraph() -> GraphQLSchema:
     declared = build_schema()
-    schema = declared._schema
+    schema = core_schema(declared)
     entity = GraphQLUnionType("_Entity", _entity_types(schema), resolve_type=Node.resolve_type)
     service = GraphQLObjectType("_Service", {"sdl": GraphQLField(GraphQLNonNull(GraphQLString), resolve=_sdl)})
     representations = GraphQLArgument(GraphQLNonNull(GraphQLList(GraphQLNonNull(GraphQLScalarType("_Any")))))
@@ -51,7 +51,7 @@ def build_subgraph() -> GraphQLSchema:
         _entities=GraphQLField(GraphQLNonNull(GraphQLList(entity)), {"representations": representations}, _entities),
     )
     subgraph = GraphQLSchema(**schema.to_kwargs())
-    vars(subgraph)["_strawberry_schema"] = declared  # strawberry's way back to its own types
+    link_schemas(subgraph, declared)
     return subgraph
 
 
@@ -59,7 +59,7 @@ def build_subgraph() -> GraphQLSchema:
 def subgraph_sdl() -> str:
     schema = build_schema()
     marks = {"PageInfo": "@shareable"}
-    for entity in _entity_types(schema._schema):
+    for entity in _entity_types(core_schema(schema)):
         marks[entity.name] = " ".join(f'@key(fields: "{key}")' for key in _keys(entity.name))
     # @defer and @stream are the router's business.
     types = [node for node in parse(schema.as_str()).definitions if not isinstance(node, DirectiveDefinitionNode)]
@@ -88,7 +88,7 @@ class _Tally:
 
 
 async def _entities(root: None, raw: Any, representations: list[Any]) -> list[object]:
-    info: Info = strawberry.Info(raw, cast(Any, None))
+    info: Info = strawberry_info(raw)
     tally, limit = info.context.once(_Tally), info.context.limits.page_size
     tally.entities += len(representations)
     if tally.entities > limit:

@@ -17,6 +17,7 @@ from florilegium.library.library import Library
 from florilegium.model.errors import ConfigError
 from florilegium.model.sources import LIBRARY, Health, HealthState, Source, Sources
 from florilegium.resolvers.context import Context
+from florilegium.resolvers.graphql_internals import core_schema
 from florilegium.schema.federation import build_subgraph
 from florilegium.schema.root import build_schema
 from florilegium.server.config import Config
@@ -97,7 +98,7 @@ async def open_gateway(config: Config, *, serving: bool = True, set_samples: boo
 
 @cache
 def _schema(federation: bool) -> GraphQLSchema:
-    return build_subgraph() if federation else build_schema()._schema
+    return build_subgraph() if federation else core_schema(build_schema())
 
 
 def _source(name: str, settings: SourceSettings, network: Network) -> Source:

@@ -2,7 +2,6 @@
 
 import threading
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import Connection, inspect, text
 
@@ -34,18 +33,13 @@ def upgrade(connection: Connection) -> None:
         return  # another worker was first
     if is_postgres(connection) and (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
         raise ConfigError(f"The library's database has the encoding {encoding}. Create one with ENCODING 'UTF8'.")
+    from alembic import command
     from alembic.config import Config
-    from alembic.runtime.environment import EnvironmentContext
-    from alembic.script import ScriptDirectory
 
-    scripts = ScriptDirectory(Path(__file__).parent)
-
-    def steps(current: Any, _: Any) -> Any:
-        return scripts._upgrade_revs("head", current)
-
-    with _alembic, EnvironmentContext(Config(), scripts, fn=steps) as environment:
-        environment.configure(connection, version_table=VERSION_TABLE, transactional_ddl=True)
-        environment.run_migrations()
+    config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
+    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
+    with _alembic:
+        command.upgrade(config, "head")
 
 
 async def migrate(db: Database) -> None:

@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 from msgspec import structs
 from strawberry.dataloader import DataLoader
-from strawberry.utils.str_converters import to_snake_case
 
 from florilegium.model.chants import ChantSource
 from florilegium.model.chants.fields import MANY, REFERENCES
@@ -15,6 +14,7 @@ from florilegium.model.chants.records import Folio, Kind, Manuscript, Resource
 from florilegium.model.chants.source import Found, Search
 from florilegium.model.errors import BadInput, SourceError, SourceTimeout, Unsupported
 from florilegium.resolvers.context import Context
+from florilegium.resolvers.graphql_internals import to_snake_case
 from florilegium.resolvers.selection import Selection
 
 T = TypeVar("T")

@@ -25,6 +25,7 @@ from graphql import (
 )
 
 from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, Limits, exceeded
+from florilegium.resolvers.graphql_internals import has_resolver
 
 _LOOKUP_COST = 20.0  # a field that may have to ask a source, or is worked out from arguments, as a citation is
 _ASSUMED_PAGE_SIZE = 40  # assumed where `first` has no default: the chants on a full page of a book
@@ -94,12 +95,7 @@ class CostEstimator:
         else:
             items, first = 1, page if first is None else first  # `summaSearch` has its page one level down
         below = self._selections(node.selection_set, get_named_type(field.type), first)
-        definition = field.extensions.get("strawberry-definition")
-        own = (
-            _LOOKUP_COST
-            if definition is not None and definition.base_resolver is not None
-            else _HIGHLIGHT_COSTS.get(name, 0)
-        )
+        own = _LOOKUP_COST if has_resolver(field) else _HIGHLIGHT_COSTS.get(name, 0)
         # Introspection nests deeply to unwrap types; graphql-core bounds the lists inside it.
         depth = 1 if name in ("__schema", "__type") else below.depth + 1
         return Complexity(depth, below.aliases + aliased, own + items * (OBJECT_COST + below.cost))

@@ -5,21 +5,19 @@ from contextlib import aclosing
 from inspect import isawaitable
 from typing import Any, cast
 
-from graphql import ExecutionResult, GraphQLSchema, OperationType, located_error
+from graphql import ExecutionResult, Executor, GraphQLSchema, OperationType, located_error
 from graphql.execution import (
-    Executor,
     ExperimentalIncrementalExecutionResults,
     create_source_event_stream,
     map_source_to_response_event,
 )
-from graphql.execution.incremental import IncrementalExecutor
 from msgspec import Struct
-from strawberry.execution.is_awaitable import optimized_is_awaitable
 
 from florilegium.adapters.http.store import Store
 from florilegium.model.errors import FlorilegiumError
 from florilegium.model.trace import CallBudget, budget
 from florilegium.resolvers.context import Context
+from florilegium.resolvers.graphql_internals import IncrementalExecutor, cancel_incremental_work, is_awaitable
 from florilegium.server.config import Config
 from florilegium.server.execution.errors import RequestError, Response, mask, with_code
 from florilegium.server.execution.operations import Operation, OperationCache
@@ -109,7 +107,7 @@ class Engine:
                 context_value=context,
                 raw_variable_values=variables,
                 operation_name=operation.name,
-                is_awaitable=cast(Any, optimized_is_awaitable),
+                is_awaitable=is_awaitable,
                 **options,
             )
         except RecursionError:
@@ -164,4 +162,4 @@ async def _incremental_responses(executor: Executor[Any]) -> AsyncGenerator[Resp
             async for part in parts:
                 yield _response(part)
     finally:
-        await executor.cancel_incremental_work()
+        await cancel_incremental_work(executor)

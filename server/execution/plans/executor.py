@@ -1,13 +1,12 @@
-"""The executor that runs prepared plans."""
+"""The executor that runs prepared plans. It overrides private methods: see `resolvers.graphql_internals`."""
 
 from collections.abc import Awaitable, Sequence
 from typing import Any
 
-from graphql import GraphQLObjectType, GraphQLOutputType, GraphQLResolveInfo
+from graphql import GraphQLObjectType, GraphQLOutputType, GraphQLResolveInfo, ResponsePath
 from graphql.execution import Executor, get_argument_values
-from graphql.execution.collect_fields import CollectedFields, DeferUsage, FieldDetailsList, GroupedFieldSet
-from graphql.pyutils import Path
 
+from florilegium.resolvers.graphql_internals import CollectedFields, FieldDetails, GroupedFieldSet
 from florilegium.server.execution.plans.planner import FieldPlan, OperationPlans, SelectionPlan
 
 
@@ -27,13 +26,13 @@ class PlannedExecutor(Executor[None]):
         root_value: Any,
         grouped_field_set: GroupedFieldSet,
         serially: bool,
-        new_defer_usages: Sequence[DeferUsage],
+        new_defer_usages: Sequence[Any],
     ) -> Any:
         plan = self._plans.root(self, root_type, grouped_field_set)
         return self.execute_root_grouped_field_set(root_type, root_value, plan, serially, None)
 
     def collect_subfields(
-        self, return_type: GraphQLObjectType, field_details_list: FieldDetailsList
+        self, return_type: GraphQLObjectType, field_details_list: list[FieldDetails]
     ) -> CollectedFields:
         if type(field_details_list) is FieldPlan:
             plan = field_details_list.subplans.get(return_type)
@@ -47,7 +46,7 @@ class PlannedExecutor(Executor[None]):
         self,
         parent_type: GraphQLObjectType,
         source_value: Any,
-        path: Path | None,
+        path: ResponsePath | None,
         grouped_field_set: GroupedFieldSet,
         position_context: None,
     ) -> Any:
@@ -69,8 +68,8 @@ class PlannedExecutor(Executor[None]):
         self,
         parent_type: GraphQLObjectType,
         source: Any,
-        field_details_list: FieldDetailsList,
-        path: Path,
+        field_details_list: list[FieldDetails],
+        path: ResponsePath,
         position_context: None,
     ) -> Any:
         field_plan = field_details_list
@@ -96,9 +95,9 @@ class PlannedExecutor(Executor[None]):
     def complete_value(
         self,
         return_type: GraphQLOutputType,
-        field_details_list: FieldDetailsList,
+        field_details_list: list[FieldDetails],
         info: "GraphQLResolveInfo[Any]",
-        path: Path,
+        path: ResponsePath,
         result: Any,
         position_context: None,
     ) -> Any:
@@ -115,7 +114,7 @@ class PlannedExecutor(Executor[None]):
                 pass
         return super().complete_value(return_type, field_plan, info, path, result, None)
 
-    async def _await_field(self, completed: Awaitable[Any], field_plan: FieldPlan, path: Path) -> Any:
+    async def _await_field(self, completed: Awaitable[Any], field_plan: FieldPlan, path: ResponsePath) -> Any:
         try:
             return await completed
         except Exception as error:

@@ -16,10 +16,16 @@ from graphql import (
     is_non_null_type,
 )
 from graphql.execution import Executor
-from graphql.execution.collect_fields import FieldDetails, FieldDetailsList, GroupedFieldSet
 
+from florilegium.resolvers.graphql_internals import (
+    FieldDetails,
+    GroupedFieldSet,
+    Resolve,
+    attribute_name,
+    collect_subfields,
+    direct_resolver,
+)
 from florilegium.server.execution.plans.projections import Attribute, Project, Projection, of_leaf, of_list, of_object
-from florilegium.server.execution.plans.resolvers import Resolve, attribute_name, direct_resolver
 
 MAX_FIELDS = 2000  # fragments can unfold into far more fields than the text has; graphql-core runs the rest
 _BYTES_PER_FIELD = 2500
@@ -30,7 +36,7 @@ class FieldPlan(list[FieldDetails]):
 
     __slots__ = ("field", "nodes", "project", "resolve", "subplans")
 
-    def __init__(self, details: FieldDetailsList, field: GraphQLField, resolve: Resolve | None) -> None:
+    def __init__(self, details: list[FieldDetails], field: GraphQLField, resolve: Resolve | None) -> None:
         super().__init__(details)
         self.field = field
         self.nodes = [detail.node for detail in details]
@@ -39,7 +45,7 @@ class FieldPlan(list[FieldDetails]):
         self.project: Project | None = None  # of the field's value, where nothing below it needs a resolver
 
 
-class SelectionPlan(dict[str, FieldDetailsList]):
+class SelectionPlan(dict[str, list[FieldDetails]]):
     """The plan for the fields that are selected of one type at one point in the operation.
 
     `projection` reads the plain attributes, and leaves a slot in its result for each field in `remaining`.
@@ -92,7 +98,7 @@ class OperationPlans:
         self, executor: Executor[Any], kind: GraphQLObjectType, field_plan: FieldPlan
     ) -> SelectionPlan | None:
         try:
-            plan = self._plan(executor, kind, Executor.collect_subfields(executor, kind, field_plan).grouped_field_set)
+            plan = self._plan(executor, kind, collect_subfields(executor, kind, field_plan).grouped_field_set)
         except (GraphQLError, RecursionError):  # graphql-core will meet it too, if a response ever gets here
             return None
         if plan is not None:
@@ -130,9 +136,8 @@ class OperationPlans:
         # Even where nothing is streamed, graphql-core checks the arguments of @stream.
         if any(directive.name.value == "stream" for directive in field_plan.nodes[0].directives or ()):
             return None
-        return _projection(
-            field_plan.field.type, subplan.projection if subplan is not None and not subplan.remaining else None
-        )
+        records = subplan.projection if subplan is not None and not subplan.remaining else None
+        return _projection(field_plan.field.type, records)
 
 
 def _projection(output: GraphQLOutputType, records: Projection | None) -> Project | None:

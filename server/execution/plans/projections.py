@@ -16,8 +16,9 @@ from graphql import (
     get_nullable_type,
     is_non_null_type,
 )
-from graphql.execution import Executor
 from graphql.type import GraphQLBoolean, GraphQLID, GraphQLInt, GraphQLString
+
+from florilegium.resolvers.graphql_internals import complete_leaf_value
 
 Project = Callable[[Any], Any]
 
@@ -80,7 +81,7 @@ def of_leaf(leaf: GraphQLLeafType) -> Project:
     def project(value: object) -> Any:
         if type(value) not in ORDINARY_TYPES:
             check_ordinary(value)
-        return Executor.complete_leaf_value(leaf, value)
+        return complete_leaf_value(leaf, value)
 
     return lru_cache(typed=True)(project) if isinstance(leaf, GraphQLEnumType) else project
 
