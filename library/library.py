@@ -9,7 +9,7 @@ from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
 from florilegium.library.imports import Imports
 from florilegium.library.mesh import MeshThesaurus
-from florilegium.library.migrations import migrate
+from florilegium.library.upgrading import migrate
 from florilegium.model.sources import Roles, Sources
 
 _flags = table("library_flags", column("name"))

@@ -13,7 +13,8 @@ from sqlalchemy import Connection, MetaData, Table, TableClause, column, func, i
 from florilegium.library.bulk import insert_rows
 from florilegium.library.database import FILE_NAME, Database
 from florilegium.library.documents import DocumentStore
-from florilegium.library.migrations import VERSION_TABLE, migrate, upgrade
+from florilegium.library.migrations import VERSION_TABLE, upgrade
+from florilegium.library.upgrading import migrate
 from florilegium.model.errors import BadInput, FlorilegiumError
 
 _NEVER_EMPTY = {VERSION_TABLE, "works_tsv_totals"}

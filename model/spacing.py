@@ -36,6 +36,9 @@ _WHOLE_WORDS = re.compile(r"[^\W\d_]{4}|\w\.? \w")
 _ENDS_IN_WORD = re.compile(r"[A-Za-z][a-z]$")
 _ENDS_IN_SYMBOL = re.compile(r"(?:\b[A-Z][a-z]?|[A-Z0-9)\]])\s+$")
 _STARTS_WITH_SYMBOL = re.compile(r"\s+(?!(?:In|As|At|A|I) )(?:[A-Z][a-z]?){1,3}\b")
+_TEN = re.compile(r"(?<!\d)10$")
+_EXPONENT = re.compile(r"[-−–]?[0-9]{1,3}")
+_RAISED = str.maketrans("0123456789-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻")
 _POSSIBLE_START = re.compile(r"[AEIOUYS].|.[aeiouyhlrw]|Mc|[GKP]n|Ps|Ts")  # of a word: China, but not Rpackage
 
 
@@ -48,7 +51,9 @@ def joined(pieces: Sequence[Piece]) -> str:
     # One space beside any element shows that this text kept its spaces.
     stripped = not any(texts[at - 1][-1:].isspace() or texts[at + 1][:1].isspace() for at, _ in styled)
     for at, style in styled:
-        before, inner, after = _unindented(*texts[at - 1 : at + 2], style)
+        before, inner, after = _unindented(texts[at - 1], texts[at], texts[at + 1], style)
+        if style is Style.SUPERSCRIPT and _TEN.search(before[-3:]) and _EXPONENT.fullmatch(inner):
+            inner = inner.translate(_RAISED)  # 10⁶ must not become 106.
         left = style not in _SCRIPTS and _lost_space_before(before[-_CONTEXT:], inner, stripped)
         right = _lost_space_after(inner, after[:_CONTEXT], style, stripped, left)
         texts[at - 1 : at + 2] = before, " " * left + inner + " " * right, after

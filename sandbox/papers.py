@@ -42,6 +42,7 @@ class Paper(msgspec.Struct, frozen=True):
     organisms: tuple[str, ...] = ()
     subjects: tuple[str, ...] = ()
     mesh: tuple[str, ...] = ()
+    retraction: str | None = None  # the DOI of the notice that retracts it
 
     @property
     def terms(self) -> tuple[str, ...]:

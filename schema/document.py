@@ -42,6 +42,23 @@ described_enum(
 )
 
 
+described_enum(
+    model.NoticeKind,
+    "What a notice does to the work that it is about.",
+    RETRACTION="It retracts, withdraws or removes the work.",
+    EXPRESSION_OF_CONCERN="It warns that the work may be unreliable.",
+    CORRECTION="It corrects the work, or retracts a part of it.",
+)
+
+
+@strawberry.type(description="A link between a work and a notice about it. Its fields describe the link's other end.")
+class Notice:
+    kind: model.NoticeKind = field("What the notice does.")
+    doi: str | None = field("The DOI, bare and in lower case.")
+    pmid: str | None = field("The PubMed id.")
+    citation: str | None = field("Where it was published, as the source cites it.")
+
+
 @strawberry.type(description="An author or editor.")
 class Person:
     name: str = field("The whole name, as the source shows it.")
@@ -87,6 +104,9 @@ class _Description:
     url: str | None = field("An address that the source gives for the work.")
     keywords: list[Keyword] = field("Keywords and subject headings.")
     notes: list[str] = field("Notes that came with the record.")
+    retracted: bool = field("Whether a source says that it was retracted. False means only that none says so.")
+    notices: list[Notice] = field("The retractions, corrections and expressions of concern about it.")
+    notice_for: list[Notice] = field("The works that it is about, if it is such a notice.")
     sample: bool = field("Whether it is invented, to give a new library something to find.")
 
 

@@ -10,6 +10,7 @@ pytest_plugins = [
     "support.indexes",
     "support.library",
     "support.proxy",
+    "support.released",
     "support.sandbox",
     "support.services",
     "support.web",

@@ -6,18 +6,18 @@ from urllib.parse import quote
 
 from florilegium.adapters.http import Reply
 from florilegium.adapters.listings import Listing
-from florilegium.adapters.values import at, iso_date, items, number, text, texts
+from florilegium.adapters.values import at, iso_date, items, markup_line, markup_paragraphs, number, text, texts
 from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadReply, SourceRejected
-from florilegium.model.identifiers import normalise_orcid
+from florilegium.model.identifiers import normalise_doi, normalise_orcid
 from florilegium.model.imports import CursorExpired, Reject
-from florilegium.model.markup import plain, plain_line
-from florilegium.model.records import Keyword, Person, Record, WorkType
+from florilegium.model.notices import distinct_notices, has_retracted_title, type_by_title
+from florilegium.model.records import Keyword, Notice, NoticeKind, Person, Record, WorkType
 
 # Whole works carry their reference lists. `language` and `subtype` cannot be selected.
 SELECT = (
     "DOI,title,subtitle,abstract,author,editor,issued,container-title,type,volume,issue,page,article-number,"
-    "ISSN,ISBN,publisher,subject"
+    "ISSN,ISBN,publisher,subject,approved,update-to,updated-by"
 )
 
 _TYPES = {
@@ -31,6 +31,14 @@ _TYPES = {
     **dict.fromkeys(("dataset", "database"), WorkType.DATASET),
     "grant": WorkType.PROPOSAL,
 }
+_UPDATES = {
+    **dict.fromkeys(("retraction", "withdrawal", "removal"), NoticeKind.RETRACTION),
+    **dict.fromkeys(("correction", "corrigendum", "erratum", "partial_retraction"), NoticeKind.CORRECTION),
+    "expression_of_concern": NoticeKind.EXPRESSION_OF_CONCERN,
+}
+_SERIES = re.compile(
+    r"series|lecture notes|briefs|schriften|reihe|collection|monographs|tracts|(?:studies|texts) in", re.IGNORECASE
+)
 _REASON = re.compile(r"[a-z]+(-[a-z]+){1,8}")
 
 
@@ -71,34 +79,66 @@ def _record(work: Any, source: str) -> Record | Reject:
     doi = (text(work, "DOI") or "").lower()
     if not doi.startswith("10."):
         return Reject("The work has no DOI.")
-    parts = [*map(number, items(next(iter(items(work, "issued", "date-parts")), None))), None, None, None]
-    year = parts[0] if parts[0] and parts[0] <= 9999 else None
-    kind = text(work, "type")
+    year, date = _year_and_date(work, "issued")
+    if year is None:  # Standards and theses often have only the day of their approval.
+        year, date = _year_and_date(work, "approved")
+    title, kind = _title(work), text(work, "type")
+    marked = has_retracted_title(title)
+    # A work that was corrected or retracted in place names itself in `update-to`.
+    updates = _notices(work, "update-to")
+    notices = distinct_notices([*_notices(work, "updated-by"), *(each for each in updates if each.doi == doi)])
+    notice_for = () if marked else tuple(each for each in updates if each.doi != doi)
+    reinstated = any(text(each, "type") == "reinstatement" for each in items(work, "updated-by"))
+    work_type = type_by_title(_TYPES.get(kind, WorkType.OTHER) if kind else None, title)
     return Record(
         source,
         doi,
-        title=_title(work),
-        abstract=plain(text(work, "abstract")),
+        title=title,
+        abstract=markup_paragraphs(work, "abstract"),
         authors=_people(work, "author"),
         year=year,
-        date=iso_date(year, parts[1], parts[2]),
-        journal=plain_line(text(work, "container-title")),
+        date=date,
+        journal=_container(work),
         doi=doi,
-        type=_TYPES.get(kind, WorkType.OTHER) if kind else None,
+        type=WorkType.ERRATUM if notice_for else work_type,
         volume=text(work, "volume"),
         issue=text(work, "issue"),
         pages=text(work, "page") or text(work, "article-number"),
         issn=texts(work, "ISSN"),
         isbn=tuple(isbn.rpartition("/")[2] for isbn in texts(work, "ISBN")),
         url=f"https://doi.org/{quote(doi, safe='/():;')}",
-        publisher=plain_line(text(work, "publisher")),
+        publisher=markup_line(work, "publisher"),
         editors=_people(work, "editor"),
         keywords=tuple(map(Keyword, texts(work, "subject"))),
+        retracted=marked or (not reinstated and any(each.kind is NoticeKind.RETRACTION for each in notices)),
+        notices=notices,
+        notice_for=notice_for,
     )
 
 
+def _year_and_date(work: Any, key: str) -> tuple[int | None, str | None]:
+    year, month, day, *_ = *map(number, items(next(iter(items(work, key, "date-parts")), None))), None, None, None
+    return (year, iso_date(year, month, day)) if year and year <= 9999 else (None, None)
+
+
+def _notices(work: Any, key: str) -> tuple[Notice, ...]:
+    updates = ((_UPDATES.get((text(each, "type") or "").lower()), text(each, "DOI")) for each in items(work, key))
+    return distinct_notices(Notice(kind, normalise_doi(doi)) for kind, doi in updates if kind)
+
+
+def _container(work: Any) -> str | None:
+    """The journal, or the book. A book's series is listed too: mostly before it, but not in older records."""
+    titles = [title for title in map(markup_line, items(work, "container-title")) if title]
+    if len(titles) > 2 and max(map(len, titles)) == 1:  # Some publishers' deposits spell the name a letter at a time.
+        return "".join(each for each in items(work, "container-title") if isinstance(each, str)).strip()
+    if len(titles) < 2 or text(work, "type") == "journal-article":
+        return titles[0] if titles else None
+    books = [title for title in titles if not _SERIES.search(title)] or titles
+    return books[0] if len(books[0]) > 2.5 * len(books[-1]) and " in " not in books[0][:15] else books[-1]
+
+
 def _title(work: Any) -> str | None:
-    title, subtitle = plain_line(text(work, "title")), plain_line(text(work, "subtitle"))
+    title, subtitle = markup_line(work, "title"), markup_line(work, "subtitle")
     if not title or not subtitle or subtitle.casefold() in title.casefold():
         return title or subtitle
     return f"{title}{'' if title[-1] in ':.?!' else ':'} {subtitle}"
@@ -107,9 +147,9 @@ def _title(work: Any) -> str | None:
 def _people(work: Any, role: str) -> tuple[Person, ...]:
     people = []
     for each in items(work, role):
-        family, given = plain_line(text(each, "family")), plain_line(text(each, "given"))
-        if name := " ".join(filter(None, (given, family, text(each, "suffix")))) or plain_line(text(each, "name")):
-            places = (plain_line(text(place, "name")) for place in items(each, "affiliation"))
+        family, given = markup_line(each, "family"), markup_line(each, "given")
+        if name := " ".join(filter(None, (given, family, text(each, "suffix")))) or markup_line(each, "name"):
+            places = (markup_line(place, "name") for place in items(each, "affiliation"))
             affiliations = tuple(filter(None, (without_emails(place) for place in places if place)))
             people.append(Person(name, family, given, normalise_orcid(text(each, "ORCID")), affiliations))
     return tuple(people)

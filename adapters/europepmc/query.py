@@ -1,7 +1,11 @@
 """A search in Europe PMC's language."""
 
 import re
+from collections.abc import Sequence
+from itertools import product
+from string import ascii_uppercase
 
+from florilegium.model.authors import author_query
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
@@ -21,7 +25,6 @@ _SYNTAX = re.compile(r'["\\*?:“”]')
 _RECORD_ID = re.compile(r"([A-Z]{3}):([A-Za-z0-9][\w.-]{0,60})", re.ASCII)
 _PMCID = re.compile(r"PMC[0-9]{1,10}")
 _LONGEST_DOI = 300
-_LONGEST_INITIALS = 3
 
 
 def plan_search(request: SearchRequest) -> Plan[str]:
@@ -39,8 +42,8 @@ def plan_search(request: SearchRequest) -> Plan[str]:
     if tree == NOTHING:
         raise Unsupported("The query excludes everything.")
     most = max((len(node.alternatives) for node in walk(tree) if isinstance(node, Concept)), default=0)
-    for kept in range(most, -1, -1):
-        writer = _Writer(kept)
+    for further_initials, kept in product((True, False), range(most, -1, -1)):
+        writer = _Writer(kept, further_initials)
         if len(query := writer.written(tree, bare=True)) <= LONGEST_QUERY:
             if kept < most:
                 writer.warnings[f"Its queries are short, so it got at most {kept} alternatives for each term."] = None
@@ -69,13 +72,14 @@ def by_id(given: str) -> tuple[str, str, str] | None:
 
 
 def _is_whole_name(node: Node) -> bool:
-    return isinstance(node, Phrase) and node.field == "author" and len(node.text.split()) > 1
+    return isinstance(node, Phrase) and node.field == "author" and len(node.text.replace(",", " ").split()) > 1
 
 
 class _Writer:
-    def __init__(self, alternatives: int) -> None:
+    def __init__(self, alternatives: int, further_initials: bool) -> None:
         self.warnings: dict[str, None] = {}
         self._alternatives = alternatives
+        self._further_initials = further_initials
 
     def written(self, node: Node, *, bare: bool = False) -> str:
         """Operators are never mixed within one pair of brackets, since Lucene gives them no precedence."""
@@ -109,9 +113,19 @@ class _Writer:
                 return [f"{field}{parts[0]}*"]
             self.warnings[f"It has no prefix in a phrase, so it matched the parts of `{leaf.text[:60]}*` apart."] = None
             return [f'({field}"{" ".join(parts[:-1])}" AND {field}{parts[-1]}*)']
-        # A record may hold only initials beside the surname, and nothing tells which of the words that is.
-        texts = _surnames(leaf.text) if _is_whole_name(leaf) else [leaf.text]
+        texts = self._author(leaf.text) if _is_whole_name(leaf) else [leaf.text]
         return list(dict.fromkeys(field + spelling for text in texts for spelling in _quoted(text)))
+
+    def _author(self, typed: str) -> Sequence[str]:
+        """Every record has an author's surname and initials, but many have no given names."""
+        name = author_query(typed)
+        if not all(reading.given and len(reading.given[0]) == 1 for reading in name.readings):
+            return name.surnames
+        names = [f"{reading.family} {reading.initials.upper()}" for reading in name.readings]
+        if self._further_initials:  # Nothing in its manuals promises that "Li X" finds Li XY.
+            return [each + letter for each in names for letter in ("", *ascii_uppercase)]
+        self.warnings["It got authors' initials as they were typed, and may miss names that have more of them."] = None
+        return names
 
 
 def _quoted(text: str) -> list[str]:
@@ -120,9 +134,3 @@ def _quoted(text: str) -> list[str]:
         return [text]
     typed = " ".join(_SYNTAX.sub(" ", text).split())
     return [f'"{each}"' for each in ([typed] if typed.isascii() else [typed, " ".join(words(text))])]
-
-
-def _surnames(name: str) -> list[str]:
-    parts = [part.strip(".,") for part in name.split() if words(part)]
-    whole = [part for part in parts if len(part) > _LONGEST_INITIALS or (part.istitle() and len(part) > 1)]
-    return whole or [part for part in parts if len(part) > 1] or parts

@@ -5,29 +5,17 @@ from urllib.parse import quote
 
 from florilegium.adapters.http import Call, Reply
 from florilegium.adapters.listings import Listing
-from florilegium.adapters.values import at, iso_date, items, number, text, texts
+from florilegium.adapters.values import at, iso_date, items, markup_line, markup_paragraphs, number, text, texts
 from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadReply, SourceRejected, SourceUnavailable
 from florilegium.model.identifiers import find_year, normalise_doi, normalise_orcid, normalise_pmid
 from florilegium.model.imports import Reject, SourceFailed
-from florilegium.model.markup import plain, plain_line
+from florilegium.model.markup import plain_line
+from florilegium.model.notices import has_retracted_title, with_link
 from florilegium.model.records import Keyword, Person, Record, WorkType
+from florilegium.model.work_types import is_retracted, publication_type
 
 _COLLECTIONS = {"PPR": WorkType.PREPRINT, "PAT": WorkType.PATENT, "ETH": WorkType.THESIS}
-# MEDLINE's publication types and PMC's article types. Of several on one record, the first here decides.
-_TYPES = {
-    WorkType.ERRATUM: {"published erratum", "correction"},
-    WorkType.PREPRINT: {"preprint"},
-    WorkType.MEETING_ABSTRACT: {"abstract", "meeting abstract"},
-    WorkType.REVIEW: {"review", "review-article", "systematic review", "systematic-review", "meta-analysis"},
-    WorkType.LETTER: {"letter"},
-    WorkType.EDITORIAL: {"editorial", "comment", "article-commentary"},
-    WorkType.CHAPTER: {"chapter-article", "book chapter"},
-    WorkType.BOOK: {"book"},
-    WorkType.THESIS: {"dissertation"},
-    WorkType.DATASET: {"dataset"},
-    WorkType.ARTICLE: {"journal article", "research-article", "case-report", "case reports", "brief-report"},
-}
 
 
 def search_call(query: str, size: int, cursor: str = "*", sort: str = "") -> Call:
@@ -65,18 +53,19 @@ def _record(item: Any, source: str) -> Record | Reject:
     # `firstPublicationDate` makes up the parts that are unknown, and may lie in the year before.
     month = number(issue, "monthOfPublication") if number(issue, "yearOfPublication") == year else None
 
-    return Record(
+    title, labels = markup_line(item, "title"), texts(item, "pubTypeList", "pubType")
+    record = Record(
         source,
         f"{collection}:{key}",
-        title=plain_line(text(item, "title")),
-        abstract=plain(text(item, "abstractText")),
+        title=title,
+        abstract=markup_paragraphs(item, "abstractText"),
         authors=tuple(filter(None, map(_person, items(item, "authorList", "author")))),
         year=year,
         date=iso_date(year, month),
         journal=plain_line(text(issue, "journal", "title") or text(book, "comprisingTitle")),
         doi=normalise_doi(text(item, "doi")),
         pmid=normalise_pmid(text(item, "pmid")),
-        type=_COLLECTIONS.get(collection) or _type(item),
+        type=_COLLECTIONS.get(collection) or publication_type(labels),
         volume=text(issue, "volume"),
         issue=text(issue, "issue"),
         pages=text(item, "pageInfo"),
@@ -87,12 +76,12 @@ def _record(item: Any, source: str) -> Record | Reject:
         language=text(item, "language"),
         publisher=text(book, "publisher"),
         keywords=_keywords(item),
+        retracted=is_retracted(labels) or has_retracted_title(title),
     )
-
-
-def _type(item: Any) -> WorkType | None:
-    names = {name.lower() for name in texts(item, "pubTypeList", "pubType")}
-    return next((kind for kind, known in _TYPES.items() if names & known), WorkType.OTHER if names else None)
+    for link in items(item, "commentCorrectionList", "commentCorrection"):
+        pmid = normalise_pmid(text(link, "id")) if text(link, "source") == "MED" else None
+        record = with_link(record, text(link, "type") or "", text(link, "reference"), pmid)
+    return record
 
 
 def _person(author: Any) -> Person | None:

@@ -13,6 +13,7 @@ from florilegium.library.formats.entries import Entry
 from florilegium.library.formats.headings import parse_heading
 from florilegium.library.formats.identity import content_id
 from florilegium.library.formats.names import affiliate, identify
+from florilegium.library.formats.notices import with_notices
 from florilegium.library.formats.values import split_terms
 from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.emails import without_emails
@@ -117,6 +118,7 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
         notes=notes,
         extras=_extras(fields, entry.vocabulary.prefix),  # last, since the others add to them
     )
+    record = with_notices(record)
     return record if record.source_id else replace(record, source_id=content_id(record))
 
 

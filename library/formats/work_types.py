@@ -19,7 +19,11 @@ class Names(NamedTuple):
 
 # Of several labels on one record, the first here decides. A name that stands twice means its last type.
 NAMES = {
-    WorkType.ERRATUM: Names("JOUR", "article", "article-journal", "Erratum", "publishederratum correction"),
+    WorkType.ERRATUM: Names(
+        "JOUR", "article", "article-journal", "Erratum",
+        "publishederratum correction corrigendum retraction retractionofpublication retractionnotice "
+        "expressionofconcern",
+    ),
     WorkType.PREPRINT: Names("UNPB", "unpublished", "article", "Preprint", "postedcontent manuscript"),
     WorkType.MEETING_ABSTRACT: Names(
         "ABST", "inproceedings", "paper-conference", "Meeting Abstract", "conferenceabstract"

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from sqlalchemy import Connection, inspect, text
 
-from florilegium.library.database import Database, is_postgres
+from florilegium.library.database import is_postgres
 from florilegium.model.errors import ConfigError
 
 # The revisions in order, so that a start on a current library need not import Alembic. A test holds them equal.
-REVISIONS = ("0001", "0002", "0003", "0004")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005")
 VERSION_TABLE = "florilegium_version"
 
 _alembic = threading.Lock()  # `alembic.op` is one global for the process
@@ -40,8 +40,3 @@ def upgrade(connection: Connection) -> None:
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     with _alembic:
         command.upgrade(config, "head")
-
-
-async def migrate(db: Database) -> None:
-    if await db.read(revision) != REVISIONS[-1]:
-        await db.write(upgrade)

@@ -11,6 +11,7 @@ from florilegium.model.matching.places import parse_pages
 from florilegium.model.matching.profile import Profile
 from florilegium.model.matching.rules import Strength, compare
 from florilegium.model.matching.titles import parse_title
+from florilegium.model.notices import distinct_notices
 from florilegium.model.records import Keyword, Person, Record, WorkType
 from florilegium.model.sources import LIBRARY
 
@@ -118,6 +119,8 @@ def merge(records: Sequence[Record]) -> Record:
             work[field] = values[0]
         elif field in _SETS:
             work[field] = tuple(dict.fromkeys(item for items in values for item in items))
+        elif field in ("notices", "notice_for"):
+            work[field] = distinct_notices(notice for notices in values for notice in notices)
         elif field == "keywords":
             work[field] = _keywords(values)
         else:

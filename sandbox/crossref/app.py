@@ -18,7 +18,7 @@ from florilegium.sandbox.papers import Corpus
 _PARAMETERS = {"filter", "rows", "offset", "cursor", "sort", "order", "select", "mailto"}
 _SELECTABLE = set(
     "DOI URL ISSN ISBN abstract article-number author container-title editor issue issued page published "  # noqa: SIM905
-    "publisher reference score subject subtitle title type volume".split()
+    "publisher reference score subject subtitle title type volume approved update-to updated-by".split()
 )
 _SORTS = {"score", "relevance", "issued", "published"}
 _RATES = {"public": 1, "polite": 3, "plus": 150}

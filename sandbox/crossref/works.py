@@ -10,6 +10,8 @@ from florilegium.sandbox.papers import Corpus, Paper
 
 Work = dict[str, Any]
 
+# Many publishers' titles come with no space beside a tag.
+_SPECIES = re.compile(r" ?\b(C\. elegans|Caenorhabditis elegans|Drosophila|Chlamydia) (?=[A-Za-z]{2})")
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-[0-9]{2})?)?")
 
 
@@ -25,13 +27,17 @@ def work(paper: Paper) -> Work:
         {"family": a.family, **({"given": a.given} if a.given else {})} if a.family else {"name": a.surname}
         for a in paper.authors
     ]
+    date = {"date-parts": [[paper.year, paper.month] if paper.year and paper.month else [paper.year]]}
+    series = ["Invented Lecture Notes"] if paper.type == "chapter" else []
     found: Work = {
         "DOI": (paper.doi or "").lower(),
         "type": _type(paper),
-        "title": [escape(paper.title, quote=False)],
-        "container-title": paper.journal and [escape(paper.journal, quote=False)],
+        "title": [_SPECIES.sub(r"<i>\1</i>", escape(paper.title, quote=False))],
+        "container-title": paper.journal and [*series, escape(paper.journal, quote=False)],
         "author": [person | {"affiliation": []} for person in people],
-        "issued": {"date-parts": [[paper.year, paper.month] if paper.year and paper.month else [paper.year]]},
+        "issued": {"date-parts": [[None]]} if paper.type == "thesis" else date,
+        "approved": paper.type == "thesis" and date,
+        "updated-by": paper.retraction and [{"DOI": paper.retraction, "type": "retraction", "label": "Retraction"}],
         "abstract": paper.abstract
         and f"<jats:title>Abstract</jats:title>\n  <jats:p>{escape(paper.abstract, quote=False)}</jats:p>",
         "publisher": "Invented Press",
@@ -42,6 +48,8 @@ def work(paper: Paper) -> Work:
 
 
 def _type(paper: Paper) -> str:
+    if paper.type in ("thesis", "chapter"):
+        return "dissertation" if paper.type == "thesis" else "book-chapter"
     return "journal-article" if paper.journal else "posted-content"
 
 

@@ -36,6 +36,8 @@ def result(row: int, paper: Paper, result_type: str) -> dict[str, Any]:
         "abstractText": paper.abstract and f"<h4>Abstract</h4>{escape(paper.abstract, quote=False)}",
         "language": "eng",
         "pubTypeList": paper.type and {"pubType": [paper.type, "Journal Article"]},
+        "commentCorrectionList": paper.retraction
+        and {"commentCorrection": [{"type": "Retraction in", "reference": f"Invented. doi: {paper.retraction}."}]},
         "keywordList": paper.keywords and {"keyword": paper.keywords},
         "meshHeadingList": paper.mesh and {"meshHeading": [_heading(*each) for each in enumerate(paper.mesh)]},
     }

@@ -37,9 +37,9 @@ def show_documents(console: Console, page: dict[str, Any]) -> None:
         year = str(node["year"] or "")
         sources = dict.fromkeys(record["source"] for record in node["records"])
         byline = _joined(_authors(node["authors"]), node["journal"], None if wide else year)
-        name = f"doi:{node['doi']}" if node["doi"] else node["pmid"] and f"pmid:{node['pmid']}"
-        origin = _joined(name, "invented sample" if node["sample"] else None, None if wide else ", ".join(sources))
-        work = _lines([(node["title"] or "(no title)", "bold"), (byline, ""), (origin, "dim")])
+        sample = "invented sample" if node["sample"] else None
+        origin = _joined(_identifier(node), sample, None if wide else ", ".join(sources))
+        work = _lines([(node["title"] or "(no title)", "bold"), *_notices(node), (byline, ""), (origin, "dim")])
         table.add_row(str(number), work + "\n", *((year, "\n".join(sources)) if wide else ()))
     console.print(table)
 
@@ -96,6 +96,19 @@ def _expansion(expansion: dict[str, Any]) -> str:
     more = f"; and {len(terms) - len(shown)} more" if len(shown) < len(terms) else ""
     cut = " (the thesaurus has more than the limit)" if expansion["truncated"] else ""
     return f"Expanded “{expansion['term']}”: {'; '.join(shown)}{more}{cut}"
+
+
+def _identifier(work: dict[str, Any]) -> str | None:
+    return f"doi:{work['doi']}" if work["doi"] else f"pmid:{work['pmid']}" if work["pmid"] else None
+
+
+def _notices(work: dict[str, Any]) -> list[tuple[str, str]]:
+    """A styled line for the work's retraction, and for each notice about it."""
+    lines = [("RETRACTED", "bold red")] if work["retracted"] else []
+    for notice in work["notices"]:
+        kind = notice["kind"].replace("_", " ").capitalize()
+        lines.append((_joined(kind, _identifier(notice) or notice["citation"]), "yellow"))
+    return lines
 
 
 def _authors(people: Sequence[dict[str, Any]]) -> str:

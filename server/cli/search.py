@@ -30,6 +30,7 @@ query Search(
     totalCount totalIsExact parsedQuery warnings
     nodes {
       id title authors { name family given orcid } year journal doi pmid sample records { source sourceId }
+      retracted notices { kind doi pmid citation }
       ... @include(if: $json) { type date volume issue pages pmcid url abstract keywords { value } }
       citation(format: RIS) @include(if: $ris)
     }

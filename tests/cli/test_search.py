@@ -5,6 +5,7 @@ import pytest
 import rispy
 from rich.console import Console
 
+from florilegium.sandbox import Sandbox
 from florilegium.server.cli.common import write_json
 from florilegium.server.cli.results import show_documents
 
@@ -64,13 +65,24 @@ def test_mistakes_are_named(run, options, told):
     assert told in ran.err
 
 
+def test_a_retraction_shows_in_the_table_and_in_exports(run, configure):
+    papers = [{"title": "Tides of Drosophila larvae", "doi": "10.5555/t.1", "retraction": "10.5555/t.9"}]
+    with Sandbox(papers=papers, only=["crossref", "europepmc"]) as sandbox:
+        configure(sandbox.sources())
+        for source in sandbox.names:
+            shown = run("search", "drosophila larvae", "-s", source).out
+            assert "RETRACTED" in shown and "Retraction · doi:10.5555/t.9" in shown
+            assert "N1  - Retracted publication." in run("search", "drosophila", "-s", source, "-fris").out
+
+
 def test_a_sources_text_cannot_steer_the_terminal(capsys):
     text = "[red]a\x1b]0;title\x07\x9b2J\u202eb\nc"
     person = {"family": None, "name": text}
     node = {"title": text, "authors": [person], "journal": text, "year": 1, "doi": text, "records": [], "sample": False}
+    node |= {"retracted": True, "notices": [{"kind": "RETRACTION", "doi": None, "pmid": None, "citation": text}]}
     console = Console(file=io.StringIO(), width=200)
     show_documents(console, {"nodes": [node]})
-    assert console.file.getvalue().count("[red]a�]0;title��2J�b c") == 4
+    assert console.file.getvalue().count("[red]a�]0;title��2J�b c") == 5
     write_json(text)
     written = capsys.readouterr().out
     assert written.strip().isprintable() and json.loads(written) == text

@@ -29,13 +29,20 @@ def test_the_whole_tree_is_written():
     ("query", "sent", "left"),
     [
         ('author:"Wei Zhou"', "AUTH:Wei OR AUTH:Zhou", 'author:"Wei Zhou"'),
-        ('a author:"Li AB"', "a AND AUTH:Li", 'author:"Li AB"'),
+        ('a author:"Wu, John"', "a AND AUTH:Wu", 'author:"Wu, John"'),
         ('a -author:"Zhou W"', "a", 'NOT author:"Zhou W"'),
     ],
 )
 def test_a_whole_name_is_sent_as_surnames_and_checked(query, sent, left):
     plan = plan_search(request(query))
     assert (plan.sent_query, render(plan.residual)) == (sent, left)
+
+
+def test_initials_are_sent_with_the_surname():
+    plan = plan_search(request('author:"X. Li"'))
+    assert plan.sent_query.startswith('AUTH:"Li X" OR AUTH:"Li XA" OR') and not plan.warnings
+    plan = plan_search(request(" OR ".join(f'author:"Li {initial}"' for initial in "ABCDE")))
+    assert plan.sent_query.startswith('AUTH:"Li A" OR AUTH:"Li B" OR') and "initials" in plan.warnings[0]
 
 
 def test_a_long_query_loses_alternatives_with_a_warning_and_never_its_own_words():

@@ -61,6 +61,7 @@ def test_one_word_stays_whole(word):
         ("Ca\n  <sup>2+</sup>\n  with\n  <sup>89</sup>\n  Zr", "Ca2+ with 89Zr"),
         ("   Pain in   <italic>C. elegans</italic>   larvae  ", "Pain in C. elegans larvae"),
         ("The <math>\n <mi>D</mi>\n <mtext>max</mtext>\n</math> rule", "The Dmax rule"),
+        ("2×10<sup>6</sup> cells, p = 10<sup>-8</sup>", "2×10⁶ cells, p = 10⁻⁸"),
         ("Tides<subtitle>A history</subtitle>", "Tides: A history"),
         ("One\x13two\x00\ufeff", "One two"),
         ("The <b> element, if a<b and p>1", "The <b> element, if a<b and p>1"),

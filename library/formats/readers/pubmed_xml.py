@@ -16,6 +16,7 @@ from florilegium.library.formats.names import with_affiliation
 from florilegium.library.formats.text import InputFile
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.names import person
+from florilegium.model.notices import is_link
 from florilegium.model.records import Keyword, Person
 from florilegium.model.text import one_line
 
@@ -106,10 +107,17 @@ def _gather(parent: Element, entry: Entry) -> None:
             people += [_person(author) for author in element if author.get("ValidYN") != "N"]
         elif tag == "MeshHeadingList":
             entry.headings += [_heading(heading) for heading in element if len(heading)]
+        elif tag == "CommentsCorrectionsList":
+            entry.fields += [("GeneralNote", _link(link)) for link in element if is_link(link.get("RefType", ""))]
         elif tag == "KeywordList":
             entry.terms += map(_text, element)
         elif tag in _LISTS:
             entry.fields += [(item.tag, _text(item)) for item in element.iter(_LISTS[tag])]
+
+
+def _link(link: Element) -> str:
+    pmid = _text(link.find("PMID"))
+    return f"{link.get('RefType')}: {_text(link.find('RefSource'))}" + (f" PMID: {pmid}" if pmid else "")
 
 
 def _section(element: Element) -> str:

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from florilegium.library.formats.headings import heading_text
 from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.names import parse_person
+from florilegium.model.notices import notice_lines
 from florilegium.model.records import Person, Record, WorkType
 from florilegium.model.sources import LIBRARY
 
@@ -13,6 +14,8 @@ def citable(record: Record) -> Record:
     """Remote sources often give whole names and no type, which citation styles cannot work with."""
     if record.source == LIBRARY:  # The store names a work "library:ID" after a file's record, whose own id is wanted.
         record = replace(record, source_id=record.source_id.removeprefix(f"{LIBRARY}:"))
+    if lines := notice_lines(record):  # No format has a field for these, and every reference manager shows notes.
+        record = replace(record, notes=(*lines, *record.notes))
     if all(original.source == LIBRARY for original in record.records):
         return record
     kind = record.type or (WorkType.ARTICLE if record.journal else None)

@@ -17,7 +17,7 @@ fragment Works on DocumentConnection {
     titleSegments { text matched }
     abstractSegments { text matched }
     node {
-      id year journal volume pages type doi pmid url sample
+      id year journal volume pages type doi pmid url sample retracted
       authors { name }
       keywords { value }
       records { source sourceId matchedBy }

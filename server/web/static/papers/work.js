@@ -66,6 +66,7 @@ export function work({ node, titleSegments, abstractSegments }) {
     abstractSegments.length > 0 && h("p.snippet", marked(fromFirstMatch(abstractSegments))),
     h(
       "p.badges",
+      node.retracted && h("span.badge.retracted", "retracted"),
       sources.map((name) => h("span.badge", name)),
       node.sample && h("span.badge.sample", "invented sample"),
     ),
