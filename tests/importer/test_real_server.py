@@ -7,6 +7,7 @@ import pytest
 from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.library.imports import run
 from florilegium.model.errors import SourceError
+from florilegium.model.imports import CursorExpired, ImportRequest
 from support.answering import answering
 from support.gateway import ask, refusal
 from support.importing import document_calls, imported, importer_at, states
@@ -71,6 +72,13 @@ async def test_an_outage_keeps_the_cursor_and_resuming_replaces_a_dead_one(gatew
     sandbox.configure("importer", session=2)
     await ask(gateway, RESUME, id=batch["id"])
     assert counts((await states(gateway, batch["id"]))[-1]) == ("FINISHED", 40, 40, 40)
+
+
+async def test_a_dead_cursor_in_the_form_that_the_first_release_stored_is_known_as_dead(gateway, sandbox):
+    token = (await ask(gateway, PAGE))["importerPage"]["nextCursor"]
+    sandbox.configure("importer", session=2)
+    with pytest.raises(CursorExpired):
+        await gateway.sources.named("importer").roles.importer.import_page(ImportRequest(), f'["{token}",true,null,0]')
 
 
 @pytest.mark.parametrize("times", [5, 6])

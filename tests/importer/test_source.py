@@ -105,6 +105,20 @@ async def test_a_passing_error_is_no_need_for_tags(gateway, sandbox):
     assert document_calls(sandbox)[-1].params["query"] == "dynamin"
 
 
+async def test_one_bad_query_does_not_switch_tags_on_for_everyone(make_gateway):
+    def answer(target, _):
+        status = "ERROR" if "query=bad" in target else "NOT_FOUND"
+        asked.append(target)
+        return 200, f'{{"metadata": {{"status": "{status}"}}}}'
+
+    asked = []
+    async with answering(answer) as url:
+        gateway = await make_gateway(sources={"importer": {"kind": "importer", "url": url, "retries": 0}})
+        await search(gateway, "bad")
+        await search(gateway, "wrens")
+    assert asked[-1].endswith("?query=wrens")
+
+
 async def test_an_importer_without_info_is_checked_and_searched(make_gateway):
     body = '{"metadata": {"status": "finished"}, "data": [{"sourceId": "1", "title": "Wrens"}]}'
     async with answering(lambda target, _: (200, body) if "/documents" in target else (404, "")) as url:
