@@ -17,7 +17,7 @@ import rispy  # type: ignore[import-untyped]
 from bibtexparser.entrypoint import parse_file
 from msgspec.structs import replace
 
-from florilegium.library.formats import read_records, write_records
+from florilegium.formats import read_records, write_records
 from florilegium.model.citations import CitationFormat
 from florilegium.model.records import Record
 

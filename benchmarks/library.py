@@ -27,8 +27,8 @@ import psutil
 from sqlalchemy import func, select, table
 
 from florilegium.benchmarks.papers import SHAPES, Papers
+from florilegium.formats import write_records
 from florilegium.library.database import FILE_NAME
-from florilegium.library.formats import write_records
 from florilegium.model.citations import CitationFormat
 from florilegium.model.records import Record
 from florilegium.model.text import stem

@@ -2,13 +2,13 @@
 
 from sqlalchemy import Connection, delete, select, update
 
+from florilegium.formats.notices import with_notices
 from florilegium.library.bulk import among, insert_rows
 from florilegium.library.database import Database
 from florilegium.library.documents.bodies import decode, encode, members
 from florilegium.library.documents.keys import hashes_of
 from florilegium.library.documents.store import DocumentStore
 from florilegium.library.documents.tables import blocking_keys, merged_works, records
-from florilegium.library.formats.notices import with_notices
 from florilegium.library.migrations import REVISIONS, revision, upgrade
 from florilegium.model.matching import merge
 from florilegium.model.sources import LIBRARY

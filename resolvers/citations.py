@@ -1,6 +1,6 @@
 """A document as a citation."""
 
-from florilegium.library.formats import write_records
+from florilegium.formats import write_records
 from florilegium.model.citations import CitationFormat
 from florilegium.model.records import Record
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from florilegium.formats.tables import Row, read_table
+from florilegium.formats.text import open_text
 from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.rows import RowParser, column
 from florilegium.library.chants.store import ChantStore
-from florilegium.library.formats.tables import Row, read_table
-from florilegium.library.formats.text import open_text
 from florilegium.model.errors import BadInput
 
 _BATCH = 5_000

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 from sqlalchemy import Connection, bindparam, delete, func, select, update
 
+from florilegium.formats.identity import content_id
 from florilegium.library.bulk import among, insert_rows
 from florilegium.library.documents.bodies import encode, storable, whole_rows, without_files
 from florilegium.library.documents.grouping import Member, regroup
@@ -17,7 +18,6 @@ from florilegium.library.documents.keys import hashes_of
 from florilegium.library.documents.names import may_replace, stored_id
 from florilegium.library.documents.tables import merged_works, records, records_with_files, works
 from florilegium.library.documents.tokens import LAST_YEAR, Tokens, tokens_of
-from florilegium.library.formats.identity import content_id
 from florilegium.model.matching import merge
 from florilegium.model.records import Record
 from florilegium.model.sources import LIBRARY

@@ -11,9 +11,9 @@ from itertools import islice
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
+from florilegium.formats import Problem, Reading
 from florilegium.library.documents.bodies import decode, storable
 from florilegium.library.documents.writing import Prepared, PreparedRecord, prepare
-from florilegium.library.formats import Problem, Reading
 from florilegium.model.errors import FlorilegiumError
 from florilegium.model.imports import Reject
 from florilegium.model.records import Record

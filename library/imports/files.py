@@ -8,9 +8,9 @@ from pathlib import Path
 
 from sqlalchemy import Connection, select
 
+from florilegium.formats import Reading
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
-from florilegium.library.formats import Reading
 from florilegium.library.imports import rows
 from florilegium.library.imports.ahead import PageReader
 from florilegium.library.imports.lease import RENEWAL_SECONDS, Lease, LeaseLost

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from florilegium.library.formats.text import InputFile, open_text
+from florilegium.formats.text import InputFile, open_text
 from florilegium.library.mesh.descriptor import Descriptor
 from florilegium.library.mesh.nlm_ascii import NEW_RECORD, read_ascii
 from florilegium.library.mesh.nlm_xml import read_xml

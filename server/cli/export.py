@@ -62,8 +62,8 @@ def export(
       florilegium export 'dynamin year:2010..' --format csv > dynamin.csv
       florilegium export --batch scopus.ris --output scopus.json
     """
+    from florilegium.formats import write_records
     from florilegium.library.exporting import has_own_records
-    from florilegium.library.formats import write_records
     from florilegium.library.library import Library
     from florilegium.server.config import load_config
 

@@ -14,7 +14,7 @@ from florilegium.model.errors import BadInput
 from florilegium.server.cli.common import ConfigOption, DataOption, Exit, err, out
 
 if TYPE_CHECKING:
-    from florilegium.library.formats import FileFormat
+    from florilegium.formats import FileFormat
     from florilegium.library.library import Library
     from florilegium.model.imports import ImportBatch
     from florilegium.server.config import Config
@@ -78,7 +78,7 @@ def _tuned_for_bulk() -> Iterator[None]:
 
 
 def _format_named(name: str) -> "FileFormat":
-    from florilegium.library.formats import FileFormat
+    from florilegium.formats import FileFormat
 
     extensions = {"csv": "table", "tsv": "table", "xlsx": "table", "bib": "bibtex"}
     try:
@@ -116,7 +116,7 @@ async def _import_all(settings: "Config", files: list[Path], format: "FileFormat
 async def _import(library: "Library", file: Path, format: "FileFormat | None", encoding: str | None) -> "ImportBatch":
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-    from florilegium.library.formats import read_records
+    from florilegium.formats import read_records
     from florilegium.library.imports.files import FileImport
     from florilegium.model.imports import ImportStatus
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from florilegium.formats import read_records
 from florilegium.library import exporting
-from florilegium.library.formats import read_records
 from florilegium.model.errors import FlorilegiumError
 from florilegium.server.cli.files import replace_file
 

@@ -6,7 +6,7 @@ import io
 import pytest
 from openpyxl import Workbook
 
-from florilegium.library.formats import Problem
+from florilegium.formats import Problem
 from florilegium.model.records import Keyword, Person, WorkType
 
 RIS = {

@@ -1,6 +1,6 @@
 import pytest
 
-from florilegium.library.formats import write_records
+from florilegium.formats import write_records
 from florilegium.model.citations import CitationFormat
 from florilegium.model.matching import merge
 from florilegium.model.notices import has_retracted_title, type_by_title

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from florilegium.library.formats import FileFormat, Problem, read_records
+from florilegium.formats import FileFormat, Problem, read_records
 from florilegium.model.errors import BadInput
 from florilegium.model.records import Person, WorkType
 from support.formats import SAMPLES, TITLE

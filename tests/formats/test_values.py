@@ -1,6 +1,6 @@
 import pytest
 
-from florilegium.library.formats.latex import from_latex
+from florilegium.formats.latex import from_latex
 from florilegium.model.emails import without_emails
 
 

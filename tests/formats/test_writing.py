@@ -8,7 +8,7 @@ import pytest
 import rispy
 from msgspec.structs import replace
 
-from florilegium.library.formats import write_records
+from florilegium.formats import write_records
 from florilegium.model.citations import CitationFormat
 from florilegium.model.names import person
 from florilegium.model.records import Keyword, Person, Record, WorkType

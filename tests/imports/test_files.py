@@ -6,7 +6,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from florilegium.library.formats import read_records
+from florilegium.formats import read_records
 from florilegium.library.imports import files
 from florilegium.library.imports.lease import Lease
 from florilegium.model.errors import BadInput, FlorilegiumError

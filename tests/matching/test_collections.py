@@ -6,7 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from florilegium.benchmarks.merging import Score, read_set, score
-from florilegium.library.formats import read_records
+from florilegium.formats import read_records
 from florilegium.model.matching import cluster
 from florilegium.model.records import Person, Record
 

@@ -1,6 +1,6 @@
 """Reading reference files from text, and one invented work in every format."""
 
-from florilegium.library.formats import read_records
+from florilegium.formats import read_records
 
 TITLE = "Größe of naïve cells – a “test”"
 

@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 
-from florilegium.library.formats.encodings import STRAY_BYTES, Encoding, detect_encoding, marked_encoding
+from florilegium.formats.encodings import STRAY_BYTES, Encoding, detect_encoding, marked_encoding
 from florilegium.model.errors import BadInput
 
 _HEAD = 1 << 18

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from string import ascii_uppercase, digits
 
-from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.headings import parse_heading
-from florilegium.library.formats.names import with_affiliation
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.headings import parse_heading
+from florilegium.formats.names import with_affiliation
+from florilegium.formats.text import InputFile
 from florilegium.model.names import parse_people, parse_person
 from florilegium.model.text import one_line, split_list
 

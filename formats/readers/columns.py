@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from florilegium.library.formats.entries import Entry, Slot, slots
+from florilegium.formats.entries import Entry, Slot, slots
 from florilegium.model.text import fold
 
 _SLOTS = slots(

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.text import InputFile
 from florilegium.model.errors import BadInput
 
 _DELIMITERS = ",\t;|"

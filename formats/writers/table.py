@@ -3,10 +3,10 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 
-from florilegium.library.formats.names import affiliation_lines, join_people, orcid_list
-from florilegium.library.formats.values import guard_cell, join_terms
-from florilegium.library.formats.work_types import NAMES
-from florilegium.library.formats.writers.parts import headings, terms
+from florilegium.formats.names import affiliation_lines, join_people, orcid_list
+from florilegium.formats.values import guard_cell, join_terms
+from florilegium.formats.work_types import NAMES
+from florilegium.formats.writers.parts import headings, terms
 from florilegium.model.records import Record
 from florilegium.model.text import join_list, paragraphs
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.headings import parse_heading
-from florilegium.library.formats.names import with_affiliation
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.headings import parse_heading
+from florilegium.formats.names import with_affiliation
+from florilegium.formats.text import InputFile
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.names import parse_person
 from florilegium.model.records import Person

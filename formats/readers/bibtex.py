@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.latex import from_latex, is_verbatim
-from florilegium.library.formats.text import InputFile, Section
+from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.latex import from_latex, is_verbatim
+from florilegium.formats.text import InputFile, Section
 from florilegium.model.emails import without_emails
 from florilegium.model.names import parse_person, person
 from florilegium.model.records import Person

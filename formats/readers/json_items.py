@@ -5,10 +5,10 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from florilegium.library.formats.entries import Entry, Fault, Slot, Vocabulary, slots
-from florilegium.library.formats.names import with_affiliation
-from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
-from florilegium.library.formats.values import join_terms
+from florilegium.formats.entries import Entry, Fault, Slot, Vocabulary, slots
+from florilegium.formats.names import with_affiliation
+from florilegium.formats.readers.columns import column_slot, is_citation_column, read_citation
+from florilegium.formats.values import join_terms
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.names import parse_person, person

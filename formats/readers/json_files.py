@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault
-from florilegium.library.formats.readers.json_items import read_item
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.entries import CUT_SHORT, Entry, Fault
+from florilegium.formats.readers.json_items import read_item
+from florilegium.formats.text import InputFile
 
 _DECODER = json.JSONDecoder(strict=False)  # Line breaks inside strings do no harm.
 # Between records there may be comments, and the fences of a file pasted from Markdown.

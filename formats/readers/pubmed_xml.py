@@ -11,9 +11,9 @@ from xml.parsers.expat import ErrorString
 
 from msgspec.structs import replace
 
-from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.names import with_affiliation
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.names import with_affiliation
+from florilegium.formats.text import InputFile
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.names import person
 from florilegium.model.notices import is_link

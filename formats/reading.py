@@ -6,17 +6,17 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from florilegium.library.formats.assembly import assemble
-from florilegium.library.formats.detection import FileFormat, detect_format
-from florilegium.library.formats.entries import Entry, Fault
-from florilegium.library.formats.readers.bibtex import read_bibtex
-from florilegium.library.formats.readers.json_files import read_json, read_json_lines
-from florilegium.library.formats.readers.nbib import read_nbib
-from florilegium.library.formats.readers.pubmed_xml import read_pubmed_xml
-from florilegium.library.formats.readers.ris import read_ris
-from florilegium.library.formats.readers.table import read_rows
-from florilegium.library.formats.readers.wos import read_wos
-from florilegium.library.formats.text import InputFile, open_text, reading_errors
+from florilegium.formats.assembly import assemble
+from florilegium.formats.detection import FileFormat, detect_format
+from florilegium.formats.entries import Entry, Fault
+from florilegium.formats.readers.bibtex import read_bibtex
+from florilegium.formats.readers.json_files import read_json, read_json_lines
+from florilegium.formats.readers.nbib import read_nbib
+from florilegium.formats.readers.pubmed_xml import read_pubmed_xml
+from florilegium.formats.readers.ris import read_ris
+from florilegium.formats.readers.table import read_rows
+from florilegium.formats.readers.wos import read_wos
+from florilegium.formats.text import InputFile, open_text, reading_errors
 from florilegium.model.errors import BadInput
 from florilegium.model.records import Record
 

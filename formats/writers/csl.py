@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from florilegium.library.formats.names import affiliation_lines, orcid_list
-from florilegium.library.formats.readers.json_items import JSON_MARK
-from florilegium.library.formats.values import join_terms
-from florilegium.library.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
+from florilegium.formats.names import affiliation_lines, orcid_list
+from florilegium.formats.readers.json_items import JSON_MARK
+from florilegium.formats.values import join_terms
+from florilegium.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
 

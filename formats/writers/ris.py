@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from florilegium.library.formats.names import affiliation_lines, orcid_list
-from florilegium.library.formats.readers.ris import HEADING_MARK, ORCID_MARK
-from florilegium.library.formats.writers.parts import headings, kind_and_label, own_extras, terms
+from florilegium.formats.names import affiliation_lines, orcid_list
+from florilegium.formats.readers.ris import HEADING_MARK, ORCID_MARK
+from florilegium.formats.writers.parts import headings, kind_and_label, own_extras, terms
 from florilegium.model.names import inverted
 from florilegium.model.records import Person, Record
 from florilegium.model.text import join_list, one_line, paragraphs

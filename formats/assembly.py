@@ -8,14 +8,14 @@ from typing import TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from florilegium.library.formats.dates import parse_date
-from florilegium.library.formats.entries import Entry
-from florilegium.library.formats.headings import parse_heading
-from florilegium.library.formats.identity import content_id
-from florilegium.library.formats.names import affiliate, identify
-from florilegium.library.formats.notices import with_notices
-from florilegium.library.formats.values import split_terms
-from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
+from florilegium.formats.dates import parse_date
+from florilegium.formats.entries import Entry
+from florilegium.formats.headings import parse_heading
+from florilegium.formats.identity import content_id
+from florilegium.formats.names import affiliate, identify
+from florilegium.formats.notices import with_notices
+from florilegium.formats.values import split_terms
+from florilegium.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.markup import plain, plain_line

@@ -2,8 +2,8 @@
 
 from msgspec.structs import replace
 
-from florilegium.library.formats.headings import heading_text
-from florilegium.library.formats.work_types import NAMES, UNTYPED, work_type
+from florilegium.formats.headings import heading_text
+from florilegium.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.names import parse_person
 from florilegium.model.notices import notice_lines
 from florilegium.model.records import Person, Record, WorkType

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from florilegium.library.formats.entries import Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.readers.columns import column_slot, is_citation_column, read_citation
-from florilegium.library.formats.readers.wos import WOS
-from florilegium.library.formats.tables import Row, read_table
-from florilegium.library.formats.text import InputFile
-from florilegium.library.formats.values import unguard_cell
+from florilegium.formats.entries import Entry, Fault, Vocabulary, slots
+from florilegium.formats.readers.columns import column_slot, is_citation_column, read_citation
+from florilegium.formats.readers.wos import WOS
+from florilegium.formats.tables import Row, read_table
+from florilegium.formats.text import InputFile
+from florilegium.formats.values import unguard_cell
 from florilegium.model.errors import BadInput
 
 _COLUMNS = Vocabulary("csv", column_slot)

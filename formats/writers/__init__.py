@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from florilegium.library.formats.writers.bibtex import write_bibtex
-from florilegium.library.formats.writers.csl import write_csl
-from florilegium.library.formats.writers.parts import citable
-from florilegium.library.formats.writers.ris import write_ris
-from florilegium.library.formats.writers.table import write_csv
+from florilegium.formats.writers.bibtex import write_bibtex
+from florilegium.formats.writers.csl import write_csl
+from florilegium.formats.writers.parts import citable
+from florilegium.formats.writers.ris import write_ris
+from florilegium.formats.writers.table import write_csv
 from florilegium.model.citations import CitationFormat
 from florilegium.model.records import Record
 

@@ -3,9 +3,9 @@
 import re
 from enum import Enum
 
-from florilegium.library.formats.readers.json_files import FILLER
-from florilegium.library.formats.readers.table import is_column
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.readers.json_files import FILLER
+from florilegium.formats.readers.table import is_column
+from florilegium.formats.text import InputFile
 from florilegium.model.errors import BadInput
 
 

@@ -6,11 +6,11 @@ from urllib.parse import quote
 
 from anyascii import anyascii
 
-from florilegium.library.formats.latex import is_verbatim, to_latex
-from florilegium.library.formats.names import affiliation_lines, orcid_list
-from florilegium.library.formats.readers.bibtex import KIND
-from florilegium.library.formats.values import join_terms
-from florilegium.library.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
+from florilegium.formats.latex import is_verbatim, to_latex
+from florilegium.formats.names import affiliation_lines, orcid_list
+from florilegium.formats.readers.bibtex import KIND
+from florilegium.formats.values import join_terms
+from florilegium.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
 from florilegium.model.sources import LIBRARY

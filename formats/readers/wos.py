@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from florilegium.library.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
-from florilegium.library.formats.text import InputFile
+from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.text import InputFile
 
 WOS = Vocabulary(
     "wos",
