@@ -12,7 +12,7 @@ import pytest
 from support.environment import ROOT
 from support.web import gateway_process
 
-FOLDERS = ("adapters", "library", "model", "resolvers", "sandbox", "schema", "search", "server")
+FOLDERS = ("adapters", "formats", "library", "model", "resolvers", "sandbox", "schema", "search", "server")
 TOP_FILES = ("__init__.py", "__main__.py", "py.typed")
 
 
