@@ -4,10 +4,12 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import httpx
 import pytest
+from packaging.requirements import Requirement
 
 from support.environment import ROOT
 from support.web import gateway_process
@@ -50,3 +52,12 @@ def test_the_wheel_runs_the_sandbox(built, tmp_path, monkeypatch):
     assert "errors" not in response
     assert response["data"]["search"]["reports"] == [{"status": "OK"}] * 4
     assert response["data"]["chants"]["totalCount"] == 130
+
+
+def test_the_tested_and_the_lowest_versions_are_within_every_range():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    script = subprocess.run([sys.executable, ROOT / "scripts/lowest_versions.py"], capture_output=True, text=True)
+    for pins in (script.stdout, (ROOT / "constraints.txt").read_text()):
+        versions = dict(line.split("==") for line in pins.split())
+        for requirement in map(Requirement, project["dependencies"] + project["optional-dependencies"]["postgres"]):
+            assert versions[requirement.name] in requirement.specifier, requirement

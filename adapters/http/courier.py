@@ -81,7 +81,7 @@ class Courier:
                     reply = await self._exchange(call)
                 value = parse(reply)
             except TimeoutError:
-                self.probe.failed(SourceTimeout(_too_slow(timeout)))
+                self.probe.failed(with_proxy_note(SourceTimeout(_too_slow(timeout)), self._proxy))
                 raise
             except SourceError as error:
                 if isinstance(error, SourceUnavailable) and not isinstance(error, Oversized):

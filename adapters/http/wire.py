@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 import httpx
 
 from florilegium.adapters.http.certificates import create_ssl_context
-from florilegium.adapters.http.errors import Lasting, Oversized, Provoked, Transient
+from florilegium.adapters.http.errors import Lasting, Oversized, Transient
 from florilegium.adapters.http.messages import Reply
 from florilegium.adapters.http.proxy_errors import connection_failure, reply_failure
 from florilegium.adapters.proxies import Proxy
@@ -18,8 +18,6 @@ from florilegium.model.errors import BadReply, SourceUnavailable
 
 if TYPE_CHECKING:
     from httpx_aiohttp import AiohttpTransport
-
-__all__ = ["Lasting", "Oversized", "Provoked", "Transient", "Wire"]
 
 # Textpresso closes a connection that has been idle for 5 s; letting go first avoids writing to a closing socket.
 _KEEP_ALIVE_SECONDS = 4.0
