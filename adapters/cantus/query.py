@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
+from florilegium.adapters.cantus.analysis import ENGLISH_FIELDS, LATIN_FIELDS, indexed_words, meets_latin_stop_word
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import DEFAULT_FIELDS, REFERENCES, cantus_name
 from florilegium.model.chants.melody import transpositions
@@ -34,18 +35,6 @@ _WHOLE_INDEXED |= {"differentia", "cao_concordances", "rism", "date", "indexing_
 _LINK_INDEXED = {"id", "manuscript", "feast", "genre", "office", "provenance", "century", "notation_style"}
 _ONLY_DOCUMENTED = {"provenance_detail", "liturgical_occasions", "status_description", "melody_id", "segment"}
 _ONLY_DOCUMENTED |= {"status", "editors", "indexers", "proofreaders"}
-
-# Solr leaves these words out of the full texts' own indexes, but not out of the one that serves a search with no field.
-_WITHOUT_STOP_WORDS = ("full_text", "full_text_manuscript")
-_STOP_WORDS = frozenset(
-    words(
-        "ab ac ad adhic aliqui aliquis an ante apud at atque aut autem cum cur de deinde dum ego enim ergo es est et "
-        "etiam etsi ex fio haud hic iam idem igitur ille in infra inter interim ipse is ita magis modo mox nam ne nec "
-        "necque neque nisi non nos o ob per possum post pro quae quam quare qui quia quicumque quidem quilibet quis "
-        "quisnam quisquam quisque quisquis quo quoniam sed si sic sive sub sui sum super suus tam tamen trans tu tum "
-        "ubi uel uero"
-    )
-)
 
 
 class Sent(NamedTuple):
@@ -74,8 +63,12 @@ def _write(clause: c.Clause, documented: bool) -> Sent:
             sent = _write(child, documented)
             return sent._replace(text=sent.text and f"({_standing(sent.text, bare=True)})^{factor:g}")
     field = clause.field
-    if isinstance(clause, c.Words) and field in _WITHOUT_STOP_WORDS and _STOP_WORDS.intersection(words(clause.text)):
+    english = field in ENGLISH_FIELDS and not documented and not isinstance(clause, c.Present)
+    if (english and field in DEFAULT_FIELDS) or (field in LATIN_FIELDS and meets_latin_stop_word(clause)):
+        # The index that serves a search with no field holds these fields' words too, all of them and unstemmed.
         return Sent(_leaf(clause, "", documented).text, exact=False)
+    if english:
+        return _stemmed(clause, f"{field}:")
     if field not in _WORD_INDEXED | _WHOLE_INDEXED | _LINK_INDEXED | (_ONLY_DOCUMENTED if documented else set()):
         # Abbot matches a name or title only as a whole, but their words are among those of a search with no field.
         if field in DEFAULT_FIELDS and isinstance(clause, c.Words | c.Pattern | c.Fuzzy):
@@ -117,8 +110,19 @@ def _leaf(clause: c.Leaf, prefix: str, documented: bool) -> Sent:
     return Sent(prefix + "*" if prefix else None, exact=False)
 
 
+def _stemmed(clause: c.Leaf, prefix: str) -> Sent:
+    """Notes are indexed by their English stems alone, so only a whole word that is no stop word can be sought."""
+    if isinstance(clause, c.Words) and (kept := indexed_words(_tokens(clause.text))):
+        return Sent(_joined("AND", (_words(word, prefix, 0, False) for word in kept)).text, exact=False)
+    return Sent(prefix + "*", exact=False)
+
+
+def _tokens(text: str) -> list[str]:
+    return _TOKEN.findall(unicodedata.normalize("NFC", text).lower()) or words(text)
+
+
 def _words(text: str, prefix: str, slop: int, documented: bool) -> Sent:
-    tokens = _TOKEN.findall(unicodedata.normalize("NFC", text).lower()) or words(text)
+    tokens = _tokens(text)
     if documented or (not slop and all(map(_PLAIN.fullmatch, tokens))):
         forms = dict.fromkeys(map(" ".join, (tokens, words(text))))  # Solr does not fold accents
         return _joined("OR", (Sent(f'{prefix}"{form}"~{slop}' if slop else prefix + _quoted(form)) for form in forms))

@@ -18,9 +18,18 @@ from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches
 from florilegium.model.chants.fields import DEFAULT_FIELDS, REFERENCES
 from florilegium.model.chants.names import with_ids
-from florilegium.model.chants.records import Chant, Folio, Kind, ManuscriptStatus, Portfolio, Resource, Segment
-from florilegium.model.chants.source import Abilities, Found, Order, Search
-from florilegium.model.errors import Unsupported
+from florilegium.model.chants.records import (
+    Chant,
+    Folio,
+    Kind,
+    Manuscript,
+    ManuscriptStatus,
+    Portfolio,
+    Resource,
+    Segment,
+)
+from florilegium.model.chants.source import BOOK_ORDER, Abilities, Found, Order, Search
+from florilegium.model.errors import BadReply, SourceError, Unsupported
 
 _ROUTES_SECONDS = 3600
 _MAX_MANUSCRIPT = 50_000  # chants; the fullest books have under a fifth of this
@@ -45,7 +54,22 @@ class CantusSource:
         self._known: tuple[float, Routes] | None = None
 
     async def check(self) -> str:
+        """Try discovery, and then what a search, `chant(id)`, `manuscript(id)` and an inventory need."""
         routes = await self._upstream.fetch(structs.replace(calls.DISCOVERY, cache=False), self._parse_routes)
+        self._known = (time.monotonic() + _ROUTES_SECONDS, routes)
+        step = "Searching chants"
+        try:
+            for chant in (await self.search(Search(kind=Chant, clause=c.Present("incipit"), size=1))).records:
+                step = "`chant(id)`"
+                await self._require(Chant, chant.key)
+                if isinstance(chant, Chant) and chant.manuscript:
+                    step = "`manuscript(id)`"
+                    await self._require(Manuscript, chant.manuscript.key)
+                    step = "A manuscript's inventory"
+                    inventory = c.Linked("manuscript", (chant.manuscript.key,))
+                    await self.search(Search(kind=Chant, clause=inventory, order=BOOK_ORDER, size=1))
+        except SourceError as error:
+            raise type(error)(f"{step} does not work: {error.message}") from None
         return f"{len(routes.browse.keys() - {None})} resource types"
 
     async def search(self, search: Search) -> Found:
@@ -69,6 +93,8 @@ class CantusSource:
         listing = Listing(await self._browse(search.kind), search.kind, text, order, search.fields)
         read = self._plain if remainder == c.EVERYTHING else partial(self._checked, remainder)
         records, more, total = await read(listing, search, warnings)
+        if any(key.field == "key" for key in search.order) and any(each.number for each in records):
+            warnings.append("This server sorts by its hashed ids, which are not in the order of `sourceId`.")
         return Found(records, more, total, text, tuple(warnings))
 
     async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
@@ -101,6 +127,10 @@ class CantusSource:
             chants = (each for each in page.records if isinstance(each, Chant) and matches(remainder, each))
             counts.update(chant.folio for chant in chants if chant.folio)
         return [Folio(name, count) for name, count in sorted(counts.items())]
+
+    async def _require(self, kind: Kind, key: str) -> None:
+        if not await self.get(kind, [key]):
+            raise BadReply("The source does not find a record that it lists elsewhere.")
 
     async def _plain(self, listing: Listing, search: Search, warnings: list[str]) -> _Result:
         page = await self._pages.stretch(listing, search.offset, search.size)

@@ -1,7 +1,7 @@
 """Cantus Database as it runs today, with Cantus Index beside it."""
 
 from florilegium.adapters.base import Adapter
-from florilegium.adapters.cantusdb.services import Database, Index
+from florilegium.adapters.cantusdb.client import DatabaseClient, IndexClient
 from florilegium.adapters.cantusdb.settings import CantusDbSettings
 from florilegium.adapters.cantusdb.source import CantusDb
 from florilegium.adapters.http import Upstream
@@ -9,8 +9,8 @@ from florilegium.model.sources import Roles
 
 
 def _build(settings: CantusDbSettings, upstream: Upstream) -> Roles:
-    index = Index(upstream.beside("index", settings.index_url), upstream.name) if settings.index_url else None
-    source = CantusDb(Database(upstream, settings.url), index, settings.lookup_limit)
+    index = IndexClient(upstream.beside("index", settings.index_url), upstream.name) if settings.index_url else None
+    source = CantusDb(DatabaseClient(upstream, settings.url), index, settings.lookup_limit)
     return Roles(check=source.check, chants=source)
 
 

@@ -1,23 +1,43 @@
 """The replies of Cantus Database and Cantus Index."""
 
 import csv
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable
 from io import StringIO
 from typing import Any
 
 from msgspec import Struct, structs
 
 from florilegium.adapters.cantusdb import records
-from florilegium.adapters.cantusdb.records import NUMBER, linked_number
+from florilegium.adapters.cantusdb.pages import read_page
+from florilegium.adapters.cantusdb.records import NUMBER, Row, linked_number
 from florilegium.adapters.http import Reply
+from florilegium.adapters.http.wire import Provoked
 from florilegium.adapters.values import at, items, text
 from florilegium.model.chants.records import Chant, Feast, Genre, Manuscript, Office, Term
 from florilegium.model.errors import BadReply
 
+_MARKUP = re.compile(rb"(?:\s|\xef\xbb\xbf)*<")
+
+
+class WebPage(BadReply, Provoked):
+    """An HTML page in place of data. The server is up and its other routes may work, so the breaker stays closed."""
+
+    def __init__(self, message: str = "The source sent an HTML page where data was expected.") -> None:
+        super().__init__(message)
+
 
 class Chants(Struct, frozen=True):
+    """The chants of one reply, and the number of its rows that could not be read."""
+
     found: tuple[Chant, ...] = ()
     unreadable: int = 0
+
+
+def _data(reply: Reply) -> Reply:
+    if _MARKUP.match(reply.body):
+        raise WebPage
+    return reply
 
 
 def _chants(rows: Iterable[Chant | None]) -> Chants:
@@ -40,10 +60,10 @@ def parse_inventory(reply: Reply, book: Manuscript, root: str) -> Chants:
         key = text(row, "node_id") or ""
         if None in row or not NUMBER.fullmatch(key):
             return None
-        found = records.attributes(row, book.source) | {"manuscript": book, "siglum": book.siglum}
-        return structs.replace(records.chant(key, found, book.source, root), held=None)
+        found = records.attributes(row, book.source) | {"manuscript": book}
+        return records.chant(key, found | ({"siglum": book.siglum} if book.siglum else {}), book.source, root)
 
-    rows = csv.DictReader(StringIO(reply.text(), newline=""))
+    rows = csv.DictReader(StringIO(_data(reply).text(), newline=""))
     try:
         if "node_id" not in (rows.fieldnames or ()):
             raise BadReply("The source's reply is not a manuscript's inventory in CSV.")
@@ -61,10 +81,10 @@ def parse_concordances(reply: Reply, source: str, root: str) -> Chants:
         )
         if not key or not book:
             return None
-        found = {"manuscript": records.manuscript_named(book, siglum, source), "siglum": siglum}
+        found = {"manuscript": records.manuscript_reference(book, siglum, source), "siglum": siglum}
         return records.chant(key, records.attributes(row, source) | found, source, root)
 
-    return _chants(read(at(row, "chant")) for row in _list(reply.json(), "chants"))
+    return _chants(read(at(row, "chant")) for row in _list(_data(reply).json(), "chants"))
 
 
 def parse_brief(reply: Reply, under: str, source: str, root: str) -> Chants:
@@ -74,25 +94,34 @@ def parse_brief(reply: Reply, under: str, source: str, root: str) -> Chants:
         key = text(row, "id") or ""
         if not NUMBER.fullmatch(key):
             return None
-        parts = (text(row, "source__holding_institution__siglum") or "Cantus", text(row, "source__shelfmark"))
-        found = {"siglum": " ".join(filter(None, parts)) if parts[1] else None}
-        return records.chant(key, records.attributes(row, source) | found, source, root)
+        library, shelfmark = text(row, "source__holding_institution__siglum"), text(row, "source__shelfmark")
+        chant = records.chant(key, records.attributes(row, source), source, root)
+        # This siglum may lack a closing "(fragment)", so it does not count as held.
+        return structs.replace(chant, siglum=shelfmark and f"{library or 'Cantus'} {shelfmark}")
 
-    return _chants(map(read, _list(reply.json(), under)))
+    return _chants(map(read, _list(_data(reply).json(), under)))
 
 
-def parse_row(reply: Reply, under: tuple[str, ...]) -> Mapping[str, Any] | None:
+def parse_node(reply: Reply) -> Row | None:
     """One record's columns. None if it does not exist, or its manuscript is not published."""
+    return None if reply.status >= 400 else _row(_data(reply).json())
+
+
+def parse_page(reply: Reply, kind: str) -> Row | None:
+    """The values on a detail page, in JSON or HTML. None if the record does not exist or is not published."""
     if reply.status >= 400:
         return None
-    row = at(reply.json(), *under)
+    return read_page(reply.text(), kind) if _MARKUP.match(reply.body) else _row(at(reply.json(), kind))
+
+
+def _row(row: Any) -> Row:
     if not isinstance(row, dict) or "id" not in row:
         raise BadReply("The source's reply does not hold the expected record.")
     return row
 
 
 def parse_numbers(reply: Reply) -> tuple[str, ...]:
-    body = reply.json()
+    body = _data(reply).json()
     if not isinstance(body, dict):
         raise BadReply("The source's reply is not a list of manuscripts.")
     return tuple(sorted(filter(NUMBER.fullmatch, body), key=int))
@@ -106,13 +135,13 @@ def parse_terms(reply: Reply, under: str, source: str) -> tuple[Term, ...]:
         uses = tuple(filter(None, map(str.strip, (text(row, "mass_office") or "").split(","))))
         return Genre(description=text(row, "description"), mass_or_office=uses, **common)
 
-    rows = [] if reply.status == 404 else _list(reply.json(), under)
+    rows = [] if reply.status == 404 else _list(_data(reply).json(), under)
     return tuple(read(row, name) for row in rows if (name := text(row, "name")))
 
 
 def _index_json(reply: Reply) -> Any:
     """The Index starts with one or two byte-order marks, and may send nothing more where it found nothing."""
-    body = reply.text().lstrip("\ufeff \r\n")
+    body = _data(reply).text().lstrip("\ufeff \r\n")
     return structs.replace(reply, body=body.encode()).json() if body else []
 
 
@@ -129,10 +158,10 @@ def parse_foreign(reply: Reply, cantus_id: str, source: str) -> Chants | None:
     return _chants(records.foreign_chant(row, cantus_id, source) if isinstance(row, dict) else None for row in others)
 
 
-def parse_texts(reply: Reply, source: str) -> tuple[Chant, ...]:
+def parse_texts(reply: Reply, source: str) -> Chants:
     """Standard texts, each as a chant whose key is its Cantus ID."""
     rows = _list(_index_json(reply))
-    return tuple(
+    return _chants(
         Chant(source=source, key=key, full_text=text(row, "fulltext")) for row in rows if (key := text(row, "cid"))
     )
 

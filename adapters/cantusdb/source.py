@@ -6,35 +6,38 @@ from collections.abc import Mapping, Sequence
 from msgspec import structs
 
 from florilegium.adapters.cantusdb.catalogue import Catalogue
-from florilegium.adapters.cantusdb.chants import BY_INDEX, BY_OPENING, NEEDS_A_LEAD, ChantSearch
+from florilegium.adapters.cantusdb.check import check_routes
+from florilegium.adapters.cantusdb.client import DatabaseClient, IndexClient
 from florilegium.adapters.cantusdb.lists import searched
-from florilegium.adapters.cantusdb.records import manuscript_named
-from florilegium.adapters.cantusdb.services import Database, Index
+from florilegium.adapters.cantusdb.records import manuscript_reference
+from florilegium.adapters.cantusdb.search import BY_INDEX, NEEDS_A_ROUTE, WITHOUT_INDEX, ChantSearch
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.records import Chant, Feast, Folio, Genre, Kind, Manuscript, Office, Resource
 from florilegium.model.chants.source import Abilities, Found, Order, Search
-from florilegium.model.errors import SourceError, Unsupported
+from florilegium.model.errors import Unsupported
 
 _MANUSCRIPTS = "Manuscripts are listed in order of number, and cannot be searched but by id."
+_ABSENT = (
+    "A manuscript has no century, notation, segment, status or people, and a chant no proofreader. From number "
+    "1,000,000 on, a chant also has no notes, CAO concordances or proofreading flags."
+)
 _WITHOUT_LOOK_UP = frozenset({"id", "source", "source_id"})
 
 
 class CantusDb:
-    def __init__(self, database: Database, index: Index | None, lookup_limit: int) -> None:
+    """A source of chants that asks Cantus Database, and Cantus Index if there is one."""
+
+    def __init__(self, database: DatabaseClient, index: IndexClient | None, lookup_limit: int) -> None:
         self.abilities = Abilities(
             kinds=frozenset({Chant, Manuscript, Genre, Office, *([Feast] if index else [])}),
             across_types=False,
-            limitations=(NEEDS_A_LEAD, BY_INDEX if index else BY_OPENING, _MANUSCRIPTS),
+            limitations=(NEEDS_A_ROUTE, BY_INDEX if index else WITHOUT_INDEX, _MANUSCRIPTS, _ABSENT),
         )
         self._catalogue = Catalogue(database, index)
         self._limit = lookup_limit
 
     async def check(self) -> str:
-        found = f"{len(await self._catalogue.database.numbers(cache=False)):,} manuscripts"
-        try:
-            return f"{found}, {len(await self._catalogue.terms(Feast)):,} feasts" if self._catalogue.index else found
-        except SourceError as error:
-            raise type(error)(f"Cantus Index (`index_url`): {error.message}") from None
+        return await check_routes(self._catalogue)
 
     async def search(self, search: Search) -> Found:
         if search.kind is Chant:
@@ -57,7 +60,7 @@ class CantusDb:
         if any(not isinstance(leaf, c.Linked) or leaf.field != "id" for leaf in c.leaves(search.clause)):
             raise Unsupported(_MANUSCRIPTS)
         database = self._catalogue.database
-        books = [manuscript_named(key, None, database.name) for key in await database.numbers()]
+        books = [manuscript_reference(key, None, database.name) for key in await database.manuscript_numbers()]
         order = tuple(key for key in search.order[:1] if key.field == "key") or (Order("key"),)
         found = searched(books, structs.replace(search, order=order))
         page = found.records

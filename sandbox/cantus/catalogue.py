@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from florilegium.sandbox.cantus.grammar import Clause, Leaf, Wildcard, parse, parse_as_abbot
 from florilegium.sandbox.cantus.index import (
+    EnglishIndex,
     IdIndex,
     LatinIndex,
     MelodyIndex,
@@ -35,20 +36,22 @@ _BARE = "default_search"
 _LABEL = "label"
 _FULL_TEXTS = ("full_text", "full_text_manuscript", "full_text_simssa")
 _NAMES = ("name", "title", "display_name")
+_ENGLISH = ("description", "summary", "notes", "indexing_notes")
 _COPIED = {
     _BARE: (*_NAMES, *_FULL_TEXTS, "description", "incipit", "summary", "institution", "city", "country"),
     _LABEL: _NAMES,
     **{role: (f"{role}_id",) for role in PEOPLE},
 }
 _INDEXES: dict[str, type[WholeIndex]] = {
-    **dict.fromkeys((_BARE, _LABEL, "incipit", "description", "summary", "notes", "indexing_notes"), WordIndex),
+    **dict.fromkeys((_BARE, _LABEL, "incipit"), WordIndex),
+    **dict.fromkeys(_ENGLISH, EnglishIndex),
     **dict.fromkeys(_FULL_TEXTS, LatinIndex),
     "volpiano": MelodyIndex,
     "sequence": NumberIndex,
 }
 _DOCUMENTED_INDEXES: dict[str, type[WholeIndex]] = {
     **_INDEXES,
-    **dict.fromkeys((*_NAMES, "provenance_detail", "liturgical_occasions", "source_status_desc"), WordIndex),
+    **dict.fromkeys((*_NAMES, *_ENGLISH, "provenance_detail", "liturgical_occasions", "source_status_desc"), WordIndex),
     "id": IdIndex,
 }
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from rapidfuzz.distance import OSA
+from Stemmer import Stemmer
 
 from florilegium.sandbox.cantus.grammar import Fuzzy, Leaf, Range, Term, Wildcard
 from florilegium.sandbox.cantus.refusals import solr_failure
@@ -121,6 +122,22 @@ class LatinIndex(WordIndex):
 
     def analysed(self, text: str) -> list[str]:
         return ["" if word in self._STOP_WORDS else word for word in super().analysed(text)]
+
+
+class EnglishIndex(WordIndex):
+    """Solr holds the Porter stems of all but the commonest English words. A wildcard is compared with those stems."""
+
+    _STOP_WORDS = frozenset(
+        re.findall(
+            r"\w+",
+            """a an the that this these such their they it there then no not and but or if
+            as at by for in into of on to with are be is was will""",
+        )
+    )
+
+    def analysed(self, text: str) -> list[str]:
+        stem = Stemmer("porter", 0).stemWord
+        return ["" if word in self._STOP_WORDS else stem(word.removesuffix("'s")) for word in super().analysed(text)]
 
 
 class MelodyIndex(WordIndex):

@@ -5,15 +5,19 @@ import csv
 import json
 from io import StringIO
 from pathlib import Path
+from typing import Literal
 
 from msgspec import Struct
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, JSONResponse, Response
+from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from florilegium.sandbox.cantus.records import Record
+from florilegium.sandbox.cantusdb import pages
 from florilegium.sandbox.cantusdb.tables import CSV_COLUMNS, Tables, intervals, pitches
 
 _CONCORDANCE = "siglum folio sequence incipit feast genre office position image mode melody"
@@ -22,13 +26,32 @@ _DETAIL = (
     "id folio c_sequence cantus_id feast__name service__name genre__name position mode differentia "
     "differentiae_database marginalia finalis manuscript_full_text manuscript_full_text_std_spelling volpiano source_id"
 )
-_NODE = "id c_sequence source_id folio incipit image_link melody_id addendum extra"
-_SOURCE_NODE = ("summary", "liturgical_occasions", "indexing_notes", "indexing_date", "image_link")
+_NODE = (
+    "id c_sequence s_sequence source_id folio incipit image_link melody_id addendum extra cantus_id position mode "
+    "marginalia finalis differentia diff_db_id feast_id genre_id service_id volpiano cao_concordances indexing_notes "
+    "manuscript_full_text manuscript_full_text_std_spelling manuscript_syllabized_full_text "
+    "manuscript_full_text_std_proofread manuscript_full_text_proofread volpiano_proofread"
+)
+_DISUSED = {"differentiae_database": None}  # the value now stands in another table, which only the CSV shows
+_MELODY_FILTERS = {"text": "fulltext", "genre": "genre", "feast": "feast", "mode": "mode"}
+_SOURCE_NODE = (
+    "date",
+    "description",
+    "summary",
+    "liturgical_occasions",
+    "indexing_notes",
+    "indexing_date",
+    "image_link",
+)
 
 
 class Options(Struct, frozen=True, forbid_unknown_fields=True):
+    """The stand-in's switches."""
+
+    revision: Literal["2024", "later"] = "later"
     elsewhere: tuple[str, ...] = ()
     paged_lists: bool = False
+    html_routes: tuple[str, ...] = ()
 
 
 def build_app(data: Path | None, dialect: str) -> Starlette:
@@ -40,6 +63,8 @@ def build_app(data: Path | None, dialect: str) -> Starlette:
             Route("/source/{id:int}", database.source),
             Route("/source/{id:int}/csv/", database.inventory),
             Route("/chant/{id:int}", database.chant),
+            Route("/sequence/{id:int}", database.sequence),
+            Route("/feast/{id:int}", database.feast),
             Route("/json-node/{id:int}", database.node),
             Route("/json-cid/{cantus_id}", database.concordances),
             Route("/ajax/melody-search/", database.melodies),
@@ -49,10 +74,19 @@ def build_app(data: Path | None, dialect: str) -> Starlette:
             Route("/index/json-cid/{cantus_id}", index.concordances),
             Route("/index/json-text/{text}", index.texts),
             Route("/index/json-feasts", index.feasts),
-        ]
+        ],
+        middleware=[Middleware(_html_routes)],
     )
     app.state.options, app.state.spoil = Options(), _spoil
     return app
+
+
+def _html_routes(app: ASGIApp) -> ASGIApp:
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        replaced = scope.get("path", "").startswith(scope["app"].state.options.html_routes)
+        await (pages.page("Please wait") if replaced else app)(scope, receive, send)
+
+    return answer
 
 
 def _is_here(request: Request, record: Record) -> bool:
@@ -63,10 +97,12 @@ def _links(chant: Record, root: str) -> Record:
     return {"srclink": f"{root}source/{chant.get('source_id')}", "chantlink": f"{root}chant/{chant['id']}"}
 
 
-def _negotiated(request: Request, body: Record) -> Response:
-    if "application/json" in request.headers.get("accept", ""):
-        return JSONResponse(body)
-    return HTMLResponse("<!DOCTYPE html><html><body>A page for people.</body></html>")
+def _is_later(request: Request) -> bool:
+    return bool(request.app.state.options.revision == "later")
+
+
+def _wants_json(request: Request) -> bool:
+    return "application/json" in request.headers.get("accept", "")
 
 
 class _Database:
@@ -75,28 +111,42 @@ class _Database:
 
     async def sources(self, request: Request) -> Response:
         keys = (key for key, source in self.tables.of["source"].items() if _is_here(request, source))
-        return JSONResponse({key: {"csv": f"{request.base_url}source/{key}/csv/"} for key in keys})
+        listed = (key for key in keys if key not in self.tables.sequence_books)
+        return JSONResponse({key: {"csv": f"{request.base_url}source/{key}/csv/"} for key in listed})
 
     async def source(self, request: Request) -> Response:
         source = self._one(request, "source")
         row = {"id": int(source["id"]), "heading": source.get("title"), "short_heading": source.get("siglum")}
         row |= {name: source.get(name) for name in ("date", "description")}
-        return _negotiated(request, {"source": row | {"provenance__name": self.tables.linked(source, "provenance")}})
+        place = self.tables.linked(source, "provenance")
+        if _is_later(request) and _wants_json(request):
+            return JSONResponse({"source": row | {"provenance__name": place}})
+        return pages.source_page(source, place)
 
     async def inventory(self, request: Request) -> Response:
-        writer = csv.DictWriter(text := StringIO(), CSV_COLUMNS, extrasaction="ignore")
+        columns = [name for name in CSV_COLUMNS if _is_later(request) or name != "syllabized_full_text"]
+        writer = csv.DictWriter(text := StringIO(), columns, extrasaction="ignore")
         writer.writeheader()
         writer.writerows(map(self.tables.columns, self.tables.in_source[self._one(request, "source")["id"]]))
         return Response(text.getvalue(), media_type="text/csv")
 
     async def chant(self, request: Request) -> Response:
-        return _negotiated(request, {"chant": self.tables.row(self._one(request, "chant"), _DETAIL)})
+        chant = self._one(request, "chant")
+        if _is_later(request) and _wants_json(request):
+            return JSONResponse({"chant": self.tables.row(chant, _DETAIL) | _DISUSED})
+        return pages.chant_page(chant)
+
+    async def sequence(self, request: Request) -> Response:
+        return pages.chant_page(self._one(request, "sequence"))
+
+    async def feast(self, request: Request) -> Response:
+        return pages.page(self._one(request, "feast").get("name", ""))
 
     async def node(self, request: Request) -> Response:
         key = request.path_params["id"]
-        chant, source = (self.tables.of[kind].get(str(key)) for kind in ("chant", "source"))
-        if key < 1_000_000 and chant and _is_here(request, chant):
-            return JSONResponse(self.tables.row(chant, _NODE))
+        chant, sequence, source = (self.tables.of[kind].get(str(key)) for kind in ("chant", "sequence", "source"))
+        if key < 1_000_000 and (chant := chant or sequence) and _is_here(request, chant):
+            return JSONResponse(self.tables.row(chant, _NODE) | _DISUSED)
         if key < 1_000_000 and source and _is_here(request, source):
             row = {"id": key, "shelfmark": source.get("siglum"), "provenance_notes": source.get("provenance_detail")}
             return JSONResponse(row | {name: source.get(name) for name in _SOURCE_NODE})
@@ -118,6 +168,10 @@ class _Database:
         holds = str.__contains__ if params.get("anywhere") == "true" else str.startswith
         sought = form(params["notes"])
         found = [c for c in self._chants(request) if "volpiano" in c and holds(form(pitches(c["volpiano"])), sought)]
+        for name, column in _MELODY_FILTERS.items():
+            if value := params.get(name, "").lower():
+                found = [chant for chant in found if value in (self.tables.columns(chant).get(column) or "").lower()]
+        found = [chant for chant in found if params.get("source") in (None, "", chant.get("source_id"))]
         rows = [self.tables.row(chant, f"{_BRIEF} volpiano") for chant in found]
         return JSONResponse({"results": rows, "result_count": len(rows)})
 
@@ -135,11 +189,11 @@ class _Database:
             | ({"mass_office": ", ".join(term.get("mass_or_office", ()))} if name == "genres" else {})
             for term in self.tables.of["genre" if name == "genres" else "office"].values()
         ]
-        if request.app.state.options.paged_lists:
+        if request.app.state.options.paged_lists or not _is_later(request):
             page = request.query_params.get("page", "1")
-            if not page.isdecimal() or not (rows := rows[100 * int(page) - 100 : 100 * int(page)]):
+            if not page.isdecimal() or not ((rows := rows[100 * int(page) - 100 : 100 * int(page)]) or page == "1"):
                 raise HTTPException(404)
-        return _negotiated(request, {name: rows})
+        return JSONResponse({name: rows}) if _wants_json(request) else pages.page(name)
 
     def _chants(self, request: Request) -> list[Record]:
         return [chant for chant in self.tables.of["chant"].values() if _is_here(request, chant)]

@@ -10,22 +10,33 @@ from florilegium.sandbox.errors import SandboxError
 
 CSV_COLUMNS = (
     "shelfmark holding_institution marginalia folio sequence incipit feast service genre position cantus_id mode "  # noqa: SIM905
-    "finalis differentia differentiae_database fulltext_standardized fulltext_ms volpiano image_link melody_id "
-    "addendum extra node_id".split()
+    "finalis differentia differentiae_database fulltext_standardized fulltext_ms syllabized_full_text volpiano "
+    "image_link melody_id addendum extra node_id".split()
 )
+
+_SEQUENCE_SEGMENT = "4064"
+_INCIPIT_WORDS = 5
 
 
 class Tables:
+    """The records by type and id. Sequences are the rows of `chants.csv` whose book is in the Bower segment."""
+
     def __init__(self, data: Path | None) -> None:
         self.of: dict[str, dict[str, Record]] = defaultdict(dict)
         self.in_source: dict[str, list[Record]] = defaultdict(list)
         self.with_cantus_id: dict[str, list[Record]] = defaultdict(list)
-        for record in read_records(data or Path(cantus.__file__).with_name("sample"), hashed_ids=False):
+        records = read_records(data or Path(cantus.__file__).with_name("sample"), hashed_ids=False)
+        self.sequence_books = {each["id"] for each in records if each.get("segment_id") == _SEQUENCE_SEGMENT}
+        for record in records:
             if not record["id"].isdecimal():
                 raise SandboxError(f"Cantus Database's ids are numbers, and a {record['type']} has {record['id']!r}.")
-            self.of[record["type"]][record["id"]] = record
+            if record["type"] == "chant":
+                self.in_source[record.get("source_id", "")].append(record)
+                if opening := record.get("incipit") or record.get("full_text"):
+                    record["incipit"] = " ".join(opening.split(" ")[:_INCIPIT_WORDS])
+            is_sequence = record.get("source_id") in self.sequence_books
+            self.of["sequence" if is_sequence else record["type"]][record["id"]] = record
         for chant in self.of["chant"].values():
-            self.in_source[chant.get("source_id", "")].append(chant)
             self.with_cantus_id[chant.get("cantus_id", "")].append(chant)
 
     def linked(self, record: Record, kind: str, field: str = "name") -> str | None:
@@ -34,11 +45,18 @@ class Tables:
     def columns(self, chant: Record) -> Record:
         """Every name that any route has for a column. Each route picks its own."""
         siglum = self.linked(chant, "source", "siglum") or ""
-        library, _, shelfmark = siglum.partition(" ")
+        library, _, shelfmark = siglum.removesuffix(" (fragment)").partition(" ")
         found = chant | {"siglum": siglum, "id": int(chant["id"]), "source_id": int(chant.get("source_id", 0))}
         aliases = {
             "node_id": chant["id"],
-            "c_sequence": chant.get("sequence"),
+            "s_sequence" if chant.get("source_id") in self.sequence_books else "c_sequence": chant.get("sequence"),
+            "indexing_notes": chant.get("notes"),
+            "service_id": chant.get("office_id"),
+            "diff_db_id": 1 if "differentiae_database" in chant else None,
+            "manuscript_syllabized_full_text syllabized_full_text": chant.get("full_text_syllabized"),
+            "manuscript_full_text_std_proofread": _flag(chant, "proofread_fulltext"),
+            "manuscript_full_text_proofread": _flag(chant, "proofread_fulltext_manuscript"),
+            "volpiano_proofread": _flag(chant, "proofread_volpiano"),
             "image": chant.get("image_link"),
             "melody": chant.get("volpiano"),
             "shelfmark source__shelfmark": shelfmark,
@@ -56,8 +74,12 @@ class Tables:
         return {name: blank if columns.get(name) is None else columns[name] for name in names.split()}
 
 
+def _flag(chant: Record, name: str) -> bool | None:
+    return chant[name] == "true" if name in chant else None
+
+
 def pitches(volpiano: str) -> str:
-    """As the Database indexes a melody: notes alone, and none of them twice in a row."""
+    """As the Database indexes a melody: no note twice in a row, and only the usual other signs left out."""
     return re.sub(r"(.)\1+", r"\1", re.sub(r"[-1-7?. yiz]", "", volpiano.lower().replace(")", "9")))
 
 

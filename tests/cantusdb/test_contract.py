@@ -18,18 +18,19 @@ test_pages_of_any_size_reach_the_end = contract.test_pages_of_any_size_reach_the
 test_sorting = contract.test_sorting
 
 
-@pytest_asyncio.fixture(scope="module", loop_scope="module")
-async def gateway(tmp_path_factory):
+@pytest_asyncio.fixture(scope="module", loop_scope="module", params=["2024", "later"])
+async def gateway(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("cantusdb")
     write_tables(folder / "cantus")
     with Sandbox(folder, only="cantusdb") as sandbox:
+        sandbox.configure("cantusdb", revision=request.param)
         config = parse_config({"library": {"data": folder / "library"}, "sources": sandbox.sources()})
         async with open_gateway(config, serving=False) as opened:
             yield opened
 
 
 async def test_the_grammar_within_manuscripts(gateway):
-    queries = {query: meant for query, meant in contract.QUERIES.items() if "feast_id" not in query}
+    queries = contract.QUERIES
     assert {query: await found(gateway, f"({query}) AND source_id:(11 OR 12)") for query in queries} == queries
 
 
@@ -57,7 +58,8 @@ async def test_filters(gateway):
     assert await found(gateway, cantusId="990002:08") == [2]
     assert await found(gateway, cantusId="990001", manuscript="XX-Mf 2") == [5]
     assert await found(gateway, manuscriptId="11", hasMelody=False) == [2, 4]
-    assert "name" in (await refusal(gateway, '{ chants(query: "source_id:11 feast_id:21") { totalCount } }'))["message"]
+    assert await found(gateway, manuscriptId="11", feastId="21") == [1, 2]
+    assert await found(gateway, manuscriptId="11", feastId="29") == []
 
 
 async def test_values_stay_text(gateway):

@@ -32,7 +32,8 @@ ROW = {
 PARSERS = [
     (partial(replies.parse_concordances, source="cd", root=ROOT), {"chants": [{"chant": ROW}]}),
     (partial(replies.parse_brief, under="results", source="cd", root=ROOT), {"results": [ROW]}),
-    (partial(replies.parse_row, under=("chant",)), {"chant": ROW}),
+    (partial(replies.parse_page, kind="chant"), {"chant": ROW}),
+    (replies.parse_node, ROW),
     (replies.parse_numbers, {"1": {"csv": ROOT}, "x": {}}),
     (partial(replies.parse_terms, under="genres", source="cd"), {"genres": [ROW]}),
     (partial(replies.parse_foreign, cantus_id="990001", source="cd"), {"chants": {"0": ROW}}),

@@ -70,11 +70,11 @@ async def test_a_text_search_follows_only_the_texts_that_its_pages_need(open_san
 
 async def test_short_rows_are_looked_up_only_as_needed_and_within_the_limit(open_sandbox, make_gateway):
     gateway = await make_gateway(sources=only(open_sandbox, "cantusdb", lookup_limit=2))
-    assert len((await page(gateway, "volpiano:fg", "nodes { incipit siglum volpiano feast { name } }"))["nodes"]) > 2
+    assert len((await page(gateway, "volpiano:fg", "nodes { incipit volpiano feast { name } }"))["nodes"]) > 2
     assert len(open_sandbox.calls("cantusdb")) == 1
     two = await page(gateway, "volpiano:fg", "nodes { fullText }", first=2)
     assert all(node["fullText"] for node in two["nodes"]) and len(open_sandbox.calls("cantusdb")) == 3
-    assert "full_text" in (await page(gateway, "volpiano:fg", "nodes { fullText } warnings"))["warnings"][0]
+    assert "full_text" in (await page(gateway, "volpiano:fg", "nodes { fullText } warnings"))["warnings"][-1]
     assert (
         "lookup_limit"
         in (await refusal(gateway, '{ chants(query: "volpiano:fg finalis:G") { totalCount } }'))["message"]

@@ -63,6 +63,10 @@ QUERIES = {
     "incipit:[lauda TO lucis}": [2],
     'full_text:"in campo"': [2],
     "full_text:et": [1],
+    "full_text:pr*": [4],
+    "full_text:d? source_id:11": [3],
+    "full_text:[pro TO prp]": [4],
+    "-full_text:pr* source_id:11": [1, 2, 3],
     "ORA": [4],
     "Ora, pro: messe!": [4],
     "cælum": [3, 4],
@@ -102,6 +106,13 @@ QUERIES = {
     "+city:Waterloo": [],
     "*:*": [1, 2, 3, 4, 5, *FILLERS],
 }
+
+
+async def test_english_descriptions_match_by_their_words_and_not_their_stems(gateway):
+    meant = {"a": [22], "the": [], "lamp": [], "lamps": [23], "lamps*": [23], "harvests": [], '"a week"': [22]}
+    operation = "query($query: String) { feasts(query: $query) { nodes { sourceId } } }"
+    for text, feasts in meant.items():
+        assert numbers((await ask(gateway, operation, query=f"description:{text}"))["feasts"]) == feasts, text
 
 
 async def test_the_grammar(gateway):
