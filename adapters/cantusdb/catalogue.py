@@ -11,6 +11,7 @@ from florilegium.adapters.cantusdb.client import DatabaseClient, IndexClient
 from florilegium.adapters.cantusdb.records import IN_CONCORDANCES, IN_INVENTORY, NUMBER, OFFERED, Row, merged, missing
 from florilegium.adapters.cantusdb.replies import Chants, WebPage
 from florilegium.adapters.values import text
+from florilegium.model.chants.fields import FIELDS
 from florilegium.model.chants.records import Chant, Feast, Genre, Kind, Manuscript, Office, Resource, Term
 from florilegium.model.errors import Unsupported
 
@@ -28,7 +29,7 @@ class Catalogue:
     async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
         found: Sequence[Resource | None]
         if kind is Chant:
-            found = await asyncio.gather(*map(self.chant, ids))
+            found = [chant and _as_looked_up(chant) for chant in await asyncio.gather(*map(self.chant, ids))]
         elif kind is Manuscript:
             found = await asyncio.gather(*map(self.manuscript, ids))
         else:
@@ -113,6 +114,8 @@ class Catalogue:
                 chant = merged(chant, _with_key(chant.key, await self.database.concordances(chant.cantus_id)) or chant)
         if missing(chant, needed & IN_INVENTORY) and chant.manuscript:
             chant = merged(chant, _with_key(chant.key, await self.inventory(chant.manuscript.key)) or chant)
+        if "notes" in missing(chant, needed) and (row := await self.database.page("chant", chant.key, as_json=False)):
+            chant = merged(chant, records.chant(chant.key, {"notes": text(row, "indexing_notes")}, *self._origin))
         return chant
 
     async def _is_sequence(self, key: str, book: str, row: Row | None) -> bool:
@@ -125,11 +128,17 @@ class Catalogue:
     async def _feasts(self, ids: Sequence[str], known: Mapping[str, Term]) -> dict[str, Term]:
         found = {}
         for key, name in zip(ids, await asyncio.gather(*map(self.feast_name, ids)), strict=True):
-            if name in known:
+            if name and name in known:
                 found[key] = known[name]
             elif name and name != key:
                 found[key] = Feast(source=self.database.name, key=name, name=name)
         return found
+
+
+def _as_looked_up(chant: Chant) -> Chant:
+    """The chant as a whole record, which lacks only those fields that other chants have and no route told."""
+    unknown = missing(chant, OFFERED)
+    return structs.replace(chant, held=frozenset(FIELDS[Chant]) - unknown if unknown else None)
 
 
 def _with_key(key: str, chants: Chants | None) -> Chant | None:

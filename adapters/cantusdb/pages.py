@@ -10,13 +10,16 @@ _BREAK = re.compile(r"<(?:br|/p|/li|/div)\b[^<>]*>")
 
 
 def _entry(label: str) -> str:
-    return rf"<dt>{label}</dt>\s*<dd>(.*?)</dd>"
+    return rf"<dt>{label}</dt>\s*<dd[^<>]*>(.*?)</dd>"
 
 
 _TITLE = r"<title>([^<]*)\| Cantus Database\s*</title>"
 # A page is recognised by the first value of its kind.
 _PATTERNS = {
-    "chant": {"source_id": r'<dt>Source</dt>\s*<dd>\s*<a href="/source/(\d+)"'},
+    "chant": {
+        "source_id": r'<dt>Source</dt>\s*<dd>\s*<a href="/source/(\d+)"',
+        "indexing_notes": _entry("Indexing Notes"),
+    },
     "feast": {"name": _TITLE},
     "source": {
         "short_heading": _entry("Cantus Siglum"),
@@ -27,6 +30,7 @@ _PATTERNS = {
         "indexing_notes": _entry("Notes on the Inventory"),
         "provenance__name": r'Provenance: <b><a href="/provenance/\d+">([^<]*)</a>',
         "date": r"\sDate:(?:[^<]|</?a\b[^<>]*>|</?b>(?=<a)|(?<=a>)</b>)*<b>([^<]*)</b>\s*<br>",
+        "provenance_notes": r"Provenance notes: <b>([^<]*)</b>",
         "cursus": r"Cursus: <b>([^<]*)</b>",
         "image_link": r'<a href="([^"]*)"[^<>]*>View images on external site',
     },

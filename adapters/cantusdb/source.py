@@ -16,10 +16,10 @@ from florilegium.model.chants.records import Chant, Feast, Folio, Genre, Kind, M
 from florilegium.model.chants.source import Abilities, Found, Order, Search
 from florilegium.model.errors import Unsupported
 
-_MANUSCRIPTS = "Manuscripts are listed in order of number, and cannot be searched but by id."
+_MANUSCRIPTS = "The manuscripts of the main segment are listed in order of number, and cannot be searched but by id."
 _ABSENT = (
     "A manuscript has no century, notation, segment, status or people, and a chant no proofreader. From number "
-    "1,000,000 on, a chant also has no notes, CAO concordances or proofreading flags."
+    "1,000,000 on, a chant also has no CAO concordances or proofreading flags."
 )
 _WITHOUT_LOOK_UP = frozenset({"id", "source", "source_id"})
 

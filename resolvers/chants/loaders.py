@@ -9,7 +9,7 @@ from msgspec import structs
 from strawberry.dataloader import DataLoader
 
 from florilegium.model.chants import ChantSource
-from florilegium.model.chants.fields import MANY, REFERENCES
+from florilegium.model.chants.fields import FIELDS, MANY, REFERENCES
 from florilegium.model.chants.records import Folio, Kind, Manuscript, Resource
 from florilegium.model.chants.source import Found, Search
 from florilegium.model.errors import BadInput, SourceError, SourceTimeout, Unsupported
@@ -60,7 +60,12 @@ class Loaders:
         return await self._once((name, key), name, lambda source: source.folios(key))
 
     async def get(self, name: str, kind: Kind, key: str, selection: Selection) -> Resource | None:
+        """One record. A selected field that the source cannot tell for it becomes an error at that field."""
         found = await self._loader(name, kind).load(key)
+        if found and found.held is not None:
+            error = Unsupported(f"The source {name!r} does not tell this field for this {kind.__name__}.")
+            unknown = attributes(selection).intersection(FIELDS[kind]).difference(found.held, REFERENCES)
+            found = structs.replace(found, **dict.fromkeys(unknown, error))
         return found and (await self.completed([found], selection))[0]
 
     async def completed(self, records: Sequence[Resource], selection: Selection) -> Sequence[Resource]:

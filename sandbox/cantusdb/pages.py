@@ -22,7 +22,8 @@ def page(title: str, body: str = "") -> HTMLResponse:
 
 def chant_page(chant: Record) -> HTMLResponse:
     link = f'<a href="/source/{chant.get("source_id")}">The book</a>'
-    return page(chant.get("incipit", ""), f"<dl><dt>Source</dt>\n<dd>\n{link}</dd></dl>")
+    notes = f"<dt>Indexing Notes</dt>\n<dd>{escape(chant['notes'])}</dd>" if "notes" in chant else ""
+    return page(chant.get("incipit", ""), f"<dl><dt>Source</dt>\n<dd>\n{link}</dd>{notes}</dl>")
 
 
 def source_page(source: Record, provenance: str | None) -> HTMLResponse:

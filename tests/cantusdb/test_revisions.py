@@ -77,8 +77,20 @@ async def test_numbers_from_a_million_keep_their_fields(connect):
         *("Vallis & Mons, Library, 3 (fragment)", "XX-V", "c. 1400", "New <leaf>", "https://example.org/?a&b"),
         {"name": "Vallis"},
     ]
-    assert "notes" in (await page(gateway, "source_id:1000001", "nodes { notes } warnings"))["warnings"][0]
-    assert "notes" in (await page(gateway, "source_id:1000001 notes:lost"))["warnings"][0]
+    assert numbers(await page(gateway, "source_id:1000001 notes:lost")) == [1000003]
+
+
+async def test_a_field_that_no_route_tells_is_not_null_in_silence(connect):
+    gateway = await connect()
+    listed = await page(gateway, "source_id:1000001", "nodes { caoConcordances } warnings")
+    assert "cao_concordances" in listed["warnings"][0]
+    for _ in range(3):  # an operation that is repeated runs from a prepared plan
+        response = await gateway.execute('{ chant(id: "1000003") { notes caoConcordances proofreadVolpiano } }')
+        assert response["data"]["chant"] == {"notes": "Lost", "caoConcordances": None, "proofreadVolpiano": None}
+        assert [(error["path"][1], error["extensions"]["code"]) for error in response["errors"]] == [
+            ("caoConcordances", "SOURCE_UNSUPPORTED"),
+            ("proofreadVolpiano", "SOURCE_UNSUPPORTED"),
+        ]
 
 
 async def test_a_melody_result_has_its_whole_siglum(connect):

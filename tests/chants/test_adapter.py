@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from florilegium.adapters.cantus import calls
 from florilegium.adapters.cantus.query import split
 from florilegium.adapters.cantus.replies import parse_page, parse_routes
 from florilegium.adapters.http import Reply
@@ -15,6 +16,7 @@ from florilegium.model.chants.grammar import parse
 from florilegium.model.chants.records import Chant, Manuscript
 from florilegium.model.chants.source import Abilities
 from florilegium.model.errors import BadInput, SourceError
+from florilegium.sandbox import Sandbox
 from florilegium.sandbox.cantus import grammar as server_grammar
 from support.chants import numbers, page
 from support.gateway import ask, refusal
@@ -106,6 +108,31 @@ async def test_a_malformed_record_spoils_no_other(connect, abbot):
     result = await page(gateway, "source_id:11")
     assert numbers(result) == [1, 3, 4]
     assert "left out" in result["warnings"][0]
+
+
+async def test_the_check_tries_a_search_and_look_ups_and_names_what_fails(connect, abbot, monkeypatch):
+    source = (await connect()).sources.named("cantus").roles.chants
+    assert await source.check() == "13 resource types"
+    assert {call.method for call in abbot.calls("cantus")} == {"GET", "SEARCH"}
+    monkeypatch.setattr(calls, "view", lambda route, key, view=calls.view: view(route, "0"))
+    with pytest.raises(SourceError, match=r"`chant\(id\)` does not work"):
+        await source.check()
+
+
+async def test_sorting_by_hashed_ids_warns(connect, abbot):
+    gateway = await connect()
+    assert (await page(gateway, "deus", sort=[{"by": "ID"}]))["warnings"] == []
+    abbot.configure("cantus", hashed_ids=True)
+    assert "hashed" in (await page(gateway, "deus", sort=[{"by": "ID"}]))["warnings"][0]
+
+
+async def test_notes_match_by_their_words_and_not_their_stems(tmp_path, make_gateway):
+    (tmp_path / "cantus").mkdir()
+    (tmp_path / "cantus" / "chants.csv").write_text("id,notes\n1,Added in the margins\n2,A margin added\n3,\n")
+    meant = {"the": [1], "margin": [2], "margins*": [1], '"in the margins"': [1], "(added -the)": [2]}
+    with Sandbox(tmp_path, only="cantus") as sandbox:
+        gateway = await make_gateway(sources=sandbox.sources())
+        assert {text: numbers(await page(gateway, f"notes:{text}")) for text in meant} == meant
 
 
 async def test_an_opaque_id_picks_the_source(make_gateway, abbot):
