@@ -12,7 +12,7 @@ from florilegium.adapters.cantusdb import records
 from florilegium.adapters.cantusdb.pages import read_page
 from florilegium.adapters.cantusdb.records import NUMBER, Row, linked_number
 from florilegium.adapters.http import Reply
-from florilegium.adapters.http.wire import Provoked
+from florilegium.adapters.http.errors import Provoked
 from florilegium.adapters.values import at, items, text
 from florilegium.model.chants.records import Chant, Feast, Genre, Manuscript, Office, Term
 from florilegium.model.errors import BadReply

@@ -114,6 +114,7 @@ async def test_the_check_tries_a_search_and_look_ups_and_names_what_fails(connec
     source = (await connect()).sources.named("cantus").roles.chants
     assert await source.check() == "13 resource types"
     assert {call.method for call in abbot.calls("cantus")} == {"GET", "SEARCH"}
+    abbot.configure("cantus", hashed_ids=True)  # a hash is looked up at its own address
     monkeypatch.setattr(calls, "view", lambda route, key, view=calls.view: view(route, "0"))
     with pytest.raises(SourceError, match=r"`chant\(id\)` does not work"):
         await source.check()
