@@ -1,4 +1,4 @@
-"""From a reader's entry to a record. Every format's values get their one spelling here."""
+"""Building a record from a reader's entry. The values of every format are normalised here."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from florilegium.formats.dates import parse_date
 from florilegium.formats.entries import Entry
 from florilegium.formats.headings import parse_heading
 from florilegium.formats.identity import content_id
-from florilegium.formats.names import affiliate, identify
+from florilegium.formats.names import assign_affiliation, assign_orcid
 from florilegium.formats.notices import with_notices
 from florilegium.formats.values import split_terms
 from florilegium.formats.work_types import NAMES, UNTYPED, work_type
@@ -42,52 +42,54 @@ _EXTRAS = msgspec.json.Decoder(list[tuple[str, str]])
 
 
 class _Fields:
-    """An entry's fields by slot. What is not taken from them stays as an extra."""
+    """An entry's fields by target. What is not taken from them stays as an extra."""
 
     def __init__(self, entry: Entry) -> None:
-        self.hints = entry.hints
-        self.spare: list[tuple[str, str]] = []
-        self._slots: dict[str, list[tuple[int, str, str]]] = {}
-        slot_of = entry.vocabulary.slot
+        self.fallbacks = entry.fallbacks
+        self.unused: list[tuple[str, str]] = []
+        self._by_target: dict[str, list[tuple[int, str, str]]] = {}
+        target_of = entry.field_map.target
         for name, raw in entry.fields:
             if not (value := paragraphs(raw) if "\n" in raw else one_line(raw)):
                 continue
-            if (slot := slot_of(name)) is None:
-                self.spare.append((name, value))
-            elif value not in _PLACEHOLDERS or slot[0] in ("title", "id"):
-                found = self._slots.setdefault(slot[0], [])
-                found.append((slot[1], name, value))
-                if len(found) > 1 and found[-2][0] > slot[1]:
+            if (target := target_of(name)) is None:
+                self.unused.append((name, value))
+            elif value not in _PLACEHOLDERS or target[0] in ("title", "id"):
+                found = self._by_target.setdefault(target[0], [])
+                found.append((target[1], name, value))
+                if len(found) > 1 and found[-2][0] > target[1]:
                     found.sort(key=itemgetter(0))
 
-    def ranked(self, slot: str) -> Sequence[tuple[int, str, str]]:
-        return self._slots.get(slot, ())
+    def ranked(self, target: str) -> Sequence[tuple[int, str, str]]:
+        return self._by_target.get(target, ())
 
-    def values(self, slot: str) -> list[str]:
-        return [value for _, _, value in self._slots[slot]] if slot in self._slots else []
+    def values(self, target: str) -> list[str]:
+        return [value for _, _, value in self._by_target[target]] if target in self._by_target else []
 
-    def best(self, slot: str, parse: Callable[[str], T | None]) -> T | None:
+    def best(self, target: str, parse: Callable[[str], T | None]) -> T | None:
         """The first value that makes sense. Those that say something else are kept as extras."""
         chosen = None
-        for _, name, value in self._slots.get(slot, ()):
+        for _, name, value in self._by_target.get(target, ()):
             parsed = parse(value)
             if parsed and not chosen:
                 chosen = parsed
             elif not parsed or parsed != chosen:
-                self.spare.append((name, value))
-        return parse(self.hints[slot]) or None if not chosen and slot in self.hints else chosen
+                self.unused.append((name, value))
+        return parse(self.fallbacks[target]) or None if not chosen and target in self.fallbacks else chosen
 
-    def keep(self, slot: str) -> list[str]:
-        """The values of a slot that only informs others, and so stays among the extras."""
-        for _, name, value in self._slots.get(slot, ()):
-            self.spare.append((name, value))
-        return self.values(slot)
+    def keep(self, target: str) -> list[str]:
+        """The values of a target that only informs others, and so stays among the extras."""
+        for _, name, value in self._by_target.get(target, ()):
+            self.unused.append((name, value))
+        return self.values(target)
 
 
 def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
-    """`warn` takes the kind of a doubt, and its message."""
+    """The record that an entry describes. `warn` takes the kind of a warning and its message."""
     fields = _Fields(entry)
-    notes = tuple(filter(None, map(_public, (line for note in fields.values("note") for line in note.split("\n")))))
+    notes = tuple(
+        filter(None, map(_without_addresses, (line for note in fields.values("note") for line in note.split("\n"))))
+    )
     _note_identifiers(fields, notes)
     year, date = _year_and_date(fields, entry.line, warn)
     issn, isbn = _standard_numbers(fields)
@@ -112,11 +114,11 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
         isbn=isbn,
         url=fields.best("url", _url),
         language=fields.best("language", _line),
-        publisher=fields.best("publisher", _public),
+        publisher=fields.best("publisher", _without_addresses),
         editors=tuple(filter(is_somebody, entry.editors or _people(fields, "editors"))),
         keywords=_keywords(entry, fields),
         notes=notes,
-        extras=_extras(fields, entry.vocabulary.prefix),  # last, since the others add to them
+        extras=_extras(fields, entry.field_map.prefix),  # last, since the others add to them
     )
     record = with_notices(record)
     return record if record.source_id else replace(record, source_id=content_id(record))
@@ -126,7 +128,7 @@ def _line(text: str) -> str:
     return text.replace("\n", " ")
 
 
-def _public(text: str) -> str:
+def _without_addresses(text: str) -> str:
     return one_line(without_emails(text))
 
 
@@ -148,17 +150,17 @@ def _url(text: str) -> str | None:
 def _note_identifiers(fields: _Fields, notes: tuple[str, ...]) -> None:
     for link in (*fields.values("url"), *fields.keep("link")):
         if _DOI_URL.match(link):
-            fields.hints.setdefault("doi", link)
+            fields.fallbacks.setdefault("doi", link)
         elif found := _PUBMED_URL.match(link):
-            fields.hints.setdefault("pmid", found[1])
+            fields.fallbacks.setdefault("pmid", found[1])
     for note in notes:
         # Further into a note, an identifier is that of a comment or an erratum.
         if found := _NOTED_PMID.match(note):
-            fields.hints.setdefault("pmid", found[1])
+            fields.fallbacks.setdefault("pmid", found[1])
         elif found := _NOTED_DOI.match(note):
-            fields.hints.setdefault("doi", found[1])
+            fields.fallbacks.setdefault("doi", found[1])
         elif note.startswith("PMCID:"):
-            fields.hints.setdefault("pmcid", note)
+            fields.fallbacks.setdefault("pmcid", note)
 
 
 def _abstract(fields: _Fields) -> str | None:
@@ -167,7 +169,7 @@ def _abstract(fields: _Fields) -> str | None:
     if not found:
         return None
     parts = list(dict.fromkeys(value for rank, _, value in found if rank == found[0][0]))
-    fields.spare += [(name, value) for _, name, value in found if value not in parts]
+    fields.unused += [(name, value) for _, name, value in found if value not in parts]
     text = "\n".join(parts)
     return plain(text, keep_lines=True) if "<" in text or "&" in text else text
 
@@ -176,8 +178,8 @@ def _year_and_date(
     fields: _Fields, line: int | None, warn: Callable[[str, str], None]
 ) -> tuple[int | None, str | None]:
     dated = [(name, value, parse_date(value)) for _, name, value in (*fields.ranked("year"), *fields.ranked("date"))]
-    if not dated and "date" in fields.hints:
-        dated = [("date", fields.hints["date"], parse_date(fields.hints["date"]))]
+    if not dated and "date" in fields.fallbacks:
+        dated = [("date", fields.fallbacks["date"], parse_date(fields.fallbacks["date"]))]
     year = next((date.year for _, _, date in dated if date.year), None)
     day = fields.best("day", lambda text: text if _is_small_number(text) else None)
     chosen = None
@@ -190,7 +192,7 @@ def _year_and_date(
         if iso and iso.startswith(chosen or ""):
             chosen = iso
         elif not (chosen or "").startswith(iso or "?") and value.strip("/") != str(year):
-            fields.spare.append((name, value))
+            fields.unused.append((name, value))
         if date.ambiguous:
             warn("date", f"Line {line}: “{value}” may have the day or the month first, so only the year of such "
                  "dates was read. Write them as YYYY-MM-DD.")  # fmt: skip
@@ -202,7 +204,7 @@ def _is_small_number(text: str) -> bool:
 
 
 def _pages(fields: _Fields) -> str | None:
-    pages, first, last = (fields.best(slot, _line) for slot in ("pages", "first_page", "last_page"))
+    pages, first, last = (fields.best(target, _line) for target in ("pages", "first_page", "last_page"))
     if not pages:
         if first and last and last.startswith(first) and _DASH.match(last, len(first)):
             first = last  # EBSCO gives the whole range as the last page
@@ -224,33 +226,33 @@ def _standard_numbers(fields: _Fields) -> tuple[tuple[str, ...], tuple[str, ...]
         issn |= serials
         isbn |= books
         if not (serials or books):
-            fields.spare.append((name, value))
+            fields.unused.append((name, value))
     return tuple(issn), tuple(isbn)
 
 
 def _type(fields: _Fields) -> WorkType | None:
     kinds, labels = fields.ranked("kind"), fields.ranked("label")
-    kind = kinds[0][2] if kinds else fields.hints.get("kind")
+    kind = kinds[0][2] if kinds else fields.fallbacks.get("kind")
     found = work_type(kind, (value for _, _, value in labels))
     implied = NAMES[found].label if found and found != work_type(kind) else None
-    fields.spare += [(name, value) for _, name, value in kinds if value not in _OWN_KINDS]
-    fields.spare += [(name, value) for _, name, value in labels if value != implied]
+    fields.unused += [(name, value) for _, name, value in kinds if value not in _OWN_KINDS]
+    fields.unused += [(name, value) for _, name, value in labels if value != implied]
     return found
 
 
-def _people(fields: _Fields, slot: str) -> list[Person]:
+def _people(fields: _Fields, target: str) -> list[Person]:
     """Further columns hold the same persons, with shorter names."""
-    found = fields.values(slot)
+    found = fields.values(target)
     return parse_people(found[0]) if found else []
 
 
 def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:
     authors = entry.authors or _people(fields, "authors")
-    authors += [Person(name) for value in fields.values("group") for name in split_list(_public(value))]
+    authors += [Person(name) for value in fields.values("group") for name in split_list(_without_addresses(value))]
     for _, name, value in fields.ranked("affiliation"):
-        fields.spare += [(name, line) for line in _NEXT_ADDRESS.split(value) if not affiliate(authors, line)]
+        fields.unused += [(name, line) for line in _NEXT_ADDRESS.split(value) if not assign_affiliation(authors, line)]
     for _, name, value in fields.ranked("orcid"):
-        fields.spare += [(name, item) for item in split_list(_line(value)) if not identify(authors, item)]
+        fields.unused += [(name, item) for item in split_list(_line(value)) if not assign_orcid(authors, item)]
     return tuple(filter(is_somebody, authors))
 
 
@@ -272,7 +274,7 @@ def _extras(fields: _Fields, prefix: str) -> tuple[tuple[str, str], ...]:
         try:
             carried += _EXTRAS.decode(value)
         except msgspec.DecodeError:
-            fields.spare.append((name, value))
-    named = [(f"{prefix}:{name}", value) for name, value in fields.spare] + carried
+            fields.unused.append((name, value))
+    named = [(f"{prefix}:{name}", value) for name, value in fields.unused] + carried
     named.sort(key=itemgetter(0))
     return tuple([(name, public) for name, value in named if (public := without_emails(value))])

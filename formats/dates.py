@@ -24,6 +24,8 @@ _SERIAL_ZERO = datetime.date(1899, 12, 30)
 
 
 class Date(NamedTuple):
+    """A date of which any part may be unknown."""
+
     year: int | None = None
     month: int | None = None
     day: int | None = None

@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from typing import IO, NamedTuple
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,7 +23,7 @@ _RARE = frozenset("\ufffdƒˆ˜‡†‰‹›¤¦¨¯¸¬¶¥ÐÞðþÿŸÕÒÌ
 _JOINERS = frozenset("’‘–—´·…\u00a0\u00ad")
 
 # Files joined from several exports may hold a few Windows bytes amid UTF-8.
-STRAY_BYTES = "florilegium.stray-bytes"
+WINDOWS_FALLBACK = "florilegium.invalid-bytes"
 
 
 def _read_as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -31,18 +31,20 @@ def _read_as_windows(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error(STRAY_BYTES, _read_as_windows)
+codecs.register_error(WINDOWS_FALLBACK, _read_as_windows)
 
 
 class Encoding(NamedTuple):
+    """How to decode a file, with a warning for the user if that is a guess."""
+
     name: str
     errors: str = "strict"
     warning: str | None = None
 
 
-def marked_encoding(start: bytes) -> str | None:
+def encoding_from_bom(start: bytes) -> str | None:
     """The encoding that a byte-order mark shows, or the zero bytes of UTF-16 without one."""
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return name
     even, odd = start[0::2].count(0), start[1::2].count(0)
@@ -52,14 +54,16 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def detect_encoding(stream: IO[bytes]) -> Encoding:
-    """Read an unmarked file through, since its first accent may stand on its last line."""
+    """The encoding of a file without a byte-order mark. All of it is read, since its first accent may come last."""
     declared = _DECLARED.match(stream.read(200))
     stream.seek(0)
-    sample, sound, stray = _survey(stream)
-    if not stray:
-        return Encoding("utf-8", STRAY_BYTES)
-    if sound > stray:
-        return Encoding("utf-8", STRAY_BYTES, f"The file is UTF-8 but for {stray} bytes, which were read as cp1252.")
+    sample, valid, invalid = _scan_for_invalid_utf8(stream)
+    if not invalid:
+        return Encoding("utf-8", WINDOWS_FALLBACK)
+    if valid > invalid:
+        return Encoding(
+            "utf-8", WINDOWS_FALLBACK, f"The file is UTF-8 but for {invalid} bytes, which were read as cp1252."
+        )
     if declared:
         with suppress(LookupError, UnicodeError):
             sample.decode(name := declared[1].decode())
@@ -70,28 +74,28 @@ def detect_encoding(stream: IO[bytes]) -> Encoding:
     return Encoding(name, "replace", warning)
 
 
-def _survey(stream: IO[bytes]) -> tuple[bytes, int, int]:
-    """Passages that are not UTF-8, the number of sound non-ASCII characters, and the number of stray bytes."""
+def _scan_for_invalid_utf8(stream: IO[bytes]) -> tuple[bytes, int, int]:
+    """Passages that are not UTF-8, the number of valid non-ASCII characters, and the number of invalid bytes."""
     decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
-    sample, sound, stray = b"", 0, 0
+    sample, valid, invalid = b"", 0, 0
     with suppress(EOFError, OSError, zlib.error):  # The real reading reports a damaged archive, at its place.
         while len(sample) < _SAMPLE and (chunk := stream.read(_SAMPLE)):
             text = decoder.decode(chunk)
             if text.isascii():
                 continue
             bad = len(text.encode("utf-8", "replace")) - len(text.encode("utf-8", "ignore"))
-            sound += len(text) - len(text.encode("ascii", "ignore")) - bad
-            stray += bad
+            valid += len(text) - len(text.encode("ascii", "ignore")) - bad
+            invalid += bad
             if bad:
                 sample += b"\n".join(_PASSAGE.findall(chunk)) + b"\n"
-    return sample, sound, stray
+    return sample, valid, invalid
 
 
 def _code_page(sample: bytes) -> str:
     # charset-normalizer tells scripts apart well, but not Latin code pages in text that is nearly all ASCII.
-    oddness = {name: _oddness(sample.decode(name, "replace")) for name in _LATIN_PAGES}
-    latin = min(oddness, key=oddness.__getitem__)
-    if oddness[latin] < 0.3:
+    implausibility = {name: _implausibility(sample.decode(name, "replace")) for name in _LATIN_PAGES}
+    latin = min(implausibility, key=implausibility.__getitem__)
+    if implausibility[latin] < 0.3:
         return latin
     from charset_normalizer import from_bytes
 
@@ -99,7 +103,7 @@ def _code_page(sample: bytes) -> str:
     return best.encoding if best else latin
 
 
-def _oddness(text: str) -> float:
+def _implausibility(text: str) -> float:
     """The share of non-ASCII characters that stand where no Latin writing would put them."""
     text = f"  {text} "
     places = [found.start() for found in _NOT_ASCII.finditer(text)]

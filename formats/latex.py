@@ -15,7 +15,7 @@ _NAMED = {
 _COMMANDS = {name: character for character, name in _NAMED.items()} | {"TeX": "TeX", "LaTeX": "LaTeX", "par": "\n"}
 _STYLES = frozenset(("em", "it", "bf", "sc", "rm", "tt", "sl", "sf", "itshape", "bfseries", "relax", "protect"))
 _LIGATURES = {"---": "—", "--": "–", "``": "“", "''": "”", "~": " "}
-_SIGNS = {"\\": " ", ",": " ", ";": " ", "-": "", "/": "", "!": "", "(": "", ")": "", "@": ""}
+_CONTROL_SYMBOLS = {"\\": " ", ",": " ", ";": " ", "-": "", "/": "", "!": "", "(": "", ")": "", "@": ""}
 _TOKEN = re.compile(
     r"""\\(?P<accent>[`'^~=."]|[urHvdckb](?![A-Za-z]))\s*\{*(?P<letter>\\[ij](?![A-Za-z])\s?|[^\W\d_])
     |\\(?:url|path)\{(?P<verbatim>[^{}]*)\}
@@ -26,13 +26,13 @@ _TOKEN = re.compile(
     |[{}]""",
     re.VERBOSE,
 )
-_MARKED = re.compile(r"[\\${}~`]|--|''")
+_HAS_LATEX = re.compile(r"[\\${}~`]|--|''")
 _SPECIAL = re.compile(r"[\\{}~^&%$#_]|-(?=-)|'(?=')|`(?=`)|^@", re.MULTILINE)
 
 
 def from_latex(text: str) -> str:
     # pylatexenc's own converter takes a millisecond a field, and drops what follows a bare "%".
-    return _TOKEN.sub(_plain, text) if _MARKED.search(text) else text
+    return _TOKEN.sub(_plain, text) if _HAS_LATEX.search(text) else text
 
 
 def _plain(token: re.Match[str]) -> str:
@@ -48,7 +48,7 @@ def _plain(token: re.Match[str]) -> str:
             # An unknown command with an argument is taken for a style, such as \emph.
             return _COMMANDS.get(name) or _symbols().get(name) or ("" if "{" in token["after"] else token[0])
         case "sign":
-            return _SIGNS.get(token["sign"], token["sign"])
+            return _CONTROL_SYMBOLS.get(token["sign"], token["sign"])
         case "math":
             return from_latex(re.sub(r"(?<!\\)[_^]", "{}", token["math"]))
         case "ligature":

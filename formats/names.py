@@ -22,11 +22,13 @@ def join_people(people: Sequence[Person]) -> str:
 
 def affiliation_lines(people: Sequence[Person]) -> list[str]:
     """Each affiliation after its holder, in Web of Science's notation: "[Doe, Jane] Example University"."""
-    places = ((name, one_line(without_emails(place))) for who, name in _holders(people) for place in who.affiliations)
+    places = (
+        (name, one_line(without_emails(place))) for who, name in _numbered_names(people) for place in who.affiliations
+    )
     return [f"[{join_list([name])}] {place}" for name, place in places if place]
 
 
-def _holders(people: Sequence[Person]) -> Iterator[tuple[Person, str]]:
+def _numbered_names(people: Sequence[Person]) -> Iterator[tuple[Person, str]]:
     """Namesakes are numbered: the second "Wang, Y." is "Wang, Y. #2"."""
     seen: dict[str, int] = {}
     for who in people:
@@ -35,7 +37,7 @@ def _holders(people: Sequence[Person]) -> Iterator[tuple[Person, str]]:
         yield who, name if count == 1 else f"{name} #{count}"
 
 
-def affiliate(people: list[Person], line: str) -> bool:
+def assign_affiliation(people: list[Person], line: str) -> bool:
     """Give the affiliation in `line` to those whom it names first, if they are among `people`."""
     found = _ADDRESSED.fullmatch(line)
     if found is None:
@@ -60,10 +62,10 @@ def with_affiliation(who: Person, place: str) -> Person:
 
 def orcid_list(people: Sequence[Person]) -> str:
     """In Web of Science's notation: "Doe, Jane/0000-0002-1825-0097"."""
-    return join_list([f"{name}/{who.orcid}" for who, name in _holders(people) if who.orcid])
+    return join_list([f"{name}/{who.orcid}" for who, name in _numbered_names(people) if who.orcid])
 
 
-def identify(people: list[Person], item: str) -> bool:
+def assign_orcid(people: list[Person], item: str) -> bool:
     """Give the ORCID in an item of `orcid_list` to the one whom it names."""
     name, _, orcid = item.rpartition("/")
     at = _find(people, name)

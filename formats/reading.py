@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from florilegium.formats.assembly import assemble
 from florilegium.formats.detection import FileFormat, detect_format
-from florilegium.formats.entries import Entry, Fault
+from florilegium.formats.entries import BadEntry, Entry
 from florilegium.formats.readers.bibtex import read_bibtex
 from florilegium.formats.readers.json_files import read_json, read_json_lines
 from florilegium.formats.readers.nbib import read_nbib
@@ -20,7 +20,7 @@ from florilegium.formats.text import InputFile, open_text, reading_errors
 from florilegium.model.errors import BadInput
 from florilegium.model.records import Record
 
-_READERS: dict[FileFormat, Callable[[InputFile], Iterator[Entry | Fault]]] = {
+_READERS: dict[FileFormat, Callable[[InputFile], Iterator[Entry | BadEntry]]] = {
     FileFormat.RIS: read_ris,
     FileFormat.BIBTEX: read_bibtex,
     FileFormat.NBIB: read_nbib,
@@ -50,7 +50,7 @@ class Reading:
         self.size = file.size
         self.warnings = file.warnings
         self._file = file
-        self._doubts: set[str] = set()
+        self._warned: set[str] = set()
         self._entries = _READERS[self.format](file)
 
     @property
@@ -62,7 +62,7 @@ class Reading:
         try:
             with reading_errors():
                 for count, entry in enumerate(self._entries, 1):
-                    yield Problem(count, *entry) if isinstance(entry, Fault) else self._record(entry, count)
+                    yield Problem(count, *entry) if isinstance(entry, BadEntry) else self._record(entry, count)
         except BadInput as error:
             yield Problem(count + 1, None, error.message)
             return
@@ -75,9 +75,9 @@ class Reading:
             return record
         return Problem(position, entry.line, "The record has no title, abstract, DOI or PMID.")
 
-    def _warn(self, doubt: str, message: str) -> None:
-        if doubt not in self._doubts:
-            self._doubts.add(doubt)
+    def _warn(self, kind: str, message: str) -> None:
+        if kind not in self._warned:
+            self._warned.add(kind)
             self.warnings.append(message)
 
 

@@ -16,11 +16,11 @@ _DELIMITERS = ",\t;|"
 _HEADER_WITHIN = 50  # rows
 _LONGEST_CELL = 1 << 24
 
-Known: TypeAlias = Callable[[str], object]
+IsColumnName: TypeAlias = Callable[[str], object]
 
 
 class Row(NamedTuple):
-    """A row has a trimmed cell for each column, unless it has a `problem`."""
+    """One row of a table. It has a trimmed cell for each column, unless it has a `problem`."""
 
     line: int
     cells: list[str]
@@ -28,11 +28,13 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
+    """A table's column names, and its rows as a stream."""
+
     header: list[str]
     rows: Iterator[Row]  # without empty rows and repeats of the header
 
 
-def read_table(file: InputFile, known: Known) -> Table | None:
+def read_table(file: InputFile, known: IsColumnName) -> Table | None:
     """Find the header: the early row with the most names that are `known`. None if no row has any."""
     if file.is_zip:
         return _read_workbook(file, known)
@@ -44,10 +46,10 @@ def read_table(file: InputFile, known: Known) -> Table | None:
         return None
     line, delimiter, header = best
     rows = _delimited_rows(islice(file.text, line, None), line, delimiter, len(header))
-    return Table(header, _fitted(rows, header))
+    return Table(header, _padded_rows(rows, header))
 
 
-def _score(cells: list[str], known: Known) -> int:
+def _score(cells: list[str], known: IsColumnName) -> int:
     return sum(1 for cell in set(cells) if cell and known(cell))
 
 
@@ -96,7 +98,7 @@ def _misquoted_row(text: str, line: int, delimiter: str, width: int) -> Row:
     return Row(line, plain, "A quotation mark is not closed: the row is damaged, or the file is cut short.")
 
 
-def _fitted(rows: Iterable[Row], header: list[str]) -> Iterator[Row]:
+def _padded_rows(rows: Iterable[Row], header: list[str]) -> Iterator[Row]:
     width = len(header)
     for row in rows:
         cells = row.cells
@@ -117,7 +119,7 @@ def _fitted(rows: Iterable[Row], header: list[str]) -> Iterator[Row]:
             yield Row(row.line, (cells + [""] * width)[:width])
 
 
-def _read_workbook(file: InputFile, known: Known) -> Table | None:
+def _read_workbook(file: InputFile, known: IsColumnName) -> Table | None:
     from openpyxl import load_workbook
 
     try:
@@ -141,7 +143,7 @@ def _read_workbook(file: InputFile, known: Known) -> Table | None:
     )
     rows = islice(_sheet_rows(chosen.iter_rows(values_only=True)), header.line, None)
     width = len(header.cells)
-    return Table(header.cells, _fitted((Row(row.line, row.cells[:width]) for row in rows), header.cells))
+    return Table(header.cells, _padded_rows((Row(row.line, row.cells[:width]) for row in rows), header.cells))
 
 
 def _sheet_rows(rows: Iterable[tuple[object, ...]]) -> Iterator[Row]:

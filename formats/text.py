@@ -13,12 +13,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, NamedTuple, cast
 
-from florilegium.formats.encodings import STRAY_BYTES, Encoding, detect_encoding, marked_encoding
+from florilegium.formats.encodings import WINDOWS_FALLBACK, Encoding, detect_encoding, encoding_from_bom
 from florilegium.model.errors import BadInput
 
 _HEAD = 1 << 18
 _ZIP = b"PK\x03\x04"
-_FOREIGN = {
+_OTHER_FILE_TYPES = {
     b"\xd0\xcf\x11\xe0": "an old Excel or Word file, or one with a password. Save it as XLSX or CSV",
     b"%PDF-": "a PDF. Export the records themselves",
     b"{\\rtf": "rich text (RTF). Save it as plain text",
@@ -30,6 +30,8 @@ _FOREIGN = {
 
 
 class Section(NamedTuple):
+    """A stretch of a file's text, with the number of its first line."""
+
     line: int
     text: str
     last: bool
@@ -97,11 +99,11 @@ class InputFile:
         yield Section(line, buffer, last=True)
 
     def _encoding(self) -> Encoding:
-        for signature, what in _FOREIGN.items():
+        for signature, what in _OTHER_FILE_TYPES.items():
             if self._start.startswith(signature):
                 raise BadInput(f"The file is {what}.")
-        if marked := marked_encoding(self._start):
-            return Encoding(marked, STRAY_BYTES if marked == "utf-8-sig" else "strict")
+        if marked := encoding_from_bom(self._start):
+            return Encoding(marked, WINDOWS_FALLBACK if marked == "utf-8-sig" else "strict")
         if self._named_encoding:
             return Encoding(self._named_encoding)
         if self._start.count(0) > 4:

@@ -17,12 +17,12 @@ def join_terms(terms: Sequence[str]) -> str:
     return join_list(terms) + (";" if len(terms) == 1 and "," in terms[0] else "")
 
 
-def guard_cell(text: str) -> str:
+def escape_formula(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running the cell as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def unguard_cell(text: str) -> str:
+def unescape_formula(text: str) -> str:
     if text[0] == "'" and _FORMULA.match(text):
         return text[1:]
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text

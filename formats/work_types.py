@@ -9,7 +9,9 @@ from florilegium.model.records import WorkType
 from florilegium.model.text import fold
 
 
-class Names(NamedTuple):
+class TypeNames(NamedTuple):
+    """The names of one type of work in each written format, and the other names that files give it."""
+
     ris: str
     bibtex: str
     csl: str
@@ -19,49 +21,51 @@ class Names(NamedTuple):
 
 # Of several labels on one record, the first here decides. A name that stands twice means its last type.
 NAMES = {
-    WorkType.ERRATUM: Names(
+    WorkType.ERRATUM: TypeNames(
         "JOUR", "article", "article-journal", "Erratum",
         "publishederratum correction corrigendum retraction retractionofpublication retractionnotice "
         "expressionofconcern",
     ),
-    WorkType.PREPRINT: Names("UNPB", "unpublished", "article", "Preprint", "postedcontent manuscript"),
-    WorkType.MEETING_ABSTRACT: Names(
+    WorkType.PREPRINT: TypeNames("UNPB", "unpublished", "article", "Preprint", "postedcontent manuscript"),
+    WorkType.MEETING_ABSTRACT: TypeNames(
         "ABST", "inproceedings", "paper-conference", "Meeting Abstract", "conferenceabstract"
     ),
-    WorkType.REVIEW: Names(
+    WorkType.REVIEW: TypeNames(
         "JOUR", "article", "article-journal", "Review", "reviewarticle systematicreview metaanalysis shortsurvey"
     ),
-    WorkType.LETTER: Names("JOUR", "article", "article-journal", "Letter"),
-    WorkType.EDITORIAL: Names(
+    WorkType.LETTER: TypeNames("JOUR", "article", "article-journal", "Letter"),
+    WorkType.EDITORIAL: TypeNames(
         "JOUR", "article", "article-journal", "Editorial", "editorialmaterial articlecommentary comment discussion"
     ),
-    WorkType.CONFERENCE_PAPER: Names(
+    WorkType.CONFERENCE_PAPER: TypeNames(
         "CPAPER", "inproceedings", "paper-conference", "Conference Paper",
         "conf conference proceeding proceedings proceedingspaper proceedingsarticle conferenceproceedings "
         "ieeeconferences c",
     ),
-    WorkType.CHAPTER: Names("CHAP", "incollection", "chapter", "Book Chapter", "echap inbook booksection"),
-    WorkType.BOOK: Names(
+    WorkType.CHAPTER: TypeNames("CHAP", "incollection", "chapter", "Book Chapter", "echap inbook booksection"),
+    WorkType.BOOK: TypeNames(
         "BOOK", "book", "book", "Book", "ebook edbook editedbook monograph collection mvbook booklet b"
     ),
-    WorkType.THESIS: Names("THES", "phdthesis", "thesis", "Thesis", "mastersthesis dissertation dissertationthesis"),
-    WorkType.PROPOSAL: Names("GRANT", "misc", "document", "Proposal", "grnt"),
-    WorkType.REPORT: Names("RPRT", "techreport", "report", "Report", "technicalreport govdoc"),
-    WorkType.PATENT: Names("PAT", "patent", "patent", "Patent", "p"),
-    WorkType.DATASET: Names("DATA", "dataset", "dataset", "Dataset", "dbase aggr"),
-    WorkType.SOFTWARE: Names("COMP", "software", "software", "Software", "computerprogram"),
-    WorkType.NEWSPAPER: Names("NEWS", "article", "article-newspaper", "Newspaper Article"),
-    WorkType.WEBPAGE: Names(
+    WorkType.THESIS: TypeNames(
+        "THES", "phdthesis", "thesis", "Thesis", "mastersthesis dissertation dissertationthesis"
+    ),
+    WorkType.PROPOSAL: TypeNames("GRANT", "misc", "document", "Proposal", "grnt"),
+    WorkType.REPORT: TypeNames("RPRT", "techreport", "report", "Report", "technicalreport govdoc"),
+    WorkType.PATENT: TypeNames("PAT", "patent", "patent", "Patent", "p"),
+    WorkType.DATASET: TypeNames("DATA", "dataset", "dataset", "Dataset", "dbase aggr"),
+    WorkType.SOFTWARE: TypeNames("COMP", "software", "software", "Software", "computerprogram"),
+    WorkType.NEWSPAPER: TypeNames("NEWS", "article", "article-newspaper", "Newspaper Article"),
+    WorkType.WEBPAGE: TypeNames(
         "ELEC", "online", "webpage", "Web Page", "web www electronic blog blogpost post postweblog"
     ),
-    WorkType.ARTICLE: Names(
+    WorkType.ARTICLE: TypeNames(
         "JOUR", "article", "article-journal", "Article",
         "ejour jfull mgzn inpr journal journalarticle researcharticle articleinpress magazinearticle articlemagazine "
         "ieeejournals ieeemagazines ieeeearlyaccessarticles j",
     ),
-    WorkType.OTHER: Names("GEN", "misc", "document", "Other"),
+    WorkType.OTHER: TypeNames("GEN", "misc", "document", "Other"),
 }  # fmt: skip
-UNTYPED = Names("GEN", "misc", "document", "")
+UNTYPED = TypeNames("GEN", "misc", "document", "")
 _BROAD = (None, WorkType.ARTICLE, WorkType.OTHER)
 _NOT_LETTERS = re.compile(r"[^a-z]")
 

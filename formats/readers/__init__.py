@@ -1,1 +1,1 @@
-"""A reader for each format. It yields entries and faults, and leaves the meaning of values to `assembly`."""
+"""A reader for each format. It yields entries, and leaves the parsing of values to `assembly`."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
 from florilegium.formats.latex import from_latex, is_verbatim
 from florilegium.formats.text import InputFile, Section
 from florilegium.model.emails import without_emails
@@ -13,7 +13,7 @@ from florilegium.model.text import one_line
 
 KIND = "@"  # the entry's type, as a field
 
-_SLOTS = slots(
+_TARGETS = targets(
     id="sourceid",
     kind=KIND,
     label="type entrysubtype",
@@ -41,7 +41,7 @@ _SLOTS = slots(
     affiliation="affiliation",
     orcid="orcid-numbers",
 )
-_BIBTEX = Vocabulary("bibtex", _SLOTS.get)
+_BIBTEX = FieldMap("bibtex", _TARGETS.get)
 _REPEATABLE = ("note", "keywords", "number", "heading")
 _OPENING = re.compile(r"@[ \t]*([A-Za-z]+)\s*([{(])")
 _OPENS_LINE = re.compile(r"\n[ \t\ufeff]*@[ \t]*[A-Za-z]+\s*[{(]")
@@ -66,7 +66,7 @@ class _Unclosed(_Broken):
     pass
 
 
-def read_bibtex(file: InputFile) -> Iterator[Entry | Fault]:
+def read_bibtex(file: InputFile) -> Iterator[Entry | BadEntry]:
     strings: dict[str, str] = {}
     for line, text, last in _blocks(file):
         at = counted = 0
@@ -83,14 +83,14 @@ def read_bibtex(file: InputFile) -> Iterator[Entry | Fault]:
                 fields, at = _parse_fields(text, key.end() if key else at, strings)
             except _Broken as error:
                 if kind != "comment":
-                    yield Fault(line, CUT_SHORT if last and isinstance(error, _Unclosed) else str(error))
+                    yield BadEntry(line, CUT_SHORT if last and isinstance(error, _Unclosed) else str(error))
                 break
             if kind == "string":
                 strings.update(fields)
             else:
                 yield _entry(line, kind, key[1] if key else "", fields)
         if last and re.search(r"^@[A-Za-z]*\s*\Z", text[at:], re.MULTILINE):
-            yield Fault(line + text.count("\n", counted), CUT_SHORT)
+            yield BadEntry(line + text.count("\n", counted), CUT_SHORT)
 
 
 def _blocks(file: InputFile) -> Iterator[Section]:
@@ -154,7 +154,7 @@ def _closing(text: str, start: int, marks: re.Pattern[str]) -> int:
 
 
 def _entry(line: int, kind: str, key: str, fields: list[tuple[str, str]]) -> Entry:
-    entry = Entry(line, _BIBTEX, hints={"id": one_line(key)})
+    entry = Entry(line, _BIBTEX, fallbacks={"id": one_line(key)})
     values = {KIND: kind}
     for name, raw in dict.fromkeys(fields):
         if name in ("author", "editor"):
@@ -162,7 +162,7 @@ def _entry(line: int, kind: str, key: str, fields: list[tuple[str, str]]) -> Ent
             people += map(_person, _split(one_line(raw), _AND))
             continue
         value = _value(name, raw)
-        if name in _SLOTS and _SLOTS[name][0] in _REPEATABLE:
+        if name in _TARGETS and _TARGETS[name][0] in _REPEATABLE:
             entry.fields.append((name, value))
         elif value.strip():  # The first of a repeated field counts, as in BibTeX; the others are numbered.
             numbered, count = name, 1
@@ -174,7 +174,7 @@ def _entry(line: int, kind: str, key: str, fields: list[tuple[str, str]]) -> Ent
     if "title" not in values and "booktitle" in values:
         values["title"] = values.pop("booktitle")
     if values.get("eprinttype", "").lower() in ("pubmed", "pmid"):
-        entry.hints["pmid"] = values.get("eprint", "")
+        entry.fallbacks["pmid"] = values.get("eprint", "")
     entry.fields += values.items()
     return entry
 

@@ -3,10 +3,10 @@
 import re
 from functools import lru_cache
 
-from florilegium.formats.entries import Entry, Slot, slots
+from florilegium.formats.entries import Entry, Target, targets
 from florilegium.model.text import fold
 
-_SLOTS = slots(
+_TARGETS = targets(
     id="sourceid id key recordid refid citationkey eid utuniquewosid publicationid lensid pui centralid storeid",
     accession="accessionnumber embaseaccessionid",
     kind="entrytype itemtype type referencetype typeofreference documentidentifier",
@@ -76,8 +76,8 @@ def _key(name: str) -> str:
 
 
 @lru_cache(maxsize=1024)
-def column_slot(name: str) -> Slot | None:
-    return _SLOTS.get(_key(name))
+def column_target(name: str) -> Target | None:
+    return _TARGETS.get(_key(name))
 
 
 @lru_cache(maxsize=1024)
@@ -88,7 +88,7 @@ def is_citation_column(name: str) -> bool:
 def read_citation(entry: Entry, name: str, value: str) -> None:
     """A column named Source holds a journal's name, a whole citation, or the name of the database."""
     if found := _EMBASE_CITATION.match(value[:300]) or _CITATION.match(value[:300]):
-        entry.hints |= {slot: text for slot, text in found.groupdict().items() if text}
+        entry.fallbacks |= {target: text for target, text in found.groupdict().items() if text}
     elif _key(name) == "source" and value.lower() not in _DATABASES:
-        entry.hints["journal"] = value
+        entry.fallbacks["journal"] = value
     entry.fields.append((name, value))

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from florilegium.formats.entries import CUT_SHORT, Entry, Fault
+from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry
 from florilegium.formats.readers.json_items import read_item
 from florilegium.formats.text import InputFile
 
 _DECODER = json.JSONDecoder(strict=False)  # Line breaks inside strings do no harm.
 # Between records there may be comments, and the fences of a file pasted from Markdown.
-FILLER = re.compile(r"(?:[\s,\ufeff]|(?://|#|```).*)*+")
+SEPARATORS = re.compile(r"(?:[\s,\ufeff]|(?://|#|```).*)*+")
 _SMALL_MEMBERS = r'(?:\s*"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.]+|\{[^{}]*\})\s*,)*'
 _WRAPPER = re.compile(
     rf'\s*\{{{_SMALL_MEMBERS}(?:\s*"message"\s*:\s*\{{{_SMALL_MEMBERS})?'  # Crossref's replies have two levels
@@ -22,14 +22,16 @@ _LOOK_AHEAD = 1 << 16
 _LONGEST_ITEM = 1 << 24
 
 
-def read_json_lines(file: InputFile) -> Iterator[Entry | Fault]:
+def read_json_lines(file: InputFile) -> Iterator[Entry | BadEntry]:
     for number, line in enumerate(file.text, 1):
-        if FILLER.fullmatch(text := line.strip(" \t\n,\ufeff")):
+        if SEPARATORS.fullmatch(text := line.strip(" \t\n,\ufeff")):
             continue
         try:
             yield read_item(_DECODER.decode(text), number, csl=False)
         except (ValueError, RecursionError) as error:
-            yield Fault(number, _cause(error) if line.endswith("\n") else f"{_cause(error)} The file may be cut short.")
+            yield BadEntry(
+                number, _cause(error) if line.endswith("\n") else f"{_cause(error)} The file may be cut short."
+            )
 
 
 def _cause(error: Exception) -> str:
@@ -37,7 +39,7 @@ def _cause(error: Exception) -> str:
     return f"The record is not valid JSON: {reason[0].lower()}{reason[1:]}."
 
 
-class _Window:
+class _Buffer:
     """The part of a stream that is being parsed."""
 
     def __init__(self, stream: IO[str]) -> None:
@@ -60,7 +62,7 @@ class _Window:
     def peek(self) -> str:
         """The next character that is no separator, or "" at the end."""
         while True:
-            gap = FILLER.match(self.text, self.at)
+            gap = SEPARATORS.match(self.text, self.at)
             assert gap is not None
             if gap.end() < len(self.text) or not self.extend():
                 self.advance(gap.end())
@@ -90,30 +92,30 @@ class _Window:
         return True
 
 
-def read_json(file: InputFile) -> Iterator[Entry | Fault]:
+def read_json(file: InputFile) -> Iterator[Entry | BadEntry]:
     wrapper = _WRAPPER.match(file.head)
     if wrapper and '"title"' in wrapper[0]:  # an item with references of its own
         wrapper = None
-    window = _Window(file.text)
-    while wrapper and len(window.text) < wrapper.end() and window.extend():
+    buffer = _Buffer(file.text)
+    while wrapper and len(buffer.text) < wrapper.end() and buffer.extend():
         pass
-    window.advance(wrapper.end() if wrapper else 0)
+    buffer.advance(wrapper.end() if wrapper else 0)
     in_array = False
-    while mark := window.peek():
+    while mark := buffer.peek():
         if mark == ("]" if in_array else "["):
             if wrapper and in_array:
                 return
             in_array = not in_array
-            window.advance(window.at + 1)
+            buffer.advance(buffer.at + 1)
             continue
-        line = window.line
+        line = buffer.line
         try:
-            yield read_item(window.decode(), line, csl=True)
+            yield read_item(buffer.decode(), line, csl=True)
         except (ValueError, RecursionError) as error:
-            more = window.skip_item()
-            closed = window.text.rstrip().endswith("]" if in_array else "}")
-            yield Fault(line, _cause(error) if more or closed else CUT_SHORT)
+            more = buffer.skip_item()
+            closed = buffer.text.rstrip().endswith("]" if in_array else "}")
+            yield BadEntry(line, _cause(error) if more or closed else CUT_SHORT)
             if not more:
                 return
     if in_array:
-        yield Fault(window.line, "The file is cut short: the closing bracket is missing.")
+        yield BadEntry(buffer.line, "The file is cut short: the closing bracket is missing.")

@@ -5,9 +5,9 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from florilegium.formats.entries import Entry, Fault, Slot, Vocabulary, slots
+from florilegium.formats.entries import BadEntry, Entry, FieldMap, Target, targets
 from florilegium.formats.names import with_affiliation
-from florilegium.formats.readers.columns import column_slot, is_citation_column, read_citation
+from florilegium.formats.readers.columns import column_target, is_citation_column, read_citation
 from florilegium.formats.values import join_terms
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_orcid
@@ -17,7 +17,7 @@ from florilegium.model.text import join_list, one_line
 
 JSON_MARK = "[json]"  # ends the name of an extra whose value is not text, and so is kept as JSON
 
-_CSL_SLOTS = slots(
+_CSL_TARGETS = targets(
     id="custom.sourceId id",
     kind="type",
     label="genre",
@@ -49,18 +49,18 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False)
 _CSL_ONLY = frozenset(("issued", "container-title", "custom"))
 
 
-def _csl_slot(name: str) -> Slot | None:
+def _csl_target(name: str) -> Target | None:
     """Items written by hand mix in flat keys, such as `year`. CSL's own `number` is not an issue."""
-    return _CSL_SLOTS.get(name) or (None if name == "number" else column_slot(name))
+    return _CSL_TARGETS.get(name) or (None if name == "number" else column_target(name))
 
 
-_CSL = Vocabulary("csl", _csl_slot)
-_FLAT = Vocabulary("json", column_slot)
+_CSL = FieldMap("csl", _csl_target)
+_FLAT = FieldMap("json", column_target)
 
 
-def read_item(item: object, line: int, csl: bool) -> Entry | Fault:
+def read_item(item: object, line: int, csl: bool) -> Entry | BadEntry:
     if not isinstance(item, dict):
-        return Fault(line, f"A record must be a JSON object, not {json.dumps(item)[:30]}.")
+        return BadEntry(line, f"A record must be a JSON object, not {json.dumps(item)[:30]}.")
     csl = csl or not _CSL_ONLY.isdisjoint(item)
     entry = Entry(line, _CSL if csl else _FLAT)
     if isinstance(item.get("custom"), dict):
@@ -70,18 +70,18 @@ def read_item(item: object, line: int, csl: bool) -> Entry | Fault:
     for name, value in item.items():
         if value is None or value in ("", [], {}):
             continue
-        slot = entry.vocabulary.slot(name)
+        target = entry.field_map.target(name)
         if name in ("mesh_major", "mesh_minor") and isinstance(value, list):
             entry.headings += [_coded_heading(str(text), name == "mesh_major") for text in value]
-        elif slot and slot[0] in ("authors", "editors") and not isinstance(value, str):
-            people = entry.authors if slot[0] == "authors" else entry.editors
+        elif target and target[0] in ("authors", "editors") and not isinstance(value, str):
+            people = entry.authors if target[0] == "authors" else entry.editors
             people += map(_person, value if isinstance(value, list) else [value])
         elif not csl and isinstance(value, str) and is_citation_column(name):
             read_citation(entry, name, value)
-        elif (text := _text(value, slot[0]) if slot else value if isinstance(value, str) else None) is not None:
+        elif (text := _text(value, target[0]) if target else value if isinstance(value, str) else None) is not None:
             entry.fields.append((name, text))
         else:
-            entry.fields.append((name + JSON_MARK, _ENCODER.encode(_public(value))))
+            entry.fields.append((name + JSON_MARK, _ENCODER.encode(_without_addresses(value))))
     return entry
 
 
@@ -93,14 +93,14 @@ def _scalar(value: object) -> str | None:
     return str(value) if type(value) in (int, float) else None
 
 
-def _text(value: Any, slot: str) -> str | None:
+def _text(value: Any, target: str) -> str | None:
     """The value as a table's cell would hold it; None if it has no such form."""
     if isinstance(value, str):
         return value
-    if slot == "extras":
+    if target == "extras":
         return json.dumps(value)
     if isinstance(value, dict):
-        if slot != "date":
+        if target != "date":
             return _scalar(value.get("name") or value.get("title"))
         parts = value.get("date-parts")
         while isinstance(parts, list) and parts and isinstance(parts[0], list):
@@ -109,14 +109,14 @@ def _text(value: Any, slot: str) -> str | None:
         return numbers or _scalar(value.get("raw") or value.get("literal"))
     if not isinstance(value, list):
         return _scalar(value)
-    texts = [text for item in value if (text := _text(item, slot))]
+    texts = [text for item in value if (text := _text(item, target))]
     if len(texts) < len(value):
         return None
-    if slot in ("abstract", "note", "affiliation"):
+    if target in ("abstract", "note", "affiliation"):
         return "\n".join(texts)
-    if slot == "keywords":
+    if target == "keywords":
         return join_terms(texts)
-    return join_list(texts) if slot in ("heading", "number", "label", "orcid", "kind") else texts[0]
+    return join_list(texts) if target in ("heading", "number", "label", "orcid", "kind") else texts[0]
 
 
 def _person(name: object) -> Person:
@@ -144,10 +144,10 @@ def _coded_heading(text: str, major: bool) -> Keyword:
     return Keyword(value.strip(), assigned=True, major=major, qualifiers=tuple(codes.replace(",", " ").split()))
 
 
-def _public(value: Any) -> Any:
+def _without_addresses(value: Any) -> Any:
     """Addresses go before the value is encoded, since taking them out afterwards could break an escape."""
     if isinstance(value, dict):
-        return {without_emails(key): _public(item) for key, item in value.items()}
+        return {without_emails(key): _without_addresses(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_public(item) for item in value]
+        return [_without_addresses(item) for item in value]
     return without_emails(value) if isinstance(value, str) else value

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
 from florilegium.formats.headings import parse_heading
 from florilegium.formats.names import with_affiliation
 from florilegium.formats.text import InputFile
@@ -14,9 +14,9 @@ from florilegium.model.names import parse_person
 from florilegium.model.records import Person
 from florilegium.model.text import one_line
 
-_NBIB = Vocabulary(
+_NBIB = FieldMap(
     "nbib",
-    slots(
+    targets(
         pmid="PMID",
         label="PT",
         title="TI TT",
@@ -42,7 +42,7 @@ _PERSONS = frozenset(("FAU", "AU", "FED", "ED"))
 _STRUCTURED = _PERSONS | {"CN", "FIR", "IR", "AD", "AUID", "MH", "OT", "LID", "AID", "BTI"}
 
 
-def read_nbib(file: InputFile) -> Iterator[Entry | Fault]:
+def read_nbib(file: InputFile) -> Iterator[Entry | BadEntry]:
     closed = False
     for line, text, last in file.sections(_OPENING):
         if not _OPENING.match(text):
@@ -52,12 +52,12 @@ def read_nbib(file: InputFile) -> Iterator[Entry | Fault]:
         # The format has no end tag, but PubMed closes each article with SO.
         unfinished = tags.isdisjoint(("SO", "BTI")) and "OWN" in tags and (closed or not text.endswith("\n"))
         closed = closed or "SO" in tags
-        yield Fault(line, CUT_SHORT) if last and (unfinished or len(tags) < 2) else _entry(line, fields, tags)
+        yield BadEntry(line, CUT_SHORT) if last and (unfinished or len(tags) < 2) else _entry(line, fields, tags)
 
 
 def _entry(line: int, fields: list[tuple[str, str]], tags: set[str]) -> Entry:
     kind = "article" if "BTI" not in tags else "chapter" if "TI" in tags else "book"
-    entry = Entry(line, _NBIB, hints={"id": one_line(dict(fields[:1]).get("PMID", "")), "kind": kind})
+    entry = Entry(line, _NBIB, fallbacks={"id": one_line(dict(fields[:1]).get("PMID", "")), "kind": kind})
     people, previous = entry.authors, ""
     for tag, value in fields:
         if tag not in _STRUCTURED:

@@ -11,7 +11,7 @@ from xml.parsers.expat import ErrorString
 
 from msgspec.structs import replace
 
-from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
 from florilegium.formats.names import with_affiliation
 from florilegium.formats.text import InputFile
 from florilegium.model.identifiers import normalise_orcid
@@ -20,7 +20,7 @@ from florilegium.model.notices import is_link
 from florilegium.model.records import Keyword, Person
 from florilegium.model.text import one_line
 
-_SLOTS = slots(
+_TARGETS = targets(
     pmid="PMID",
     label="PublicationType",
     title="ArticleTitle VernacularTitle",
@@ -39,8 +39,8 @@ _SLOTS = slots(
     publisher="PublisherName",
     note="GeneralNote",
 )
-_PUBMED = Vocabulary("pubmed", _SLOTS.get)
-_PLAIN = {*_SLOTS, "CoiStatement", "CopyrightInformation", "NlmUniqueID", "Country", "PublicationStatus"}
+_PUBMED = FieldMap("pubmed", _TARGETS.get)
+_PLAIN = {*_TARGETS, "CoiStatement", "CopyrightInformation", "NlmUniqueID", "Country", "PublicationStatus"}
 _GROUPS = {
     *("MedlineCitation", "Article", "Journal", "JournalIssue", "Pagination", "PublicationTypeList", "PubmedData"),
     *("MedlineJournalInfo", "ArticleIdList", "BookDocument", "Book", "Publisher", "PubmedBookData"),
@@ -50,33 +50,33 @@ _OPENING = re.compile(r"<(Pubmed(?:Book)?Article)[\s>]")
 _ROOT = '<r xmlns:mml="http://www.w3.org/1998/Math/MathML" xmlns:xlink="http://www.w3.org/1999/xlink">'
 
 
-def read_pubmed_xml(file: InputFile) -> Iterator[Entry | Fault]:
+def read_pubmed_xml(file: InputFile) -> Iterator[Entry | BadEntry]:
     in_set = "<PubmedArticleSet" in file.head
     for line, text, last in file.sections(_OPENING):
         item = _article(text, line, last) if _OPENING.match(text) else None
         if item:
             yield item
-        if last and in_set and "</PubmedArticleSet>" not in text and not isinstance(item, Fault):
-            yield Fault(line + text.count("\n"), "The file is cut short: </PubmedArticleSet> is missing.")
+        if last and in_set and "</PubmedArticleSet>" not in text and not isinstance(item, BadEntry):
+            yield BadEntry(line + text.count("\n"), "The file is cut short: </PubmedArticleSet> is missing.")
 
 
-def _article(text: str, line: int, last: bool) -> Entry | Fault:
+def _article(text: str, line: int, last: bool) -> Entry | BadEntry:
     closing = "</PubmedBookArticle>" if text.startswith("<PubmedBook") else "</PubmedArticle>"
     body, closed, _ = text.rpartition(closing)
     if not closed:
-        return Fault(line, CUT_SHORT if last else f"The record has no {closing}.")
+        return BadEntry(line, CUT_SHORT if last else f"The record has no {closing}.")
     # The references are most of the XML, and none of the record.
     before, listed, rest = body.partition("<ReferenceList>")
     body = before + rest.rpartition("</ReferenceList>")[2] if listed else body
     try:
         root = fromstring(f"{_ROOT}{body}{closing}</r>")[0]
     except ParseError as error:
-        return Fault(line, f"The XML is broken on line {line + error.position[0] - 1}: {ErrorString(error.code)}.")
-    entry = Entry(line, _PUBMED, hints={"kind": "article", "id": root.findtext("*/PMID", "").strip()})
-    _gather(root, entry)
+        return BadEntry(line, f"The XML is broken on line {line + error.position[0] - 1}: {ErrorString(error.code)}.")
+    entry = Entry(line, _PUBMED, fallbacks={"kind": "article", "id": root.findtext("*/PMID", "").strip()})
+    _collect_fields(root, entry)
     if root.tag == "PubmedBookArticle":
-        entry.hints["kind"] = "book" if root.find("*/ArticleTitle") is None else "chapter"
-        if entry.hints["kind"] == "book":
+        entry.fallbacks["kind"] = "book" if root.find("*/ArticleTitle") is None else "chapter"
+        if entry.fallbacks["kind"] == "book":
             entry.fields = [("ArticleTitle" if name == "BookTitle" else name, value) for name, value in entry.fields]
     return entry
 
@@ -87,11 +87,11 @@ def _text(element: Element | None) -> str:
     return one_line("".join(element.itertext()) if len(element) else element.text or "")
 
 
-def _gather(parent: Element, entry: Entry) -> None:
+def _collect_fields(parent: Element, entry: Entry) -> None:
     for element in parent:
         tag = element.tag
         if tag in _GROUPS:
-            _gather(element, entry)
+            _collect_fields(element, entry)
         elif tag in ("Abstract", "OtherAbstract"):
             entry.fields.append((tag, " ".join(map(_section, element.iter("AbstractText")))))
             entry.fields.append(("CopyrightInformation", element.findtext("CopyrightInformation", "")))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from string import ascii_uppercase, digits
 
-from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
 from florilegium.formats.headings import parse_heading
 from florilegium.formats.names import with_affiliation
 from florilegium.formats.text import InputFile
@@ -15,7 +15,7 @@ from florilegium.model.text import one_line, split_list
 HEADING_MARK = "MeSH: "
 ORCID_MARK = "ORCID: "
 
-_SLOTS = slots(
+_TARGETS = targets(
     id="ID",
     accession="AN",
     kind="TY",
@@ -43,13 +43,13 @@ _SLOTS = slots(
     orcid="OI",
     affiliation="AD M1",
 )
-_RIS = Vocabulary("ris", _SLOTS.get)
+_RIS = FieldMap("ris", _TARGETS.get)
 _AUTHORS = ("AU", "A1")
 _EDITORS = ("A2", "ED")
 _ADDRESSES = ("AD", "C1")
 _ADDRESS_AMID_AUTHORS = re.compile(r"A[U1] (?:(?:AD|C1) )+A[U1] ")
 _LISTS = frozenset((*_AUTHORS, *_EDITORS, "KW", "UR", "SN", "AD", "DB", "N1"))
-_KNOWN = {*_SLOTS, *_LISTS, "ER"}
+_KNOWN = {*_TARGETS, *_LISTS, "ER"}
 _TAG = re.compile(r"([A-Z][A-Z0-9]|DOI|PMC?ID)(?:([ \t\xa0]+)[-–]|-(?= |$)|(?<=ER)$)(.*)", re.IGNORECASE)
 _START = re.compile(r"([ \t]*)(?:\d+\.\s*)?(TY[ \t\xa0]*[-–].*)", re.IGNORECASE)
 _USUAL = {f"{first}{second}  - " for first in ascii_uppercase for second in ascii_uppercase + digits} - {
@@ -57,7 +57,7 @@ _USUAL = {f"{first}{second}  - " for first in ascii_uppercase for second in asci
     "ER  - ",
 }
 _BETWEEN_RECORDS = re.compile(r"<?\d+\. ?>?|Record #\d+ of \d+|Link to the Ovid.*|(?:Provider|Database|Content): ?.*")
-_SWALLOWED = re.compile(r" {3,}(?=[A-Z][A-Z0-9]  - )")  # Rayyan runs tags that it does not know into the line before.
+_INLINE_TAG = re.compile(r" {3,}(?=[A-Z][A-Z0-9]  - )")  # Rayyan runs tags that it does not know into the line before.
 _MEDLINE = re.compile(r"medline|pubmed(?! central)|^nlm$|^cmedm$|^mdc$", re.IGNORECASE)
 _OVID_HEADING = re.compile(r"\*[^*]+|[^/]+/\*?[a-z]{2} \[.+\]|[^/]+/(?:[a-z &,]+/)*\*[a-z].*")
 _OVID_QUALIFIER = re.compile(r"(?<=[/*, ])[a-z]{2} \[(.+?)\]")
@@ -65,7 +65,7 @@ _COCHRANE_HEADING = re.compile(r"([^/\[\]]+) \[(\*?[a-z][a-z &,*‐-]{5,})\]")  
 _CINAHL_PMID = re.compile(r"(?:^|PMID: )NLM(\d+)\b")
 
 
-def read_ris(file: InputFile) -> Iterator[Entry | Fault]:
+def read_ris(file: InputFile) -> Iterator[Entry | BadEntry]:
     fields: list[tuple[str, str]] = []
     start, margin, loose, ended, unended = 0, "", False, False, False
     for number, raw in enumerate(file.text, 1):
@@ -93,7 +93,7 @@ def read_ris(file: InputFile) -> Iterator[Entry | Fault]:
     if fields and unended and not ended:  # No record of this file has an end tag.
         yield _entry(start, fields)
     elif fields:
-        yield Fault(start, f"The last record has no ER line. {CUT_SHORT}")
+        yield BadEntry(start, f"The last record has no ER line. {CUT_SHORT}")
 
 
 def _field(line: str, loose: bool) -> tuple[str, str] | None:
@@ -136,10 +136,10 @@ def _entry(line: int, fields: list[tuple[str, str]]) -> Entry:
         elif tag in _EDITORS:
             entry.editors.append(parse_person(value))
         elif tag in ("UR", "DO") and "   " in value:
-            first, *swallowed = _SWALLOWED.split(value)
-            entry.fields += [(tag, first), *((part[:2], part[6:]) for part in swallowed)]
+            first, *inline = _INLINE_TAG.split(value)
+            entry.fields += [(tag, first), *((part[:2], part[6:]) for part in inline)]
         else:
-            entry.fields.append(_renamed(tag, value) if tag in ("AN", "C2", "U5") else field)
+            entry.fields.append(_retagged(tag, value) if tag in ("AN", "C2", "U5") else field)
         previous = tag
     cochrane = any(tag == "AN" and value.startswith(("CN-", "CD")) for tag, value in entry.fields)
     for term in map(one_line, split_list(terms[0]) if len(terms) == 1 else terms):
@@ -159,7 +159,7 @@ def _has_authors_addresses(fields: list[tuple[str, str]]) -> bool:
     return _ADDRESS_AMID_AUTHORS.search(tags) is not None
 
 
-def _renamed(tag: str, value: str) -> tuple[str, str]:
+def _retagged(tag: str, value: str) -> tuple[str, str]:
     """Values that say what they are, in fields that may hold anything."""
     if tag in ("AN", "C2") and value.startswith("PMID"):
         return "PMID", value
@@ -193,12 +193,12 @@ def _read_custom_fields(entry: Entry) -> None:
         )
         pmid = found and found[1]
     if pmid:
-        entry.hints["pmid"] = pmid
+        entry.fallbacks["pmid"] = pmid
     for tag in ("M3", "L3", "M1"):
         if first.get(tag, "").lower().startswith(("10.", "doi:", "https://doi.org/")):
-            entry.hints["doi"] = first[tag]
+            entry.fallbacks["doi"] = first[tag]
     if first.get("M1", "").isdecimal() and first.get("TY") == "JOUR":
-        entry.hints["issue"] = first["M1"]
+        entry.fallbacks["issue"] = first["M1"]
     journal = "JO" if "sciencedirect.com" in address else "JF"
     if journal in first and "T2" in first and first.get("TY") == "JOUR":  # Then T2 is a special issue or a series.
         entry.fields.remove((journal, first[journal]))

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from florilegium.formats.entries import CUT_SHORT, Entry, Fault, Vocabulary, slots
+from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
 from florilegium.formats.text import InputFile
 
-WOS = Vocabulary(
+WOS = FieldMap(
     "wos",
-    slots(
+    targets(
         id="UT",
         kind="PT",
         label="DT",
@@ -39,7 +39,7 @@ _TAG = re.compile(r"\ufeff?([A-Z][A-Z0-9])(?: |$)(.*)")
 _JOINERS = dict.fromkeys(("AU", "AF", "BE", "CA", "GP"), "; ") | dict.fromkeys(("AB", "C1", "CR"), "\n")
 
 
-def read_wos(file: InputFile) -> Iterator[Entry | Fault]:
+def read_wos(file: InputFile) -> Iterator[Entry | BadEntry]:
     entry = None
     for number, line in enumerate(file.text, 1):
         found = _TAG.match(line)
@@ -54,4 +54,4 @@ def read_wos(file: InputFile) -> Iterator[Entry | Fault]:
         elif entry:
             entry.fields.append((found[1], found[2]))
     if entry:
-        yield Fault(entry.line, CUT_SHORT)
+        yield BadEntry(entry.line, CUT_SHORT)

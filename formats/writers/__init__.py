@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from florilegium.formats.writers.bibtex import write_bibtex
+from florilegium.formats.writers.common import prepared_for_export
 from florilegium.formats.writers.csl import write_csl
-from florilegium.formats.writers.parts import citable
 from florilegium.formats.writers.ris import write_ris
 from florilegium.formats.writers.table import write_csv
 from florilegium.model.citations import CitationFormat
@@ -20,4 +20,4 @@ _WRITERS = {
 
 def write_records(records: Iterable[Record], format: CitationFormat) -> Iterator[str]:
     """The file's text, a record at a time. Save it as UTF-8, with its line ends as they are."""
-    return _WRITERS[format](map(citable, records))
+    return _WRITERS[format](map(prepared_for_export, records))

@@ -1,4 +1,4 @@
-"""BibTeX."""
+"""Writing records as BibTeX."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,7 +10,7 @@ from florilegium.formats.latex import is_verbatim, to_latex
 from florilegium.formats.names import affiliation_lines, orcid_list
 from florilegium.formats.readers.bibtex import KIND
 from florilegium.formats.values import join_terms
-from florilegium.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
+from florilegium.formats.writers.common import UniqueKeys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
 from florilegium.model.sources import LIBRARY
@@ -23,11 +23,11 @@ _NOT_ENTRIES = ("comment", "string", "preamble")
 
 
 def write_bibtex(records: Iterable[Record]) -> Iterator[str]:
-    keys = Keys()
+    keys = UniqueKeys()
     for record in records:
         key = keys.unique(_key(record))
         kind, label = kind_and_label(record, "bibtex", KIND, "type")
-        names = Keys()
+        names = UniqueKeys()
         lines = [f"  {names.unique(name)} = {value}" for name, value in _fields(record, key, kind, label) if value]
         yield f"@{'misc' if kind.lower() in _NOT_ENTRIES else kind}{{{key},\n" + ",\n".join(lines) + "\n}\n\n"
 

@@ -1,4 +1,4 @@
-"""CSL-JSON."""
+"""Writing records as CSL-JSON."""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -7,13 +7,13 @@ from contextlib import suppress
 from florilegium.formats.names import affiliation_lines, orcid_list
 from florilegium.formats.readers.json_items import JSON_MARK
 from florilegium.formats.values import join_terms
-from florilegium.formats.writers.parts import Keys, headings, kind_and_label, own_extras, terms
+from florilegium.formats.writers.common import UniqueKeys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
 
 
 def write_csl(records: Iterable[Record]) -> Iterator[str]:
-    keys = Keys()
+    keys = UniqueKeys()
     yield "["
     for number, record in enumerate(records):
         item = _item(record, keys.unique(record.source_id))

@@ -1,16 +1,16 @@
-"""RIS."""
+"""Writing records as RIS."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 from florilegium.formats.names import affiliation_lines, orcid_list
 from florilegium.formats.readers.ris import HEADING_MARK, ORCID_MARK
-from florilegium.formats.writers.parts import headings, kind_and_label, own_extras, terms
+from florilegium.formats.writers.common import headings, kind_and_label, own_extras, terms
 from florilegium.model.names import inverted
 from florilegium.model.records import Person, Record
 from florilegium.model.text import join_list, one_line, paragraphs
 
-_SPARE_TAG = re.compile(r"(?!TY|ER)[A-Z][A-Z0-9]")
+_EXTRA_TAG = re.compile(r"(?!TY|ER)[A-Z][A-Z0-9]")
 _RANGE = re.compile(r"(\w+)-(?!\1$)(\w+)")
 
 
@@ -56,4 +56,4 @@ def _fields(record: Record) -> Iterator[tuple[str, str | None]]:
     yield from (("U5", HEADING_MARK + join_list([heading])) for heading in headings(record))
     yield "U5", (orcids := orcid_list(record.authors)) and ORCID_MARK + orcids
     yield from (("N1", note) for note in record.notes)
-    yield from ((tag, value) for tag, value in own_extras(record, "ris") if _SPARE_TAG.fullmatch(tag))
+    yield from ((tag, value) for tag, value in own_extras(record, "ris") if _EXTRA_TAG.fullmatch(tag))

@@ -1,12 +1,12 @@
-"""CSV."""
+"""Writing records as CSV."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator
 
 from florilegium.formats.names import affiliation_lines, join_people, orcid_list
-from florilegium.formats.values import guard_cell, join_terms
+from florilegium.formats.values import escape_formula, join_terms
 from florilegium.formats.work_types import NAMES
-from florilegium.formats.writers.parts import headings, terms
+from florilegium.formats.writers.common import headings, terms
 from florilegium.model.records import Record
 from florilegium.model.text import join_list, paragraphs
 
@@ -48,4 +48,4 @@ def write_csv(records: Iterable[Record]) -> Iterator[str]:
 
 def _cell(value: object) -> str:
     """Always quoted, so that a spreadsheet that also splits at semicolons or tabs keeps it whole."""
-    return '"' + guard_cell(paragraphs(str(value))).replace('"', '""') + '"' if value else ""
+    return '"' + escape_formula(paragraphs(str(value))).replace('"', '""') + '"' if value else ""

@@ -10,8 +10,8 @@ from florilegium.model.records import Person, Record, WorkType
 from florilegium.model.sources import LIBRARY
 
 
-def citable(record: Record) -> Record:
-    """Remote sources often give whole names and no type, which citation styles cannot work with."""
+def prepared_for_export(record: Record) -> Record:
+    """The record as it is written. Remote records get the split names and the type that citation styles need."""
     if record.source == LIBRARY:  # The store names a work "library:ID" after a file's record, whose own id is wanted.
         record = replace(record, source_id=record.source_id.removeprefix(f"{LIBRARY}:"))
     if lines := notice_lines(record):  # No format has a field for these, and every reference manager shows notes.
@@ -60,8 +60,8 @@ def terms(record: Record) -> list[str]:
     return list(dict.fromkeys(keyword.value for keyword in record.keywords))
 
 
-class Keys:
-    """Keys that are unique within one file, even to BibTeX, which ignores case."""
+class UniqueKeys:
+    """UniqueKeys that are unique within one file, even to BibTeX, which ignores case."""
 
     def __init__(self) -> None:
         self._uses: dict[str, int] = {}
