@@ -10,11 +10,10 @@ from msgspec.structs import replace
 
 from florilegium.formats.dates import parse_date
 from florilegium.formats.entries import Entry
-from florilegium.formats.headings import parse_heading
 from florilegium.formats.identity import content_id
+from florilegium.formats.keywords import parse_heading, split_terms
 from florilegium.formats.names import assign_affiliation, assign_orcid
 from florilegium.formats.notices import with_notices
-from florilegium.formats.values import split_terms
 from florilegium.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_doi, normalise_pmid

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -15,6 +16,7 @@ from florilegium.model.errors import BadInput
 _DELIMITERS = ",\t;|"
 _HEADER_WITHIN = 50  # rows
 _LONGEST_CELL = 1 << 24
+_FORMULA = re.compile(r"'*[=+\-@＝＋－＠]")
 
 IsColumnName: TypeAlias = Callable[[str], object]
 
@@ -162,3 +164,14 @@ def _cell_text(value: object) -> str:
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return str(value).replace("_x000D_", "").strip()
+
+
+def escape_formula(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def unescape_formula(text: str) -> str:
+    if text[0] == "'" and _FORMULA.match(text):
+        return text[1:]
+    return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text

@@ -7,6 +7,7 @@ from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, ta
 from florilegium.formats.latex import from_latex, is_verbatim
 from florilegium.formats.text import InputFile, Section
 from florilegium.model.emails import without_emails
+from florilegium.model.errors import BadInput
 from florilegium.model.names import parse_person, person
 from florilegium.model.records import Person
 from florilegium.model.text import one_line
@@ -58,12 +59,12 @@ _COMMA = re.compile(r"[{}]|,")
 _SPACE = re.compile(r"[{}]|\\[A-Za-z]+ |(?<!\\)[ ~]+")
 
 
-class _Broken(Exception):
-    """The argument is the cause."""
+class _InvalidEntry(BadInput):
+    """An entry that is not valid BibTeX."""
 
 
-class _Unclosed(_Broken):
-    pass
+class _UnclosedEntry(_InvalidEntry):
+    """An entry that ends before its last brace or quotation mark."""
 
 
 def read_bibtex(file: InputFile) -> Iterator[Entry | BadEntry]:
@@ -81,9 +82,9 @@ def read_bibtex(file: InputFile) -> Iterator[Entry | BadEntry]:
                     continue
                 key = None if kind == "string" else _KEY.match(text, at)
                 fields, at = _parse_fields(text, key.end() if key else at, strings)
-            except _Broken as error:
+            except _InvalidEntry as error:
                 if kind != "comment":
-                    yield BadEntry(line, CUT_SHORT if last and isinstance(error, _Unclosed) else str(error))
+                    yield BadEntry(line, CUT_SHORT if last and isinstance(error, _UnclosedEntry) else error.message)
                 break
             if kind == "string":
                 strings.update(fields)
@@ -114,7 +115,7 @@ def _parse_fields(text: str, at: int, strings: dict[str, str]) -> tuple[list[tup
     # BibTeX counts escaped braces and most other programs do not, so files are written both ways.
     try:
         return _fields(text, at, strings, _UNESCAPED_DELIMITER)
-    except _Broken:
+    except _InvalidEntry:
         return _fields(text, at, strings, _DELIMITER)
 
 
@@ -133,13 +134,15 @@ def _fields(text: str, at: int, strings: dict[str, str], marks: re.Pattern[str])
                 break
             at = join.end()
         if len(value) > 2 * len(text) + 100_000:
-            raise _Broken(f"The strings in “{name[1]}” make a value far longer than the entry.")
+            raise _InvalidEntry(f"The strings in “{name[1]}” make a value far longer than the entry.")
         fields.append((name[1].lower(), value))
     if name and name[2]:
         return fields, name.end()
     if name or "}" not in text[at:]:
-        raise _Unclosed("The entry is not closed: a brace is missing.")
-    raise _Broken(f"A field such as name = {{value}} was expected at “{one_line(without_emails(text[at:]))[:30]}”.")
+        raise _UnclosedEntry("The entry is not closed: a brace is missing.")
+    raise _InvalidEntry(
+        f"A field such as name = {{value}} was expected at “{one_line(without_emails(text[at:]))[:30]}”."
+    )
 
 
 def _closing(text: str, start: int, marks: re.Pattern[str]) -> int:
@@ -150,7 +153,7 @@ def _closing(text: str, start: int, marks: re.Pattern[str]) -> int:
         if depth == 0 and mark == ("}" if text[start] == "{" else '"'):
             return found.end()
         depth += (mark == "{") - (mark == "}")
-    raise _Unclosed("A value is not closed: a brace or a quotation mark is missing.")
+    raise _UnclosedEntry("A value is not closed: a brace or a quotation mark is missing.")
 
 
 def _entry(line: int, kind: str, key: str, fields: list[tuple[str, str]]) -> Entry:

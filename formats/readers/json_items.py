@@ -6,9 +6,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from florilegium.formats.entries import BadEntry, Entry, FieldMap, Target, targets
+from florilegium.formats.keywords import join_terms
 from florilegium.formats.names import with_affiliation
 from florilegium.formats.readers.columns import column_target, is_citation_column, read_citation
-from florilegium.formats.values import join_terms
 from florilegium.model.emails import without_emails
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.names import parse_person, person

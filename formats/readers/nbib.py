@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
-from florilegium.formats.headings import parse_heading
+from florilegium.formats.keywords import parse_heading
 from florilegium.formats.names import with_affiliation
 from florilegium.formats.text import InputFile
 from florilegium.model.identifiers import normalise_orcid

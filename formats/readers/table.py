@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from florilegium.formats.entries import BadEntry, Entry, FieldMap, targets
 from florilegium.formats.readers.columns import column_target, is_citation_column, read_citation
 from florilegium.formats.readers.wos import WOS
-from florilegium.formats.tables import Row, read_table
+from florilegium.formats.tables import Row, read_table, unescape_formula
 from florilegium.formats.text import InputFile
-from florilegium.formats.values import unescape_formula
 from florilegium.model.errors import BadInput
 
 _COLUMNS = FieldMap("csv", column_target)

@@ -6,10 +6,10 @@ from urllib.parse import quote
 
 from anyascii import anyascii
 
+from florilegium.formats.keywords import join_terms
 from florilegium.formats.latex import is_verbatim, to_latex
 from florilegium.formats.names import affiliation_lines, orcid_list
 from florilegium.formats.readers.bibtex import KIND
-from florilegium.formats.values import join_terms
 from florilegium.formats.writers.common import UniqueKeys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record

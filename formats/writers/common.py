@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from florilegium.formats.headings import heading_text
+from florilegium.formats.keywords import heading_text
 from florilegium.formats.work_types import NAMES, UNTYPED, work_type
 from florilegium.model.names import parse_person
 from florilegium.model.notices import notice_lines

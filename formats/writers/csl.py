@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from florilegium.formats.keywords import join_terms
 from florilegium.formats.names import affiliation_lines, orcid_list
 from florilegium.formats.readers.json_items import JSON_MARK
-from florilegium.formats.values import join_terms
 from florilegium.formats.writers.common import UniqueKeys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record

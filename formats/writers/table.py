@@ -3,8 +3,9 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 
+from florilegium.formats.keywords import join_terms
 from florilegium.formats.names import affiliation_lines, join_people, orcid_list
-from florilegium.formats.values import escape_formula, join_terms
+from florilegium.formats.tables import escape_formula
 from florilegium.formats.work_types import NAMES
 from florilegium.formats.writers.common import headings, terms
 from florilegium.model.records import Record
