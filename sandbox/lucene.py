@@ -39,7 +39,6 @@ class Syntax:
     version: int  # 4 reserves the slash, and no longer reads a term of several words as a phrase
     max_clauses: int
     default_and: bool = False
-    keep_case: bool = False
 
 
 def run_query(text: str, field: str, index: Index, syntax: Syntax) -> Scores | None:
@@ -130,7 +129,7 @@ class _Reader:
 
     def _term(self, field: str, term: str) -> Scores | None:
         fuzzy = self.take("fuzzy")
-        expanded = term if self._syntax.keep_case else term.lower()
+        expanded = term.lower()  # whatever the analyser does with case
         if term == "*" and field == "*":
             return self._index.everything()
         if term[0] in "*?":

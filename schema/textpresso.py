@@ -34,7 +34,7 @@ described_enum(
 @strawberry.input(description="How Textpresso sources search. Other sources ignore it.")
 class TextpressoOptions:
     scope: model.TextpressoScope = field("Where to look for the words.", default=model.TextpressoScope.DOCUMENT)
-    corpora: list[str] | None = field("Names from `textpressoCorpora`; by default all.", default=None)
+    corpora: list[str] | None = field("Names from `textpressoCorpora`; by default as configured, or all.", default=None)
     categories: list[str] | None = field("Categories that the text must mention: `label (PREFIX:id)`.", default=None)
     all_categories: bool = field("Whether it must mention every category, or just one.", default=True)
     case_sensitive: bool = field("Whether words, and names beside them, must match in case.", default=False)
@@ -79,7 +79,7 @@ class TextpressoQueries:
     async def textpresso_lookup(
         self,
         info: Info,
-        accession: Annotated[str, arg("A DOI, a PMID, the server's own name for a paper, or a whole `accession`.")],
+        accession: Annotated[str, arg("A DOI, PMID or PMC id, the server's name for a paper, or a whole `accession`.")],
         source: SourceName = None,
     ) -> TextpressoLookup | None:
         return served(await papers.textpresso_lookup(info.context, selected(info), source, accession))

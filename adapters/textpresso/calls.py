@@ -10,6 +10,8 @@ _JSON = (("Accept", "application/json"), ("Content-Type", "application/json"))
 
 
 class Calls:
+    """Builds the calls of one source, in its dialect."""
+
     def __init__(self, settings: TextpressoSettings) -> None:
         self._documented = settings.dialect == "documented"
         self._prefix = "/textpresso/api/1.0" if self._documented else "/v1/textpresso/api"
@@ -22,7 +24,7 @@ class Calls:
         return self._post("get_documents_count", {**self._token, "query": query})
 
     def search(self, search: Search, offset: int, count: int) -> Call:
-        query, wants = search
+        query, wants = search.query, search.wants
         body: dict[str, object] = {**query} if self._documented else {**self._token, "query": query}
         body["since_num"], body["count"] = offset, count
         # With an ordinary token, the mere presence of a superuser's key is refused, so none is ever sent as false.

@@ -1,20 +1,23 @@
 """The parts of a query that Textpresso's metadata filters can take. Each filter binds one word or one phrase."""
 
-import re
 from typing import NamedTuple
 
 from florilegium.adapters.textpresso import words
+from florilegium.adapters.textpresso.accessions import spellings
+from florilegium.adapters.textpresso.lost_characters import stored_forms
+from florilegium.model.authors import author_query
 from florilegium.model.query.tree import Identifier, Node, Or, Phrase, Term, Years
 
 # Every journal and list of authors is indexed between these two words.
 MARKERS = ("BEGIN", "END")
 _MAX_IDENTIFIERS = 300  # each takes up to three of Lucene's 1,024 clauses
-_UNSAFE = re.compile(r'[^\x21-\x7e]|["\\]')
 
 
 class Filter(NamedTuple):
+    """One key of Textpresso's query. It has no OR, so each of several values takes a search of its own."""
+
     key: str
-    value: str
+    values: tuple[str, ...]
     exact: bool  # or else it lets more through
     warning: str | None = None
 
@@ -36,12 +39,6 @@ def accessions_of(node: Node) -> list[str]:
     return [form for each in found for form in (spellings(each.value) if each.scheme == "doi" else [each.value])]
 
 
-def spellings(accession: str) -> list[str]:
-    """A slash is stored after a backslash, bare, or as an underscore, and each gives other tokens."""
-    text = _UNSAFE.sub(";", accession)  # a space would be read as OR
-    return list(dict.fromkeys(words.quoted(text.replace("/", slash)) for slash in (r"\\/", "/", "_")))
-
-
 def _years(years: Years) -> Filter | None:
     """There are no ranges, and 2014-10-17 is one token, so only a prefix will do."""
     if years.first is None or years.last is None or not 1000 <= years.first <= years.last <= 9999:
@@ -49,31 +46,29 @@ def _years(years: Years) -> Filter | None:
     first, last = str(years.first), str(years.last)
     start = next(first[:length] for length in range(4, -1, -1) if first[:length] == last[:length])
     exact = years.last - years.first + 1 == 10 ** (4 - len(start))
-    return Filter("year", f"{start}*", exact) if start else None
+    return Filter("year", (f"{start}*",), exact) if start else None
 
 
 def _name(leaf: Term | Phrase) -> Filter | None:
+    """Most records give authors as "Family AB", so only a word that may be the family name is sent."""
     key, prefix = str(leaf.field), isinstance(leaf, Term) and leaf.prefix
-    typed, warning = _family_name(leaf.text) if key == "author" else (leaf.text, None)
-    text = words.in_ascii(typed)
-    if text is None or not words.is_indexed(text) or (prefix and not text.isalnum()):
+    names = author_query(leaf.text).surnames if key == "author" and not prefix else (leaf.text,)
+    forms = {name: _forms(name, prefix) for name in names}
+    values = tuple(dict.fromkeys(words.quoted(form) + "*" * prefix for name in names for form in forms[name]))
+    if not values:
         return None
-    if any(c.isalpha() and not c.isascii() for c in typed):
-        if patterns := words.outline(typed):
-            return Filter(key, max(patterns, key=len) + "*" * prefix, False, warning)
-        return Filter(key, words.quoted(text) + "*" * prefix, False, f"It takes only ASCII, so the {key} is `{text}`.")
-    parts = words.tokens(text.upper())
+    if missed := [name for name in names if not forms[name]]:
+        return Filter(key, values, False, f"Textpresso cannot search for `{missed[0][:60]}` as a family name.")
+    parts = words.tokens(leaf.text)
     marked = any(marker.lower().startswith(part) for marker in MARKERS for part in parts)
-    exact = typed == leaf.text and not marked and not words.stop_words(text) and (key == "journal" or len(parts) == 1)
-    return Filter(key, words.quoted(text) + "*" * prefix, exact, warning)
+    as_typed = len(values) == 1 and forms.get(leaf.text) == [leaf.text]
+    exact = as_typed and not marked and not words.stop_words(leaf.text) and (key == "journal" or len(parts) == 1)
+    return Filter(key, values, exact)
 
 
-def _family_name(name: str) -> tuple[str, str | None]:
-    """Authors are stored as "Family AB", so given names and initials would find nothing."""
-    parts = name.partition(",")[0].replace(".", " ").split()
-    whole = [part for part in parts if len(part) > 1 and not (part.isupper() and len(part) <= 3)] or parts[:1]
-    if len(whole) < 2:
-        return "".join(whole), None
-    if "," in name or parts[-1] != whole[-1]:
-        return whole[-1], None
-    return whole[-1], f"Textpresso knows authors by family name, and `{whole[-1][:60]}` was taken for that."
+def _forms(name: str, prefix: bool) -> list[str]:
+    """The searchable spellings under which the index may hold a name."""
+    forms = [words.in_ascii(name) or "", *stored_forms(name)]
+    if "&" in forms[0]:
+        forms.append(forms[0].replace("&", "&amp;"))  # as PubMed Central's XML has it
+    return [form for form in forms if words.is_indexed(form) and (form.isalnum() or not prefix)]

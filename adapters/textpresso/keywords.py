@@ -8,6 +8,7 @@ import re
 from typing import NamedTuple, TypeAlias
 
 from florilegium.adapters.textpresso import words
+from florilegium.adapters.textpresso.lost_characters import leaf_with_text, stored_forms
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.algebra import children
 from florilegium.model.query.tree import And, Node, Not, Phrase, Term
@@ -16,6 +17,7 @@ MAX_CLAUSES = 1000  # Lucene allows 1,024 in a group, and the filters take some
 _MAX_LENGTH = 100_000
 _MAX_NAMED = 5
 _ONE_TOKEN = re.compile(r"[A-Za-z0-9]+(?:[-_/.,'&@][A-Za-z0-9]+)*")
+_INNER_APOSTROPHE = re.compile(r"(?<=[A-Za-z])'(?=[A-Za-z])(?![sS]$)")
 _LAST_PART = re.compile(r"(.*?)([A-Za-z0-9]+)[^A-Za-z0-9]*", re.DOTALL)
 
 
@@ -35,7 +37,9 @@ Clause: TypeAlias = Word | Group
 class Reader:
     """Turns trees of words into clauses in which only words are negated, and notes what it had to change."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, metadata: bool = False) -> None:
+        """`metadata` says that the words are sought in titles or abstracts, which have lost characters."""
+        self._metadata = metadata
         self._notes: dict[str, dict[str, None]] = {}
 
     @property
@@ -45,7 +49,9 @@ class Reader:
     def clause(self, node: Node, negated: bool = False) -> Clause | None:
         """None if no word of it can be searched."""
         if isinstance(node, Term | Phrase):
-            return self._leaf(node, negated)
+            forms = stored_forms(node.text) if self._metadata else []
+            leaves = [node, *(leaf_with_text(node, form) for form in forms)]
+            return joined(negated, [self._leaf(leaf, negated) for leaf in leaves])
         if isinstance(node, Not):
             return self.clause(node.child, not negated)
         return joined(isinstance(node, And) != negated, [self.clause(child, negated) for child in children(node)])
@@ -79,7 +85,9 @@ class Reader:
             return None
         if words.stop_words(text):
             self._note("Textpresso does not index stop words, so any word may stand for them in {}.", text)
-        return Word(words.quoted(text), negated)
+        # A curly apostrophe splits a word, so `Crohn’s disease` is three tokens where `Crohn's disease` is two.
+        curly = _INNER_APOSTROPHE.sub(" ", text)
+        return joined(negated, [Word(words.quoted(form), negated) for form in (text, curly)])
 
     def _prefix(self, text: str, negated: bool) -> Clause | None:
         """A prefix is compared with whole tokens, and `dyn-1` is one token where `two-hybrid` is two."""

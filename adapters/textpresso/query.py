@@ -1,10 +1,14 @@
 """A search as Textpresso's `query` object."""
 
+import re
+from itertools import product
+from math import prod
 from typing import NamedTuple, TypeAlias
 
 from florilegium.adapters.textpresso import keywords, words
 from florilegium.adapters.textpresso.filters import MARKERS, accessions_of, filter_of
 from florilegium.adapters.textpresso.keywords import Clause, Group, Word
+from florilegium.adapters.textpresso.lost_characters import lost_letter_warnings, with_stored_forms
 from florilegium.model.documents import Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, conjuncts, split, walk, without_concepts
@@ -14,23 +18,43 @@ from florilegium.model.textpresso import TextpressoOptions, TextpressoScope
 Query: TypeAlias = dict[str, str | bool | tuple[str, ...]]
 
 _DEFAULTS = TextpressoOptions()
+_MAX_SEARCHES = 12  # that one query may take, since a filter has no OR
+_QUOTED = re.compile(r'"[^"]*"')
 
 
 class Search(NamedTuple):
+    """What to ask the server. `choices` holds the filters that have several values, the first of them in `query`."""
+
     query: Query
     wants: Wants
+    choices: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    def each(self) -> "list[Search]":
+        """The single searches whose results together are those of this one."""
+        keys = [key for key, _ in self.choices]
+        combinations = product(*(values for _, values in self.choices))
+        return [Search(self.query | dict(zip(keys, values, strict=True)), self.wants) for values in combinations]
 
 
-def plan_search(request: SearchRequest, *, documented: bool) -> Plan[Search]:
+def plan_search(request: SearchRequest, *, documented: bool, corpora: tuple[str, ...] = ()) -> Plan[Search]:
+    """`corpora` are searched where the request names none."""
     options = request.options.textpresso or _DEFAULTS
     draft = _Draft(options, documented)
+    if corpora := options.corpora or corpora:
+        draft.query["corpora"] = checked_names("corpora", corpora)
     draft.add_options()
     draft.add_tree(request.query)
-    query, warnings = draft.query, draft.warnings
-    sent = _shown(query)
+    query, warnings = draft.query, draft.warnings + lost_letter_warnings(request.query)
+    sent = _shown(query | {key: " or ".join(values) for key, values in draft.choices.items()})
     query["type"] = options.scope.value
     if options.case_sensitive and ("keywords" in query or "exclude_keywords" in query):
-        query["case_sensitive"] = True
+        if pattern := _pattern_with_capitals(query):
+            warnings.append(
+                f"Textpresso cannot match capitals beside a wildcard, as in `{pattern[:60]}`, so the whole search "
+                "ignored case. Write whole words to keep `caseSensitive`."
+            )
+        else:
+            query["case_sensitive"] = True
     if request.sort is Sort.NEWEST:
         query["sort_by_year"] = True
     wants = request.wants
@@ -38,13 +62,15 @@ def plan_search(request: SearchRequest, *, documented: bool) -> Plan[Search]:
         warnings += _page_form_warnings(request)
     elif wants.matched_sentences and options.scope is not TextpressoScope.SENTENCE:
         warnings.append("`matchedSentences` needs `options: {textpresso: {scope: SENTENCE}}`.")
-    residual = all_of(draft.left) if draft.left else None
-    return Plan(Search(query, wants), sent, tuple(warnings), residual, request.sort is not Sort.OLDEST)
+    residual = with_stored_forms(all_of(draft.left)) if draft.left else None
+    search = Search(query, wants, tuple(draft.choices.items()))
+    return Plan(search, sent, tuple(warnings), residual, request.sort is not Sort.OLDEST)
 
 
 class _Draft:
     def __init__(self, options: TextpressoOptions, documented: bool) -> None:
         self.query: Query = {}
+        self.choices: dict[str, tuple[str, ...]] = {}
         self.warnings: list[str] = []
         self.left: list[Node] = []
         self._options = options
@@ -59,19 +85,17 @@ class _Draft:
             raise Unsupported("The documented dialect has no sections, no `paperType` and no `allCategories: false`.")
         if options.categories and options.scope.is_section:
             raise Unsupported("Textpresso finds no categories in a section. Use the scope DOCUMENT or SENTENCE.")
-        if options.corpora:
-            query["corpora"] = _names("corpora", options.corpora)
         if options.categories:
-            query["categories"] = _names("categories", options.categories)
+            query["categories"] = checked_names("categories", options.categories)
         if any_category:
             query["categories_and_ed"] = False
         if options.paper_type:
-            query["paper_type"] = words.quoted(*_names("paperType", (options.paper_type,)))
+            query["paper_type"] = words.quoted(*checked_names("paperType", (options.paper_type,)))
             if not words.is_indexed(options.paper_type):
                 raise Unsupported("`paperType` holds no word that Textpresso indexes.")
 
     def add_tree(self, tree: Node) -> None:
-        reader = keywords.Reader()
+        reader = keywords.Reader(metadata=self._options.scope in (TextpressoScope.TITLE, TextpressoScope.ABSTRACT))
         clauses: list[tuple[Node, Clause | None]] = []
         for part in conjuncts(tree):
             if self._add_filter(part):
@@ -106,20 +130,28 @@ class _Draft:
                 raise Unsupported("In the documented dialect, Textpresso neither filters by year nor tells it.")
             return False
         found = filter_of(part)
-        if found is None or found.key in self.query:
+        if found is None or found.key in self.query or not self._choose(found.key, found.values):
             return False
-        self.query[found.key] = found.value
         if found.warning:
             self.warnings.append(found.warning)
         if not found.exact:
             self.left.append(part)
         return True
 
+    def _choose(self, key: str, values: tuple[str, ...]) -> bool:
+        """Set a filter to any of these values, unless that would take too many searches."""
+        if len(values) * prod(map(len, self.choices.values())) > _MAX_SEARCHES:
+            return False
+        self.query[key] = values[0]
+        if len(values) > 1:
+            self.choices[key] = values
+        return True
+
     def _add_accessions(self, *, alone: bool) -> None:
-        """Beside any other condition, several accessions lose the OR between them."""
+        """Beside any other condition, several accessions lose the OR between them, so each is searched apart."""
         for part in self.left:
-            if (alone or isinstance(part, Identifier)) and (accessions := accessions_of(part)):
-                self.query["accession"] = " ".join(accessions) if alone else accessions[0]
+            accessions = tuple(accessions_of(part))
+            if accessions and self._choose("accession", (" ".join(accessions),) if alone else accessions):
                 return
 
     def _add_exclusions(self, clauses: list[tuple[Node, Clause | None]]) -> None:
@@ -139,6 +171,13 @@ class _Draft:
             self.query["exclude_keywords"] = " AND NOT ".join(excluded)
 
 
+def _pattern_with_capitals(query: Query) -> str | None:
+    """Lucene puts a term with a wildcard in lower case, even for the index that keeps case."""
+    text = " ".join(str(query.get(key, "")) for key in ("keywords", "exclude_keywords", "author", "journal"))
+    terms = _QUOTED.sub(" ", text).replace("\\(", " ").split()
+    return next((term for term in terms if ("*" in term or "?" in term) and term != term.lower()), None)
+
+
 def _is_word(node: Node) -> bool:
     return isinstance(node, Term | Phrase) and node.field is None
 
@@ -147,7 +186,7 @@ def _can(node: Node) -> bool:
     return _is_word(node) or not isinstance(node, Term | Phrase | Years | Identifier)
 
 
-def _names(option: str, names: tuple[str, ...]) -> tuple[str, ...]:
+def checked_names(option: str, names: tuple[str, ...]) -> tuple[str, ...]:
     """The server puts these in quotes without escaping them."""
     if len(names) > keywords.MAX_CLAUSES:
         raise Unsupported(f"Textpresso takes at most {keywords.MAX_CLAUSES} `{option}`.")

@@ -1,5 +1,6 @@
 """Textpresso's replies."""
 
+import html
 import json
 import math
 import re
@@ -9,34 +10,21 @@ from typing import Any
 import msgspec
 
 from florilegium.adapters.http import Reply
+from florilegium.adapters.textpresso import text
+from florilegium.adapters.textpresso.accessions import identifiers_in
 from florilegium.model.documents import Hits
 from florilegium.model.errors import BadReply, SourceRejected
-from florilegium.model.identifiers import find_year, normalise_doi
+from florilegium.model.identifiers import find_year
+from florilegium.model.names import in_parts, parse_people
 from florilegium.model.records import Person, Record, WorkType
 from florilegium.model.textpresso import TextpressoDetails
+from florilegium.model.work_types import is_retracted, publication_type
 
-_MISSING = frozenset({"", "Not available", "Abstract is not available"})
-_PLAIN_DOI = re.compile(r"10\.[0-9]{4,9}/[^\s%]*[A-Za-z0-9](?!\S)")
-_UNDERSCORED_DOI = re.compile(r"(10\.[0-9]{4,9})_")
-_PMID = re.compile(r"PMID[: ]\s*0*([1-9][0-9]{0,8})(?![0-9])")
 _DATE = re.compile(r"[0-9]{4}-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?")
-_ESCAPED = re.compile(r"\\([^\w\s])")
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_TYPES = {
-    "review": WorkType.REVIEW,
-    "abstract": WorkType.MEETING_ABSTRACT,
-    "chapter": WorkType.CHAPTER,
-    "book": WorkType.BOOK,
-    "letter": WorkType.LETTER,
-    "comment": WorkType.LETTER,
-    "editorial": WorkType.EDITORIAL,
-    "errat": WorkType.ERRATUM,
-    "correction": WorkType.ERRATUM,
-    "retraction": WorkType.ERRATUM,
-    "preprint": WorkType.PREPRINT,
-    "thesis": WorkType.THESIS,
-    "article": WorkType.ARTICLE,
-}
+# In a list from PubMed Central, each byte of a letter outside ASCII became a space: `M  ller Hans`.
+_LOST_LETTERS = re.compile(r"(?<=[A-Za-z])(?:  )+(?=[a-z-])")
+_LOST_APOSTROPHE = re.compile(r"(?<=\b[DO])   (?=[A-Z])")
 
 
 class Unauthorised(SourceRejected):
@@ -105,14 +93,21 @@ def _items(reply: Reply, page_form: bool) -> list[_Item] | list[_Item | None]:
             return _page.decode(reply.body) or []
         except (ValueError, RecursionError):
             pass
-    # The server cuts wide characters down to one byte, which can leave invalid UTF-8 and control characters.
     try:
-        found = json.loads(reply.text(), strict=False, object_pairs_hook=_members)
+        found = json.loads(_decoded(reply), strict=False, object_pairs_hook=_members)
     except (ValueError, RecursionError):
         found = reply.json()
     if not isinstance(found, list | None):
         raise BadReply("Textpresso's reply is not a list of documents.")
     return [_salvaged(item) for item in found or ()]
+
+
+def _decoded(reply: Reply) -> str:
+    """The server cuts each character down to one byte, so what is not UTF-8 is read byte for byte."""
+    try:
+        return reply.body.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return reply.body.decode("latin-1")
 
 
 def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -140,36 +135,32 @@ def _mended(value: object) -> object:
 
 
 def _record(item: _Item, source: str, full_text: bool) -> Record:
-    identifier, accession, score = item.identifier, _text(item.accession), item.score
-    doi = pmid = None
-    if accession is not None:
-        if "10." in accession:
-            plain = _PLAIN_DOI.search(accession)
-            doi = plain[0].lower() if plain else normalise_doi(_UNDERSCORED_DOI.sub(r"\1/", accession, 1))
-        if found := _PMID.search(accession):
-            pmid = found[1]
+    identifier, accession, score = item.identifier, text.unescaped(item.accession), item.score
+    doi, pmid, pmcid = identifiers_in(accession or "")
     year, date = _when(item.year)
-    doc_type, kind = _kind(item.doc_type)
+    doc_type, kind, retracted = _kind(item.doc_type)
     return Record(
         source,
-        _source_id(identifier, accession, pmid or doi),
-        _text(item.title),
-        _text(item.abstract) if item.abstract else None,
-        _people(item.author),
+        _source_id(identifier, accession, pmid or doi or pmcid),
+        text.metadata(item.title),
+        _abstract(item.abstract) if item.abstract else None,
+        _people(item.author, from_pmc=item.accession.startswith(("PMID  ", "PMC  "))),
         year,
         date,
-        _text(item.journal),
+        text.metadata(item.journal),
         doi,
         pmid,
         kind,
+        pmcid=pmcid,
+        retracted=retracted,
         score=score if score is not None and math.isfinite(score) else None,
         textpresso=TextpressoDetails(
             identifier,
             accession,
             doc_type,
-            item.fulltext if full_text and item.fulltext not in _MISSING else None,
-            item.matched_sentences,
-            item.all_sentences,
+            text.passage(item.fulltext) if full_text else None,
+            _sentences(item.matched_sentences),
+            _sentences(item.all_sentences),
         ),
     )
 
@@ -186,33 +177,41 @@ def folder_of(identifier: str) -> str:
     return identifier.partition("/")[2].lstrip("/").partition("/")[0]
 
 
-def _text(text: str) -> str | None:
-    if "\\" in text:  # the index keeps the backslashes of its BibTeX files
-        text = text.replace("\\/", "/")
-        if "\\" in text:
-            text = _ESCAPED.sub(r"\1", text)
-    text = text.strip()
-    return None if text in _MISSING else text
+def _abstract(stored: str) -> str | None:
+    """The server removes an abstract's tags, but leaves its entities and backslashes."""
+    return text.passage(html.unescape(text.unescaped(stored) or ""))
 
 
-def _people(text: str) -> tuple[Person, ...]:
-    people = []
-    for part in (_text(text) or "").split(";"):
-        if name := part.strip():
-            family, _, given = name.rpartition(" ")
-            people.append(
-                Person(name, family, given) if family and len(given) < 5 and given.isupper() else Person(name)
-            )
-    return tuple(people)
+def _sentences(sentences: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    return sentences and tuple(filter(None, map(text.passage, sentences)))
+
+
+def _people(stored: str, *, from_pmc: bool) -> tuple[Person, ...]:
+    """Authors are "Doe JA ; Roe B", or from PubMed Central "Doe Jane A, Roe Bo". Each `name` keeps that order."""
+    if from_pmc:
+        stored = _LOST_APOSTROPHE.sub("’", _LOST_LETTERS.sub("", stored))
+    names = text.metadata(stored) or ""
+    people = parse_people(names, family_first=from_pmc or ("," in names and ";" not in names))
+    if from_pmc and len(people) == 1 and len(names.split()) > 2:  # alone, "Doe Jane A" looks like "van Doe A"
+        people = [in_parts(Person(names), family_first=True)]
+    return tuple(map(_family_first, people))
+
+
+def _family_first(person: Person) -> Person:
+    if not (person.family and person.given):
+        return person
+    return Person(f"{person.family} {person.given}".replace(",", ""), person.family, person.given)
 
 
 @lru_cache(maxsize=4096)
-def _when(text: str) -> tuple[int | None, str | None]:
-    return find_year(text), text if _DATE.fullmatch(text) else None
+def _when(stored: str) -> tuple[int | None, str | None]:
+    return find_year(stored), stored if _DATE.fullmatch(stored) else None
 
 
 @lru_cache(maxsize=256)
-def _kind(text: str) -> tuple[str | None, WorkType | None]:
-    if (name := _text(text)) is None:
-        return None, None
-    return name, next((kind for word, kind in _TYPES.items() if word in name.lower()), WorkType.OTHER)
+def _kind(stored: str) -> tuple[str | None, WorkType | None, bool]:
+    """The server's name for a paper's type, which may be a list, what that means, and whether it is retracted."""
+    if (name := text.unescaped(stored)) is None:
+        return None, None, False
+    labels = [label.strip().replace("_", " ") for label in name.split(";")]
+    return name, publication_type(labels) or WorkType.OTHER, is_retracted(labels)

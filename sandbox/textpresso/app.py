@@ -2,9 +2,10 @@
 
 import asyncio
 import json
+import random
 import re
 from collections.abc import Awaitable, Callable
-from functools import partial
+from functools import cache, partial
 from http import HTTPStatus
 from typing import Any, Literal, TypeVar
 
@@ -19,7 +20,7 @@ from florilegium.sandbox.errors import Crash
 from florilegium.sandbox.lucene import QueryError
 from florilegium.sandbox.papers import Corpus
 from florilegium.sandbox.registry import SUPERUSER_TOKEN, TOKEN
-from florilegium.sandbox.textpresso.documents import CATEGORIES, CORPORA
+from florilegium.sandbox.textpresso.documents import CATEGORIES, CORPORA, Form
 from florilegium.sandbox.textpresso.engine import Engine, Hit
 from florilegium.sandbox.textpresso.query import Query
 
@@ -34,6 +35,9 @@ class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
     version: Literal["H", "M"] = "H"
     supplements: bool = False
     cut_wide_characters: bool = False
+    records: Form = "wormbase"
+    ascii_metadata: bool = False
+    shuffle_ties: bool = False
 
 
 class Page(msgspec.Struct):
@@ -50,15 +54,17 @@ class Page(msgspec.Struct):
 
 
 def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
-    engine = Engine(corpus.papers)
+    engine_for = cache(partial(Engine, corpus.papers))
+    default_engine = engine_for("wormbase", False)
     documented = dialect == "documented"
     indexing = asyncio.Lock()
 
     async def warm() -> None:
         async with indexing:
-            await asyncio.to_thread(engine.warm)
+            await asyncio.to_thread(default_engine.warm)
 
     async def find(query: Query, options: Options) -> list[Hit]:
+        engine = engine_for(options.records, options.ascii_metadata)
         run = partial(engine.search, query, grouped=options.version == "H", supplements=options.supplements)
         try:
             if engine.is_ready_for(query):
@@ -75,7 +81,10 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
         page, query = _typed(body, Page, 500), _query(body, options)
         if page.include_match_sentences and query.type != "sentence":
             raise HTTPException(401)
-        return [_result(hit, page) for hit in page.of(await find(query, options))] or None
+        hits = page.of(await find(query, options))
+        if options.shuffle_ties:
+            hits = _sorted_again(hits, query)
+        return [_result(hit, page) for hit in hits] or None
 
     async def count(body: Body, options: Options) -> object:
         _token(body, missing=400)
@@ -165,6 +174,12 @@ def _query(body: Body, options: Options) -> Query:
     return query
 
 
+def _sorted_again(hits: list[Hit], query: Query) -> list[Hit]:
+    """The server sorts each page once more, and the order that this gives to equal scores depends on the page."""
+    shuffled = random.Random(len(hits)).sample(hits, len(hits))
+    return sorted(shuffled, key=lambda hit: (hit.document.year * query.sort_by_year, hit.score), reverse=True)
+
+
 def _identifier(hit: Hit) -> str:
     return f"{hit.corpus}/{hit.document.name}/{hit.document.name}.tpcas"
 
@@ -174,7 +189,7 @@ def _result(hit: Hit, page: Page) -> dict[str, object]:
     result = {"identifier": _identifier(hit), "score": msgspec.Raw(f"{hit.score:.6g}"), **document.summary}
     if page.include_fulltext:
         result["fulltext"] = document.fulltext or "Not available"
-        result["abstract"] = document.paper.abstract or "Abstract is not available"
+        result["abstract"] = document.abstract or "Abstract is not available"
     sentences = {
         "matched_sentences": page.include_match_sentences and hit.sentences,
         "all_sentences": page.include_all_sentences and document.sentences,

@@ -10,7 +10,7 @@ from florilegium.sandbox.index import Analyser, Field, Scores, best_first, whole
 from florilegium.sandbox.lucene import QueryError, Syntax, run_query
 from florilegium.sandbox.papers import Paper
 from florilegium.sandbox.textpresso.analyser import analyse, analyse_keeping_case
-from florilegium.sandbox.textpresso.documents import SUPPLEMENTS, WORM, Document, categories_in
+from florilegium.sandbox.textpresso.documents import SUPPLEMENTS, WORM, Document, Form, categories_in
 from florilegium.sandbox.textpresso.query import Query
 
 _METADATA = {"year": "year", "accession": "accession", "type": "doc_type", "author": "author", "journal": "journal"}
@@ -24,8 +24,8 @@ class Hit(NamedTuple):
 
 
 class Engine:
-    def __init__(self, papers: Sequence[Paper]) -> None:
-        self.documents = [Document(paper, number) for number, paper in enumerate(papers, 1)]
+    def __init__(self, papers: Sequence[Paper], form: Form, ascii_metadata: bool) -> None:
+        self.documents = [Document(paper, number, form, ascii_metadata) for number, paper in enumerate(papers, 1)]
         self._fields = {False: self._index(analyse), True: self._index(analyse_keeping_case)}
         self._fields[False]["fulltext"].build()
         self._warm = False
@@ -72,7 +72,7 @@ class Engine:
         if not text:
             raise QueryError("There are no search terms")
         view = _View(self, self._fields[query.case_sensitive], query.field == "sentence")
-        syntax = Syntax(version=3, max_clauses=1024, keep_case=query.case_sensitive)
+        syntax = Syntax(version=3, max_clauses=1024)
         if corpora:  # The names are not escaped, so one may fail to parse.
             run_query(corpora, query.field, view, syntax)
         scores = run_query(f"({text})", query.field, view, syntax)
@@ -88,8 +88,8 @@ class Engine:
 
         return {
             "fulltext": Field((document.paper.passages for document in documents), analyser),
-            "title": Field(([document.paper.title] for document in documents), analyser),
-            "abstract": Field(([document.paper.abstract or ""] for document in documents), analyser),
+            "title": Field(([document.summary["title"]] for document in documents), analyser),
+            "abstract": Field(([document.abstract] for document in documents), analyser),
             "sentence": Field(([text] for document in documents for text in document.sentences), analyser),
             "fulltext_cat": Field((categories_in(document.fulltext) for document in documents), _category),
             "sentence_cat": Field((categories_in(text) for each in documents for text in each.sentences), _category),

@@ -47,6 +47,7 @@ def post(sandbox, plain_client):
         ("HM", "dyn", {}, []),
         ("HM", "dyn-1 AND hybrid", {}, TITLES[-1:]),
         ("HM", "dyn-1", {"case_sensitive": True}, []),
+        ("HM", "DYN* ", {"case_sensitive": True}, []),
         ("HM", "x:y", {}, ["x y"]),
         ("HM", '"x', {}, 500),
         ("HM", "x\\", {}, 500),
@@ -147,6 +148,24 @@ def test_categories_and_corpora(sandbox, post):
     sandbox.configure("textpresso", supplements=True)
     corpora = [hit["identifier"].split("/")[0] for hit in post({"keywords": "dauer"}).json()]
     assert corpora == ["C. elegans", "C. elegans Supplementals"]
+
+
+@pytest.mark.parametrize(
+    ("records", "title", "accession"),
+    [("alliance", "Wnt/-catenin", "PMID:"), ("pmc", "Wnt/  -catenin", "PMID       ")],
+)
+def test_records_in_other_suppliers_forms(sandbox, post, records, title, accession):
+    sandbox.configure("textpresso", records=records, ascii_metadata=True)
+    (hit,) = post({"keywords": "asymmetry"}).json()
+    assert title in hit["title"]
+    assert hit["accession"].startswith(accession)
+
+
+def test_ties_can_be_shuffled(sandbox, post):
+    sandbox.configure("textpresso", shuffle_ties=True)
+    short, long = ([hit["identifier"] for hit in post({"keywords": "a"}, count=count).json()] for count in (10, 20))
+    assert short != long[:10]
+    assert set(short) < set(long)
 
 
 def test_wide_characters_can_be_cut(sandbox, post):

@@ -35,11 +35,13 @@ def plan(text, documented=False, **options):
         ("author:Okonedo", "author: Okonedo", None),
         ("author:end", "author: end", "author:end"),
         ('author:"Okonedo AB"', "author: Okonedo", 'author:"Okonedo AB"'),
-        ("author:Müller", "author: M?ller", "author:Müller"),
+        ('author:"Amara Okonedo"', "author: Amara or Okonedo", 'author:"Amara Okonedo"'),
+        ('author:"Wu, John"', "author: Wu", 'author:"Wu, John"'),
+        ('"Crohn\'s disease"', '"Crohn\'s disease" OR "Crohn s disease"', None),
         ('journal:"Worm Reports"', 'journal: "Worm Reports"', None),
         ("pmid:7 OR pmid:8", "accession: 7 8", "pmid:7 OR pmid:8"),
-        ("x (pmid:7 OR pmid:8)", "x", "pmid:7 OR pmid:8"),
-        ("x 10.5555/a.1", r'x | accession: "10.5555\\/a.1"', "doi:10.5555/a.1"),
+        ("x (pmid:7 OR pmid:8)", "x | accession: 7 or 8", "pmid:7 OR pmid:8"),
+        ("x 10.5555/a.1", r'x | accession: "10.5555\\/a.1" or "10.5555/a.1" or "10.5555_a.1"', "doi:10.5555/a.1"),
     ],
 )
 def test_translations(text, sent, residual):
@@ -57,7 +59,8 @@ def test_translations(text, sent, residual):
         ("the OR worm", "worm", "the"),
         ('"role of actin"', '"role of actin"', "role of actin"),
         ("dyn-1*", r"dyn-1* OR \(dyn AND 1* \)", "dyn-1*"),
-        ('author:"Amara Okonedo"', "author: Okonedo", "Okonedo"),
+        ("author:Müller", 'author: Muller or Mller or "M ller"', "Müller"),
+        ('author:"Zhou An"', "author: Zhou", "An"),
     ],
 )
 def test_what_differs_is_named(text, sent, named):

@@ -76,8 +76,50 @@ def test_a_bad_record_spoils_no_other_and_keeps_its_place():
     assert (found.next, found.warnings[0][:8]) == ("3", "2 of its")
 
 
-def test_characters_cut_to_one_byte():
-    assert hits(b'[{"identifier": "a", "title": "M\xfcller \x13"}]').records[0].title == "Müller \x13"
+def sentence(sent):
+    body = json.dumps([{"identifier": "a", "matched_sentences": [sent]}], ensure_ascii=False).encode("latin-1")
+    return hits(body).records[0].textpresso.matched_sentences[0]
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "Müller’s ‘host–parasite’ model—“new”—at −80 °C and 3.4 Å",
+        "β-catenin, α-tubulin, TGF-β, NF-κB, TNFα and the γ subunit of Δsir2, at 5 μM",
+        "5 ± 2 m², BMI±SD, R² = 0.9, ³H-thymidine, 20º, ¼ strength, p<0.05 and <i> as text",
+    ],
+)
+def test_characters_cut_to_one_byte_are_restored(written):
+    assert sentence("".join(chr(ord(character) & 0xFF) for character in written)) == written
+
+
+def test_other_control_characters_become_a_space():
+    assert sentence("a\x00b \x1a c\x92d\ne") == "a b c d\ne"
+
+
+@pytest.mark.parametrize(
+    ("stored", "title"),
+    [
+        ("     Of      <italic>H</italic>     .      <italic>avenae</italic>    ", "Of H. avenae"),
+        ("     CO     <sub>2</sub>      (     <italic>n</italic>     )    ", "CO2 (n)"),
+        ("     <italic>lin-4</italic>     -like genes &amp; more    ", "lin-4-like genes & more"),
+    ],
+)
+def test_indented_titles(stored, title):
+    assert hits([ITEM | {"title": stored}]).records[0].title == title
+
+
+@pytest.mark.parametrize(
+    ("accession", "stored", "families"),
+    [
+        ("PMID       1", "Roe Ann B. C., M  ller Hans, O   Dea Bo", ["Roe", "Mller", "O’Dea"]),
+        ("PMID       1", "Roe Ann B", ["Roe"]),
+        ("PMID:1", "Vale Roe A ; Doe BC", ["Vale Roe", "Doe"]),
+    ],
+)
+def test_family_names(accession, stored, families):
+    (record,) = hits([ITEM | {"accession": accession, "author": stored}]).records
+    assert [person.family for person in record.authors] == families
 
 
 def test_the_pages_second_journal_is_the_abstract():
