@@ -1,0 +1,66 @@
+"""The figures that docs/search.md gives for scoring and paging, and the thresholds of fingerprints."""
+
+import pytest
+
+from florilegium.model.errors import SourceUnavailable
+from florilegium.model.query.tree import Concept, Or, Phrase, Term
+from florilegium.model.records import Record
+from florilegium.search.fingerprints import fingerprints_of, matching_fingerprints
+from florilegium.search.scoring import Scorer
+from support import works
+from support.searching import PAGE, search
+from support.shelves import Shelf, paper
+
+ONE_USE = 1 / (1 + 1.2)  # BM25's value for one use of a word, in a text of the usual length
+
+
+def record(title="mouse", abstract="mouse", source="a"):
+    return Record(source, "1", f"{title} ".ljust(100, "x"), f"{abstract} ".ljust(1000, "x"))
+
+
+def score(query, *found):
+    scorer = Scorer(query, b"")
+    scorer.calibrate([record("worm", "worm"), record()])
+    return scorer.score(found)
+
+
+@pytest.mark.parametrize(
+    ("found", "text"),
+    [
+        (record(), 0),
+        (record(title="worm"), 2 / 3 * ONE_USE),
+        (record(abstract="worm"), 1 / 3 * ONE_USE),
+        (record("nematode", "nematode"), 0.7 * ONE_USE),
+    ],
+)
+@pytest.mark.parametrize(("rank", "weight"), [(0, 1.0), (10, 3.0)])
+def test_the_score_is_the_documented_formula(found, text, rank, weight):
+    query = Concept(Term("worm"), (Phrase("nematode"),))
+    assert score(query, (found, rank, weight)) == pytest.approx(weight * (0.75 * text + 0.25 / (1 + rank / 10)))
+
+
+@pytest.mark.parametrize(("second", "factor"), [("a", 1), ("b", 1.02)])
+def test_only_a_second_source_adds_two_percent(second, factor):
+    assert score(Term("worm"), (record(), 0, 1.0), (record(source=second), 5, 1.0)) == pytest.approx(0.25 * factor)
+
+
+@pytest.mark.parametrize(("words", "share"), [("worm fly", 0.25), ("worm fly fish", 0.08)])
+def test_the_rank_counts_less_in_a_choice_of_three_words(words, share):
+    assert score(Or(tuple(map(Term, words.split()))), (record(), 0, 1.0)) == pytest.approx(share)
+
+
+async def test_a_failing_source_keeps_the_list_open_for_three_empty_pages(over):
+    shelf = Shelf(map(paper, range(30)))
+    gateway = over(a=shelf)
+    page = await search(gateway, PAGE, first=5)
+    shelf.fault, seen = SourceUnavailable("It is down."), []
+    for _ in range(4):
+        page = await search(gateway, PAGE, first=5, after=page["pageInfo"]["endCursor"])
+        seen.append((page["nodes"], page["pageInfo"]["hasNextPage"]))
+    assert seen == [([], True)] * 3 + [([], False)]
+
+
+@pytest.mark.parametrize(("title", "known"), [("Dynamin in worm axons", False), ("Dynamin in worm neurons", True)])
+def test_a_title_without_a_volume_needs_20_letters_to_be_known_again(title, known):
+    shown, later = (works.paper(title, **works.UNPLACED) for _ in range(2))
+    assert any(matching_fingerprints(b"".join(fingerprints_of([shown])), [later])) is known
