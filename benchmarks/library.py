@@ -75,12 +75,12 @@ def write(file: Path, records: Iterable[Record], count: int, format: str) -> Non
 
 
 def _memory(process: psutil.Process) -> int:
-    """On Linux, what the command's two processes share counts once."""
+    """Measure a process's memory. On Linux, what the command's two processes share counts once."""
     return int(process.memory_full_info().pss if sys.platform == "linux" else process.memory_info().rss)
 
 
 def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
-    """The whole command, from its start to its end."""
+    """Run `florilegium import`, and measure it from its start to its end."""
     config = file.with_name("config.toml")
     config.write_text(f"[library]\nurl = {json.dumps(url)}\n" if url else "")
     command = [sys.executable, "-P", "-m", "florilegium", "import", str(file), f"--data={data}", f"--config={config}"]
@@ -99,7 +99,7 @@ def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
 
 
 def time_imports(scratch: Path, data: Path, url: str | None, total: int, every_shape: bool) -> None:
-    """Leaves the usual papers in `data` or `url`. Every other import goes into an empty SQLite library."""
+    """Time each kind of import. The usual papers stay in `data` or `url`; the rest go into scratch libraries."""
     file, tenth = scratch / "papers", total // 10
 
     def report(name: str, count: int, cost: Cost, smaller: Cost | None = None) -> None:

@@ -65,7 +65,7 @@ def read_set(folder: Path) -> tuple[list[Record], list[str]]:
 
 
 def score(groups: Sequence[Sequence[int]], works: Sequence[str]) -> Score:
-    """Every work beyond the first in a group counts as lost, even if another copy of it survives."""
+    """Score a grouping. Every work beyond the first in a group counts as lost, even if another copy survives."""
     mixed = [len({works[at] for at in group}) for group in groups]
     return Score(len(works) - len(set(works)), len(works) - sum(mixed), sum(mixed) - len(groups))
 

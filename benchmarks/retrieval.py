@@ -80,7 +80,7 @@ def read_collection(folder: Path) -> Collection:
 
 
 def known_items(file: Path) -> Collection:
-    """Only abstracts are searched, and the query for a paper is four words in a row from its title."""
+    """Build a known-item test: only abstracts are searched, for four consecutive words of each paper's title."""
     papers, rng = _lines(file), random.Random(0)
     documents = [Record("known", str(at), None, each["abstract"], doi=_doi(at)) for at, each in enumerate(papers)]
     queries = {}
@@ -97,7 +97,7 @@ def average_precision(found: Sequence[str], grades: Mapping[str, int]) -> float:
 
 
 def ndcg(found: Sequence[str], grades: Mapping[str, int]) -> float:
-    """Over the first ten, with the grade as gain."""
+    """Compute nDCG over the first ten results, with the grade as gain."""
 
     def gain(values: Sequence[int]) -> float:
         return sum(value / log2(place + 2) for place, value in enumerate(values[:10]))

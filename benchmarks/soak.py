@@ -53,7 +53,7 @@ def serve(tables: Mapping[str, Any], listener: socket.socket) -> None:
 
 
 async def client(session: aiohttp.ClientSession, seed: int, end: float, seen: Counter[str]) -> None:
-    """Most requests are plain; some are subscriptions, and a tenth of all are abandoned."""
+    """Send requests until `end`. Some are subscriptions, and a tenth of all are abandoned."""
     rng = random.Random(seed)
     while time.monotonic() < end:
         text = {"word": rng.choice(WORDS), "number": rng.randrange(5000)}

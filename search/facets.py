@@ -62,7 +62,7 @@ class Facets:
         return self._names(lambda work: [keyword.value for keyword in work.keywords])
 
     def _names(self, names_of: Callable[[Record], list[str]]) -> list[FacetValue[str]]:
-        """Spellings that differ in case, accents or punctuation count together, under the commonest."""
+        """Count names. Those that differ only in case, accents or punctuation count as their commonest spelling."""
         spellings: dict[str, Counter[str]] = {}
         for work, _ in self.items:
             for key, name in {spaced(name): name for name in names_of(work)}.items():

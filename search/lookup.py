@@ -71,7 +71,7 @@ class _Lookup:
         return [record for found in self._found.values() for record in found.values()]
 
     async def completed(self, seed: Record) -> Record:
-        """Follow the identifiers that turn up, then the title, to the sources that have not given the work yet."""
+        """Find the work in the remaining sources, by its identifiers and then by its title, and merge the records."""
         work = self._work(seed)
         by_title = False
         while lacking := self._lacking(seed):

@@ -57,7 +57,7 @@ class Scorer:
         self._set_statistics(bytes(found))
 
     def score(self, found: Sequence[tuple[Record, int, float]]) -> float:
-        """`found` has each record of one work, with its rank from 0 and its source's weight."""
+        """Score one work. `found` has each of its records, with its rank from 0 and its source's weight."""
         fullest = found[0][0]
         agreement = 1.0
         for record, _, _ in found[1:]:

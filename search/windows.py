@@ -137,7 +137,7 @@ class Window:
             self.ended = True
 
     def _countable(self, position: str | None, hits: Hits) -> bool:
-        """Whether a record's index tells its offset. It does not after a malformed record was left out."""
+        """Whether a record's offset follows from its index. It does not if a malformed record was left out."""
         if not self._capabilities.offsets:
             return False
         if hits.next is None:

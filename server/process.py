@@ -45,7 +45,7 @@ def run(config: Config, announce: Callable[[str], None]) -> None:
             server_header=False,
             proxy_headers=bool(config.access.trusted_proxies),
             forwarded_allow_ips=list(config.access.trusted_proxies),
-            # A little above the limit, so that the gateway's own refusal, which names it, comes first.
+            # A little above the limit, so that the gateway's own error, which names it, comes first.
             ws_max_size=2 * config.limits.body_bytes,
             timeout_graceful_shutdown=_GRACE_SECONDS,
             timeout_worker_healthcheck=_WORKER_SECONDS,

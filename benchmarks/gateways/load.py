@@ -35,9 +35,9 @@ def repeated(request: bytes, seconds: float) -> Iterator[bytes]:
 def run_load(
     url: str, requests: Iterator[bytes], clients: int, is_correct: Callable[[bytes], bool], spread: float = 0.0
 ) -> LoadResult:
-    """Returns when the last request is answered, so that all the work done belongs to the requests counted.
+    """Send the requests from several clients, and return when the last is answered.
 
-    The clients start one after another over `spread` seconds. Behind a fixed delay they would else move in step.
+    The clients start one after another over `spread` seconds. Behind a fixed delay they would otherwise move in step.
     """
 
     async def run() -> LoadResult:

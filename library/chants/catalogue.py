@@ -10,8 +10,8 @@ from typing import Any
 import orjson
 from sqlalchemy import Connection, delete, insert, select, update
 
-from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.resources import keys_of, stored
+from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.chants.tables import LINKS, aliases, chants, resources
 from florilegium.model.chants.fields import FIELDS, KINDS, REFERENCES
 from florilegium.model.chants.records import Kind, Manuscript

@@ -19,7 +19,7 @@ _DEFAULT = SEARCHED[:3]
 
 
 def is_fulltext(clause: c.Clause) -> bool:
-    """Whether the full-text index can answer it alone. FTS5 has no negation without something to take it from."""
+    """Whether the full-text index alone can answer a clause. FTS5 allows NOT only beside a positive term."""
     if isinstance(clause, c.Or):
         return bool(clause.children) and all(map(is_fulltext, clause.children))
     if isinstance(clause, c.And):
@@ -91,7 +91,7 @@ def _tsquery(clause: c.Clause) -> str:
 
 
 def _arrangements(found: list[str], slop: int) -> list[list[tuple[str, str]]]:
-    """PostgreSQL knows only exact distances, so nearness is every order and spacing of the words."""
+    """List every order and spacing of the words within `slop`, since PostgreSQL knows only exact distances."""
     others = len(found) - 1
     if slop and factorial(len(found)) * comb(others + slop, others) > _MAX_ARRANGEMENTS:
         raise Unsupported("PostgreSQL cannot search so many words so far apart. Use fewer words or a lower ~.")
@@ -103,7 +103,7 @@ def _arrangements(found: list[str], slop: int) -> list[list[tuple[str, str]]]:
 
 
 def _join_balanced(parts: list[str], operator: str) -> str:
-    """Long lists are bracketed in halves, since the parsers limit how deep a chain may run."""
+    """Join the parts with an operator. A long list is bracketed in halves, since the parsers limit depth."""
     if len(parts) > 32:
         parts = [_join_balanced(half, operator) for half in (parts[: len(parts) // 2], parts[len(parts) // 2 :])]
     return parts[0] if len(parts) == 1 else f"({f' {operator} '.join(parts)})"

@@ -9,8 +9,7 @@ from pathlib import Path
 
 from florilegium.formats.tables import Row, read_table
 from florilegium.formats.text import open_text
-from florilegium.library.chants.entries import Entry, Reference
-from florilegium.library.chants.rows import RowParser, column
+from florilegium.library.chants.rows import Entry, Reference, RowParser, column
 from florilegium.library.chants.store import ChantStore
 from florilegium.model.errors import BadInput
 

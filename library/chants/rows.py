@@ -4,9 +4,8 @@ import hashlib
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from florilegium.library.chants.entries import Entry, Reference
 from florilegium.library.chants.tables import STORED
 from florilegium.model.chants.fields import FIELDS, KINDS, MANY, REFERENCES, cantus_name, label_field
 from florilegium.model.chants.records import Chant, Feast, Genre, Indexer, Kind, Manuscript
@@ -54,6 +53,24 @@ _INSTITUTION = re.compile(r"(.*?)\s*\(([^()]+)\)")
 _ZERO_PADDED = {"cantus_id": 6, "feast_code": 8}  # Spreadsheets drop the zeros in front.
 
 
+class Reference(NamedTuple):
+    """A row's reference to another resource. Its `values` fill gaps in the target, and replace nothing."""
+
+    kind: Kind
+    key: str
+    aliases: tuple[str, ...] = ()
+    values: tuple[tuple[str, str], ...] = ()
+
+
+class Entry(NamedTuple):
+    """One parsed row. `values` has its non-empty attributes, where a link is a `Reference` or a list of them."""
+
+    kind: Kind
+    key: str
+    values: dict[str, Any]
+    aliases: tuple[str, ...] = ()
+
+
 def column(heading: str) -> str | None:
     return _COLUMNS.get(re.sub("[^a-z]", "", heading.lower()))
 
@@ -73,7 +90,7 @@ class RowParser:
         self._numbered_siglum: str | None = None
 
     def entry(self, cells: Sequence[str], notes: list[str]) -> Entry:
-        """Raises BadInput for a row that cannot be kept, and adds to `notes` what is left out of one that can."""
+        """Parse one row, adding to `notes` any value that is left out. Raises BadInput if the row cannot be kept."""
         row = {name: cells[at].replace("\0", "").replace("\xa0", " ") for at, name in self._columns if cells[at]}
         if "shelfmark" in row:
             _name_manuscript(row)
@@ -117,7 +134,7 @@ def _kind(columns: set[str | None], file_name: str) -> Kind:
 
 
 def _name_manuscript(row: dict[str, str]) -> None:
-    """Newer exports give `City, Library (RISM siglum)` and a shelfmark in the place of the siglum."""
+    """Derive a siglum and title from the `City, Library (RISM siglum)` and shelfmark that newer exports give."""
     institution, shelfmark = row.get("holding_institution", ""), row["shelfmark"]
     found = _INSTITUTION.fullmatch(institution)
     name, rism = found.groups() if found else (institution, institution)

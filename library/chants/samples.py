@@ -4,7 +4,7 @@
 from sqlalchemy import Connection, select
 
 from florilegium.library.chants import catalogue, writing
-from florilegium.library.chants.entries import Entry, Reference
+from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.chants.tables import chants
 from florilegium.model.chants.fields import REFERENCES
 from florilegium.model.chants.records import Century, Chant, Feast, Genre, Kind, Manuscript, Office, Provenance

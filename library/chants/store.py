@@ -7,7 +7,7 @@ from functools import partial
 from msgspec import structs
 
 from florilegium.library.chants import reading, samples, writing
-from florilegium.library.chants.entries import Entry, Reference
+from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.database import Database
 from florilegium.model.chants.clauses import without_boosts
 from florilegium.model.chants.names import with_ids

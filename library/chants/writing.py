@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, delete, func, select
 
 from florilegium.library.chants import catalogue
-from florilegium.library.chants.entries import Entry, Reference
+from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.chants.tables import LINKS, LONGEST_WORD, SEARCHED, STORED, chants, melodies, texts, vocabulary
 from florilegium.library.database import is_postgres
 from florilegium.model.chants.melody import notes_of, steps_of
@@ -91,7 +91,7 @@ def _index_columns(table: Table) -> list[str]:
 
 
 def _insert(connection: Connection, table: str, columns: Sequence[str], rows: Sequence[Row], ending: str = "") -> None:
-    """Straight to the driver: SQLAlchemy's handling of each row would double the time of a large load."""
+    """Insert rows through the driver. SQLAlchemy's handling of each row would double the time of a large load."""
     if rows:
         marks = ", ".join(["%s" if is_postgres(connection) else "?"] * len(columns))
         names = ", ".join(f'"{name}"' for name in columns)

@@ -19,7 +19,7 @@ def encode(record: Record) -> bytes:
 
 
 def storable(record: Record) -> tuple[Record, bytes]:
-    """The record without what belongs to one search, and its JSON."""
+    """Return the record without its per-search fields, such as the score, and its JSON."""
     if record.score is not None or record.matched_by or record.originals:
         record = replace(record, score=None, matched_by=None, originals=())
     try:

@@ -13,7 +13,7 @@ _LONGEST = 400
 
 
 def stored_id(source_id: str) -> str:
-    """The id itself, unless PostgreSQL could not index or hold it."""
+    """Return the id itself, or a hash of it if PostgreSQL could not index or hold it."""
     if len(source_id) <= _LONGEST and source_id.isprintable():
         return source_id
     return "#" + blake2b(source_id.encode(errors="replace"), digest_size=20).hexdigest()

@@ -26,7 +26,7 @@ _FEWEST_FOR_FEEDBACK = 3 * feedback.WORKS  # matches; among fewer, the best are 
 _COSTLY_FREQUENCY = 10_000  # works that hold a word
 
 
-class QueryTerm(Struct, frozen=True):
+class ScoredTerm(Struct, frozen=True):
     """A word, phrase or thesaurus concept of a query, which is scored as one unit.
 
     Its score is the sum for the user's `own` words, or that of the best of its `alternatives` if that is higher. An
@@ -41,7 +41,7 @@ class QueryTerm(Struct, frozen=True):
 class Ranking(Struct, frozen=True):
     """What a query's matches are ranked by. `terms` is empty if the query has no words to rank by."""
 
-    terms: tuple[QueryTerm, ...]
+    terms: tuple[ScoredTerm, ...]
     significant: Expression | None = None  # the matches that hold more than stop words, if others may not
     pairs: tuple[Run, ...] = ()
     feedback: bool = False
@@ -97,7 +97,7 @@ def _is_plain(node: Node) -> TypeGuard[Term]:
     return isinstance(node, Term) and node.field is None and not node.prefix and not is_stop_word(node.text)
 
 
-def _terms(node: Node) -> Iterator[QueryTerm]:
+def _terms(node: Node) -> Iterator[ScoredTerm]:
     match node:
         case And(children) | Or(children):
             for child in children:
@@ -108,9 +108,9 @@ def _terms(node: Node) -> Iterator[QueryTerm]:
             own = tuple(runs_of(translate(original)))
             others = any_of(map(translate, alternatives))
             whole = all_of(map(translate, original.children)) if isinstance(original, Or) else translate(original)
-            yield QueryTerm(own, tuple(run for run in runs_of(others) if run not in own), any_of([whole, others]))
+            yield ScoredTerm(own, tuple(run for run in runs_of(others) if run not in own), any_of([whole, others]))
         case _:
-            yield from (QueryTerm((run,)) for run in runs_of(translate(node)))
+            yield from (ScoredTerm((run,)) for run in runs_of(translate(node)))
 
 
 def rank(
@@ -154,7 +154,7 @@ def _best(totals: Mapping[int, float], count: int) -> list[tuple[int, float]]:
 
 
 class _Scorer:
-    def __init__(self, connection: Connection, index: Index, terms: tuple[QueryTerm, ...], matches: list[int]) -> None:
+    def __init__(self, connection: Connection, index: Index, terms: tuple[ScoredTerm, ...], matches: list[int]) -> None:
         self._connection, self._index, self._matches = connection, index, matches
         self.works = index.size(connection)
         self._frequencies: dict[Expression, int] = {}
@@ -175,7 +175,7 @@ class _Scorer:
         self._count(weights)
         return ((key, weight * score) for run, weight in weights.items() for key, score in self._of_run(run))
 
-    def of_term(self, term: QueryTerm) -> Iterable[tuple[int, float]]:
+    def of_term(self, term: ScoredTerm) -> Iterable[tuple[int, float]]:
         if len(term.own) == 1 and not term.alternatives:
             return self._of_run(term.own[0])
         scores: dict[int, float] = {}

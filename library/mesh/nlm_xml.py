@@ -42,7 +42,7 @@ def _take(root: Element, count: int) -> list[Descriptor]:
 
 
 def _descriptor(record: Element) -> Descriptor:
-    """Paths start at the record, because cross-references inside it have ids and names too."""
+    """Parse one record. Paths start at the record, because cross-references inside it have ids and names too."""
     heading = _text(record, "DescriptorName/String")
     concepts = sorted(record.iterfind("ConceptList/Concept"), key=lambda one: one.get("PreferredConceptYN") != "Y")
     synonyms: dict[str, int] = {}

@@ -38,7 +38,7 @@ def alternatives(subject: Subject, subtree: Subtree | None) -> list[str]:
     known = {tuple(map(strip_plural, parts)) for parts in (typed, *distinct)}
 
     def adds_little(term: str) -> bool:
-        """Lung Neoplasms finds nothing that Neoplasms does not, so it is the first to go when room is short."""
+        """Whether a term should be dropped first, as Lung Neoplasms finds nothing that Neoplasms does not."""
         runs = _shorter_runs(tuple(map(strip_plural, words(term))))
         return term not in headings and not (_is_distinctive(term) and known.isdisjoint(runs))
 
@@ -79,7 +79,7 @@ def _short_genus(heading: Entry) -> Iterable[str]:
 
 
 def _variant_key(term: str) -> tuple[str, ...]:
-    """The same for "Crohn's Disease", "Crohns Diseases" and "Disease, Crohn"."""
+    """A key that is the same for "Crohn's Disease", "Crohns Diseases" and "Disease, Crohn"."""
     return tuple(sorted(map(strip_plural, words(term))))
 
 

@@ -28,7 +28,7 @@ _NUMBER_ENDING = re.compile(r"(?<=...)(ies|y|sis|[es]+)$")
 
 
 def strip_plural(word: str) -> str:
-    """The same for a word and its regular plural: therapy and therapies, virus and viruses."""
+    """Reduce a word and its regular plural to one form: therapy and therapies, virus and viruses."""
     return _NUMBER_ENDING.sub("", word)
 
 

@@ -68,7 +68,7 @@ def _separator(word: str) -> str | None:
 
 
 def longest(spans: Sequence[Span], named: Mapping[str, object]) -> list[Span]:
-    """The named spans that no longer one overlaps, in the query's order. Of two as long, the first wins."""
+    """Choose the recognised spans that are not overlapped by a longer one. Of two equally long, the first wins."""
     taken: set[NodePath] = set()
     chosen = []
     for span in sorted((span for span in spans if span.typed in named), key=lambda span: span.start - span.stop):

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import typer
 
 from florilegium.model.errors import ConfigError, SourceStatus
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, OnlineOption, out
+from florilegium.server.cli.common import ConfigOption, DataOption, Exit, OnlineOption, counted, out
 
 if TYPE_CHECKING:
     from florilegium.model.sources import Source
@@ -126,7 +126,7 @@ def _with_trials(gateway: "Gateway", state: "State", trials: list["Trial"]) -> "
             return state._replace(status=report.status.value, details=details)
         else:
             count = report.total_count
-            results = "results" if count is None else f"{count:,} result{'' if count == 1 else 's'}"
+            results = "results" if count is None else counted(count, "result")
             details += [f"{trial.description} gave {results} ({report.milliseconds:,.0f} ms).", *report.warnings]
             if trial.within_timeout and (share := report.milliseconds / 1000 / timeout) >= _CLOSE_TO_TIMEOUT:
                 status, key = "SLOW", f"sources.{name}" if name in gateway.config.sources else name

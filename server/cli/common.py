@@ -79,6 +79,10 @@ def write_json(value: object, *, indent: int | None = 2) -> None:
     write([_UNSAFE.sub(lambda found: f"\\u{ord(found[0]):04x}", lines), "\n"])
 
 
+def counted(count: int, noun: str, exact: bool = True) -> str:
+    return f"{'' if exact else 'about '}{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _drop_output() -> None:
     """Send standard output to the null device, since Python flushes it at exit and would fail again."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -10,7 +10,7 @@ import typer
 
 from florilegium.model.citations import CitationFormat
 from florilegium.model.errors import BadInput
-from florilegium.server.cli.common import ConfigOption, DataOption, sanitise, say, write
+from florilegium.server.cli.common import ConfigOption, DataOption, counted, sanitise, say, write
 from florilegium.server.cli.files import replace_file
 
 if TYPE_CHECKING:
@@ -94,9 +94,8 @@ def export(
                     replace_file(file, pieces)
         finally:
             runner.run(library.close())
-    written = f"{counts['written']:,} {'work' if counts['written'] == 1 else 'works'}"
     left_out = f" Invented samples left out: {counts['samples']}." if counts["samples"] else ""
-    say(f"Exported {written}{f' to {file}' if file else ''}.{left_out}")
+    say(f"Exported {counted(counts['written'], 'work')}{f' to {file}' if file else ''}.{left_out}")
 
 
 def _format(name: str | None, file: Path | None) -> CitationFormat:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from florilegium.model.errors import BadInput
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, err, out
+from florilegium.server.cli.common import ConfigOption, DataOption, Exit, counted, err, out
 
 if TYPE_CHECKING:
     from florilegium.formats import FileFormat
@@ -88,12 +88,12 @@ def _format_named(name: str) -> "FileFormat":
         raise typer.BadParameter(f"choose from {names}", param_hint="--format") from None
 
 
-async def _import_all(settings: "Config", files: list[Path], format: "FileFormat | None", encoding: str | None) -> Exit:
+async def _import_all(config: "Config", files: list[Path], format: "FileFormat | None", encoding: str | None) -> Exit:
     from florilegium.library.library import Library
     from florilegium.model.imports import ImportStatus
 
-    batches, place = [], settings.library
-    library = await Library.open(place.data, url=place.url, samples=place.samples)
+    batches, settings = [], config.library
+    library = await Library.open(settings.data, url=settings.url, samples=settings.samples)
     try:
         for file in files:
             try:
@@ -106,7 +106,8 @@ async def _import_all(settings: "Config", files: list[Path], format: "FileFormat
     if len(files) > 1:
         added = sum(each.added_count for each in batches)
         left_out = f", {problems:,} left out" if problems else ""
-        out.print(f"In all: {_records(imported)} from {len(batches)} of {len(files)} files, {added:,} new{left_out}.")
+        records = counted(imported, "record")
+        out.print(f"In all: {records} from {len(batches)} of {len(files)} files, {added:,} new{left_out}.")
     if not imported:
         return Exit.FAILED
     whole = sum(each.status is ImportStatus.FINISHED and each.imported_count > 0 for each in batches)
@@ -125,10 +126,11 @@ async def _import(library: "Library", file: Path, format: "FileFormat | None", e
         read_records(file, format, encoding) as reading,
         Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar,
     ):
-        task = bar.add_task(_shown(file.name), total=reading.size or None)
+        task = bar.add_task(_printable(file.name), total=reading.size or None)
 
         def advance(batch: "ImportBatch", position: int) -> None:
-            bar.update(task, completed=position, description=f"{batch.file_name}: {_records(batch.read_count)}")
+            description = f"{batch.file_name}: {counted(batch.read_count, 'record')}"
+            bar.update(task, completed=position, description=description)
 
         batch = await FileImport(library.db, library.documents, advance).run(file, reading, encoding)
 
@@ -141,7 +143,7 @@ async def _import(library: "Library", file: Path, format: "FileFormat | None", e
         _say(f'{file}: {more:,} more are in importBatch(id: "{batch.id}") {{ problems }}.')
     if batch.status is not ImportStatus.FINISHED:
         _say(f"Error: {file}: {batch.message or 'Another command has taken this import over.'}")
-    out.print(_shown(f"{file} ({batch.file_format}): {_summary(batch)}"), soft_wrap=True)
+    out.print(_printable(f"{file} ({batch.file_format}): {_summary(batch)}"), soft_wrap=True)
     return batch
 
 
@@ -154,18 +156,14 @@ def _summary(batch: "ImportBatch") -> str:
         "left out": batch.problem_count,
     }
     parts = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-    return f"{_records(batch.read_count)}{': ' if parts else ''}{parts}."
+    return f"{counted(batch.read_count, 'record')}{': ' if parts else ''}{parts}."
 
 
-def _records(count: int) -> str:
-    return f"{count:,} {'record' if count == 1 else 'records'}"
-
-
-def _shown(text: str) -> str:
+def _printable(text: str) -> str:
     from florilegium.library.imports.rows import printable
 
     return printable(text)
 
 
 def _say(text: str) -> None:
-    err.print(_shown(text), soft_wrap=True)
+    err.print(_printable(text), soft_wrap=True)

@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from florilegium.server.cli.common import sanitise
+from florilegium.server.cli.common import counted, sanitise
 
 _WIDE = 70  # in fewer columns, what stood side by side is stacked
 _TERMS_SHOWN = 8
@@ -74,13 +74,13 @@ def _summary(page: dict[str, Any]) -> str:
     if not shown and not total:
         return f"Nothing was found for {page['parsedQuery']}"
     if total is None:
-        return f"{_counted(shown, 'work')}{', and there are more' if page['pageInfo']['hasNextPage'] else ''}."
-    return f"{shown:,} of {_counted(total, 'work', page['totalIsExact'])}."
+        return f"{counted(shown, 'work')}{', and there are more' if page['pageInfo']['hasNextPage'] else ''}."
+    return f"{shown:,} of {counted(total, 'work', page['totalIsExact'])}."
 
 
 def _details(report: dict[str, Any], verbose: bool) -> list[str]:
     total = report["totalCount"]
-    found = "" if total is None else f"{_counted(total, 'record', report['totalIsExact'])} in "
+    found = "" if total is None else f"{counted(total, 'record', report['totalIsExact'])} in "
     details = [report["message"] or f"{found}{report['milliseconds']:,.0f} ms"]
     if report["stale"]:
         details.append("It is failing, so an earlier answer was used.")
@@ -114,10 +114,6 @@ def _notices(work: dict[str, Any]) -> list[tuple[str, str]]:
 def _authors(people: Sequence[dict[str, Any]]) -> str:
     names = [person["family"] or person["name"] for person in people[:4]]
     return f"{names[0]} et al." if len(names) > 3 else ", ".join(names)
-
-
-def _counted(count: int, noun: str, exact: bool = True) -> str:
-    return f"{'' if exact else 'about '}{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _joined(*parts: str | None) -> str:

@@ -32,7 +32,7 @@ def serve(
 
 
 def run_server(config: "Config", **flags: object) -> None:
-    """Flags that were given override the `[server]` table."""
+    """Serve until stopped. Flags that were given override the `[server]` table."""
     from florilegium.server.process import run
 
     server = config.server.model_copy(update={name: value for name, value in flags.items() if value is not None})

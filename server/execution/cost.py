@@ -112,7 +112,7 @@ class CostEstimator:
         return max(0, min(value, self._page_size)) if isinstance(value, int) else _ASSUMED_PAGE_SIZE
 
     def _list_argument_length(self, node: FieldNode) -> int | None:
-        """A list field with a list argument, such as `expandTerms`, gives an item for each."""
+        """Estimate a list's length from a list argument, since a field like `expandTerms` gives an item for each."""
         for argument in node.arguments or ():
             given = argument.value
             value = given.values if isinstance(given, ListValueNode) else self._variable(given)
