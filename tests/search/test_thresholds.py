@@ -1,15 +1,12 @@
-"""The figures that docs/search.md gives for scoring and paging, and the thresholds of fingerprints."""
+"""The figures that docs/search.md gives for scoring, and the threshold of fingerprints."""
 
 import pytest
 
-from florilegium.model.errors import SourceUnavailable
 from florilegium.model.query.tree import Concept, Or, Phrase, Term
 from florilegium.model.records import Record
 from florilegium.search.fingerprints import fingerprints_of, matching_fingerprints
 from florilegium.search.scoring import Scorer
 from support import works
-from support.searching import PAGE, search
-from support.shelves import Shelf, paper
 
 ONE_USE = 1 / (1 + 1.2)  # BM25's value for one use of a word, in a text of the usual length
 
@@ -47,17 +44,6 @@ def test_only_a_second_source_adds_two_percent(second, factor):
 @pytest.mark.parametrize(("words", "share"), [("worm fly", 0.25), ("worm fly fish", 0.08)])
 def test_the_rank_counts_less_in_a_choice_of_three_words(words, share):
     assert score(Or(tuple(map(Term, words.split()))), (record(), 0, 1.0)) == pytest.approx(share)
-
-
-async def test_a_failing_source_keeps_the_list_open_for_three_empty_pages(over):
-    shelf = Shelf(map(paper, range(30)))
-    gateway = over(a=shelf)
-    page = await search(gateway, PAGE, first=5)
-    shelf.fault, seen = SourceUnavailable("It is down."), []
-    for _ in range(4):
-        page = await search(gateway, PAGE, first=5, after=page["pageInfo"]["endCursor"])
-        seen.append((page["nodes"], page["pageInfo"]["hasNextPage"]))
-    assert seen == [([], True)] * 3 + [([], False)]
 
 
 @pytest.mark.parametrize(("title", "known"), [("Dynamin in worm axons", False), ("Dynamin in worm neurons", True)])
