@@ -4,6 +4,7 @@ from collections.abc import Awaitable
 from typing import TypeVar
 
 from florilegium.adapters.cantusdb.catalogue import Catalogue
+from florilegium.adapters.cantusdb.replies import WebPage
 from florilegium.model.chants.records import Genre, Office
 from florilegium.model.errors import BadReply, SourceError
 
@@ -16,8 +17,12 @@ _RARE_MELODY = (("notes", "anbmcl"), ("anywhere", "false"), ("transpose", "false
 async def check_routes(catalogue: Catalogue) -> str:
     """A summary of what the servers hold. If anything fails, the error names each thing that does not work."""
     database, index = catalogue.database, catalogue.index
-    numbers = await database.manuscript_numbers(cache=False)
     failures: list[tuple[str, SourceError]] = []
+    try:
+        numbers = await database.manuscript_numbers(cache=False)
+    except WebPage as page:  # any other failure of the first call is the whole server's
+        numbers = ()
+        failures.append(("The list of manuscripts", page))
 
     async def attempt(what: str, call: Awaitable[T], *, may_be_empty: bool = False) -> T | None:
         try:

@@ -176,6 +176,7 @@ async def test_html_on_one_route_blocks_no_other(connect):
         (["/source/11/csv/"], "A manuscript's inventory"),
         (["/json-node/", "/source/"], "`manuscript(id)`"),
         (["/ajax/melody-search/"], "Search by melody"),
+        (["/json-sources/"], "The list of manuscripts"),
         (["/json-cid/"], "Search by Cantus ID"),
     ],
 )
