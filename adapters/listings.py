@@ -4,8 +4,8 @@ from collections.abc import Awaitable, Callable, Mapping, Sequence
 
 from msgspec import Struct
 
-from florilegium.model.errors import bad_cursor
 from florilegium.model.imports import ImportPage, ImportRequest, Reject
+from florilegium.model.pages import counted_position
 from florilegium.model.records import Record
 
 IMPORT_TIMEOUT = 60.0  # seconds for one page of an import, which nobody is waiting for
@@ -30,12 +30,7 @@ class Listing(Struct, frozen=True):
 
 def counted(position: str | None) -> tuple[int, str]:
     """How many records came before a position, and the server's cursor there. The count keeps positions apart."""
-    if position is None:
-        return 0, "*"
-    read, _, cursor = position.partition(":")
-    if not (position.isascii() and read.isdigit() and len(read) <= 10 and cursor and cursor.isprintable()):
-        raise bad_cursor()
-    return int(read), cursor
+    return (0, "*") if position is None else counted_position(position)
 
 
 def import_page_size(request: ImportRequest, cap: int) -> int:

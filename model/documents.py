@@ -7,11 +7,11 @@ from typing import Generic, Protocol, TypeVar
 
 from msgspec import Struct
 
-from florilegium.model.importer import ImporterOptions
+from florilegium.model.extensions.importer import ImporterOptions
+from florilegium.model.extensions.summa import SummaOptions
+from florilegium.model.extensions.textpresso import TextpressoOptions
 from florilegium.model.query.tree import Identifier, Node
 from florilegium.model.records import Record
-from florilegium.model.summa import SummaOptions
-from florilegium.model.textpresso import TextpressoOptions
 
 P = TypeVar("P")
 

@@ -8,8 +8,8 @@ from typing import Protocol
 from msgspec import Struct
 
 from florilegium.model.errors import SourceRejected, SourceUnavailable
+from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.ids import encode_id
-from florilegium.model.importer import ImporterOptions
 from florilegium.model.records import Record
 
 

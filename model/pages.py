@@ -1,54 +1,91 @@
-"""One page of a list."""
+"""One page of a list, and the offsets by which lists are paged."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Generic, TypeVar
+from functools import cached_property
+from typing import Annotated, Generic, Self, TypeVar
 
 import msgspec
 
+from florilegium.model.errors import bad_cursor
 from florilegium.model.ids import decode_cursor, encode_cursor
 
 T = TypeVar("T")
+LAST_OFFSET = 2**31 - 1  # the servers count in signed 32-bit integers
+Offset = Annotated[int, msgspec.Meta(ge=0, le=LAST_OFFSET)]
 
-Offset = Annotated[int, msgspec.Meta(ge=0, lt=2**31)]
 
+@dataclass
+class Page(Generic[T]):
+    """A page as a GraphQL connection serves it. `cursor_after(n)` gives the cursor that follows its first n nodes."""
 
-@dataclass(slots=True)
-class PageInfo:
+    nodes: Sequence[T]
+    cursor_after: Callable[[int], str]
     has_next_page: bool
-    has_previous_page: bool
-    start_cursor: str | None = None
-    end_cursor: str | None = None
+    has_previous_page: bool = False
+    total_count: int | None = None
+    resumable: bool = False  # it has an `end_cursor` even when it is empty
+
+    @property
+    def page_info(self) -> Self:
+        return self
+
+    @property
+    def start_cursor(self) -> str | None:
+        return self.cursor_after(1) if self.nodes else None
+
+    @cached_property
+    def end_cursor(self) -> str | None:
+        return self.cursor_after(len(self.nodes)) if self.nodes or self.resumable else None
+
+    @property
+    def edges(self) -> "Sequence[Edge[T]]":
+        return [Edge(node, self, at) for at, node in enumerate(self.nodes)]
 
 
 @dataclass(slots=True)
 class Edge(Generic[T]):
-    cursor: str
+    """One node of a page. Its cursor is made only if it is selected."""
+
     node: T
-
-
-@dataclass(slots=True)
-class OffsetPage(Generic[T]):
-    """A connection over a list that is paged by offset. `kind` binds its cursors to that list."""
-
-    kind: str
-    offset: int
-    nodes: Sequence[T]
-    more: bool
-    total_count: int | None = None
+    page: Page[T]
+    at: int
 
     @property
-    def edges(self) -> list[Edge[T]]:
-        return [Edge(encode_cursor(self.kind, at), node) for at, node in enumerate(self.nodes, self.offset + 1)]
+    def cursor(self) -> str:
+        return self.page.cursor_after(self.at + 1)
 
-    @property
-    def page_info(self) -> PageInfo:
-        if not self.nodes:
-            return PageInfo(self.more, self.offset > 0)
-        start, end = (encode_cursor(self.kind, self.offset + n) for n in (1, len(self.nodes)))
-        return PageInfo(self.more, self.offset > 0, start, end)
+
+def offset_cursors(kind: str, offset: int, count: int, *, left_out: int = 0) -> Callable[[int], str]:
+    """`cursor_after` for `count` nodes from `offset` on. `kind` binds the cursors to their list.
+
+    Unreadable records that were `left_out` still take up places in the source's list, so the last cursor passes them.
+    """
+    return lambda n: encode_cursor(kind, offset + n + (left_out if n == count else 0))
+
+
+def key_cursors(kind: str, keys: Sequence[int]) -> Callable[[int], str]:
+    """`cursor_after` for nodes with these keys, for a list that grows while it is paged."""
+    return lambda n: encode_cursor(kind, keys[n - 1])
 
 
 def offset_after(cursor: str | None, kind: str) -> int:
-    """Where the page after an `OffsetPage` cursor starts."""
+    """Where the page after one of `offset_cursors` starts."""
     return 0 if cursor is None else decode_cursor(cursor, kind, Offset)
+
+
+def offset_of(position: str | None) -> int:
+    """A source's position as an offset. It passes through clients' cursors, so it is checked."""
+    if position is None:
+        return 0
+    if not (position.isascii() and position.isdigit() and len(position) <= 10 and int(position) <= LAST_OFFSET):
+        raise bad_cursor()
+    return int(position)
+
+
+def counted_position(position: str) -> tuple[int, str]:
+    """A position of the form "COUNT:CURSOR": how many records came before it, and the server's own cursor there."""
+    count, _, cursor = position.partition(":")
+    if not cursor or not cursor.isprintable():
+        raise bad_cursor()
+    return offset_of(count), cursor

@@ -5,10 +5,10 @@ from enum import Enum
 from msgspec import Struct
 
 from florilegium.model.confidence import Confidence
+from florilegium.model.extensions.importer import ImporterDetails
+from florilegium.model.extensions.summa import SummaDetails
+from florilegium.model.extensions.textpresso import TextpressoDetails
 from florilegium.model.ids import encode_id
-from florilegium.model.importer import ImporterDetails
-from florilegium.model.summa import SummaDetails
-from florilegium.model.textpresso import TextpressoDetails
 
 
 class WorkType(Enum):

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any
+from typing import Any, TypeVar
 
 from florilegium.model.chants import ChantSource
 from florilegium.model.documents import DocumentSource
@@ -11,6 +11,7 @@ from florilegium.model.errors import BadInput
 from florilegium.model.imports import ImportSource
 from florilegium.model.thesaurus import ThesaurusSource
 
+T = TypeVar("T")
 LIBRARY = "library"
 
 
@@ -61,3 +62,17 @@ class Sources:
         if name not in self._by_name:
             raise BadInput(f"There is no source {name[:60]!r}. The sources are: {', '.join(self._by_name)}.")
         return self._by_name[name]
+
+    def offering(self, protocol: type[T], name: str | None, kind: str) -> tuple[str, T]:
+        """The named source, or else the first, among those whose documents follow `protocol`, with its name.
+
+        `kind` is the setting that gives such a source, for the error messages.
+        """
+        roles: dict[str, object] = {source.name: source.roles.documents for source in self}
+        able = {each: role for each, role in roles.items() if isinstance(role, protocol)}
+        if not able:
+            raise BadInput(f'No source of this kind is configured. Add one with `kind = "{kind}"`.')
+        if name is not None and name not in able:
+            raise BadInput(f"There is no {kind} source {name[:60]!r}. Those of this kind are: {', '.join(able)}.")
+        name = next(iter(able)) if name is None else name
+        return name, able[name]

@@ -107,8 +107,8 @@ def _lost_space_after(inner: str, after: str, style: Style, stripped: bool, lost
     if is_words:
         if word in ("s", "es"):
             return False
-        may_be_prefix = inner.isalpha() and inner.islower() and not lost_before  # trans, in transmembrane
-        return is_capitalised or " " in inner or (stripped and not may_be_prefix)
+        may_be_prefix = inner.isalpha() and inner.islower()  # trans, in transmembrane
+        return is_capitalised or lost_before or " " in inner or (stripped and not may_be_prefix)
     if not stripped or not (is_capitalised or (word.islower() and (len(word) > 2 or word in FUNCTION_WORDS))):
         return False
     if is_capitalised or style is not Style.EMPHASIS:

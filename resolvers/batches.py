@@ -1,4 +1,8 @@
-"""A dataloader that waits once for a whole list of keys, where the usual kind makes a future for each."""
+"""A dataloader for whole lists of keys.
+
+strawberry's DataLoader makes a future for each key, which is most of the cost of a level of a thesaurus tree, and it
+cannot give cached values without an await.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence

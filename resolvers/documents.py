@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from florilegium.formats import write_records
+from florilegium.model.citations import CitationFormat
 from florilegium.model.documents import Wants
 from florilegium.model.errors import BadInput
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
-from florilegium.model.ids import decode_id, encode_cursor
-from florilegium.model.pages import OffsetPage
+from florilegium.model.ids import decode_id
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 from florilegium.resolvers.context import Context
@@ -14,7 +15,7 @@ from florilegium.resolvers.selection import Selection
 from florilegium.search.lookup import work_by_id, work_by_identifiers
 from florilegium.search.page import DocumentPage
 
-__all__ = ["DocumentPage", "document", "listed", "page_wants", "wants_of"]
+__all__ = ["DocumentPage", "cite", "document", "page_wants", "wants_of"]
 
 _LONGEST_IDENTIFIER = 500
 _NEED_ABSTRACT = frozenset({"abstract", "citation"})
@@ -46,15 +47,8 @@ def page_wants(context: Context, *connections: Selection) -> Wants:
     return wants_of(context, documents, abstract=any("abstractSegments" in edge for edge in edges))
 
 
-def listed(page: OffsetPage[Record]) -> DocumentPage:
-    """A list that is paged by offset, as a `DocumentConnection`."""
-    return DocumentPage(
-        page.nodes,
-        lambda count: encode_cursor(page.kind, page.offset + count),
-        page.more,
-        page.offset > 0,
-        page.total_count,
-    )
+def cite(record: Record, format: CitationFormat) -> str:
+    return "".join(write_records([record], format))
 
 
 async def document(

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from florilegium.model.errors import BadInput
-from florilegium.model.importer import ImporterOptions
-from florilegium.model.importer_service import ImporterPage, ImporterService
+from florilegium.model.extensions.importer import ImporterOptions
+from florilegium.model.extensions.importer_service import ImporterPage, ImporterService
 from florilegium.model.imports import ImportRequest, ImportSource
 from florilegium.model.limits import exceeded
 from florilegium.resolvers.context import Context

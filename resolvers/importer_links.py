@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from florilegium.model.importer import Formula, ImporterDetails, Instrument, Laboratory, Technique
+from florilegium.model.extensions.importer import Formula, ImporterDetails, Instrument, Laboratory, Technique
 
 
 class Linked:

@@ -1,45 +1,21 @@
 """Import batches."""
 
-from collections.abc import AsyncGenerator, Callable, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Generic, TypeVar
+from collections.abc import AsyncGenerator, Sequence
+from typing import Annotated
 
 import msgspec
 
 from florilegium.model.errors import BadInput
-from florilegium.model.ids import decode_cursor, decode_id, encode_cursor
-from florilegium.model.importer import ImporterOptions
+from florilegium.model.extensions.importer import ImporterOptions
+from florilegium.model.ids import decode_cursor, decode_id
 from florilegium.model.imports import ImportBatch, ImportProblem
-from florilegium.model.pages import Edge, PageInfo
+from florilegium.model.pages import Page, key_cursors
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.documents import DocumentPage, page_wants
 from florilegium.resolvers.importer import checked_request, import_source
 from florilegium.resolvers.selection import Selection
 
-T = TypeVar("T")
-
 _Key = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
-
-
-@dataclass(slots=True)
-class KeyedPage(Generic[T]):
-    """A connection whose cursors hold an item's key, so that paging stays right while the list grows."""
-
-    kind: str
-    key: Callable[[T], int]
-    nodes: Sequence[T]
-    more: bool
-    later: bool
-    total_count: int
-
-    @property
-    def edges(self) -> list[Edge[T]]:
-        return [Edge(encode_cursor(self.kind, self.key(node)), node) for node in self.nodes]
-
-    @property
-    def page_info(self) -> PageInfo:
-        ends = (encode_cursor(self.kind, self.key(node)) for node in (*self.nodes[:1], *self.nodes[-1:]))
-        return PageInfo(self.more, self.later, *ends)
 
 
 def _key(batch_id: str) -> int:
@@ -57,17 +33,19 @@ async def batch(context: Context, batch_id: str) -> ImportBatch | None:
     return await context.library.imports.get(_key(batch_id))
 
 
-async def batches(context: Context, first: int, after: str | None) -> KeyedPage[ImportBatch]:
+async def batches(context: Context, first: int, after: str | None) -> Page[ImportBatch]:
     size, kind = context.limits.checked_page_size(first), "importBatches"
     found, total = await context.library.imports.newest(_after(after, kind), size + 1)
-    return KeyedPage(kind, lambda each: each.key, found[:size], len(found) > size, after is not None, total)
+    return Page(
+        found[:size], key_cursors(kind, [each.key for each in found]), len(found) > size, after is not None, total
+    )
 
 
-async def problems(context: Context, of: ImportBatch, first: int, after: str | None) -> KeyedPage[ImportProblem]:
+async def problems(context: Context, of: ImportBatch, first: int, after: str | None) -> Page[ImportProblem]:
     size, kind = context.limits.checked_page_size(first), f"problems:{of.key}"
     found = await context.library.imports.problems(of.key, _after(after, kind) or 0, size + 1)
-    more = len(found) > size
-    return KeyedPage(kind, lambda each: each.position, found[:size], more, after is not None, of.problem_count)
+    cursors = key_cursors(kind, [each.position for each in found])
+    return Page(found[:size], cursors, len(found) > size, after is not None, of.problem_count)
 
 
 async def documents(
@@ -80,7 +58,7 @@ async def documents(
     )
     return DocumentPage(
         [work for _, work in found[:size]],
-        lambda count: encode_cursor(kind, found[count - 1][0]),
+        key_cursors(kind, [key for key, _ in found]),
         len(found) > size,
         after is not None,
         total,

@@ -10,7 +10,7 @@ from strawberry import Info
 
 from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
-from florilegium.model.pages import OffsetPage, offset_after
+from florilegium.model.pages import Page, offset_after, offset_cursors
 from florilegium.model.sources import LIBRARY
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
 from florilegium.resolvers.context import Context
@@ -74,20 +74,21 @@ async def entry_by_id(context: Context, node_id: str) -> Entry | None:
 
 async def search(
     info: Info[Context, Any], text: str, match: TermMatch, thesaurus: str | None, first: int, after: str | None
-) -> OffsetPage[Entry]:
+) -> Page[Entry]:
     count, text = info.context.limits.checked_page_size(first), _tidy(text)
     if len(text) > LONGEST_TERM:
         raise BadInput(f"`query` has {len(text)} characters; no term is longer than {LONGEST_TERM}.")
     kind = f"terms:{thesaurus or ''}:{match.value}:{text}"
     offset = offset_after(after, kind)
+    no_cursors = offset_cursors(kind, offset, 0)
     if not text:
-        return OffsetPage(kind, offset, (), False, 0)
+        return Page((), no_cursors, False, offset > 0, 0)
     with reporting(info):
         page = await (await info.context.once(Thesauri).chosen(thesaurus)).search(text, match, offset, count)
         more = offset + page.size < page.total and (page.size > 0 or not count)
-        # Unreadable entries take places too, and the last cursor must lie beyond them.
-        return OffsetPage(kind, offset + page.size - len(page.entries), page.entries, more, page.total)
-    return OffsetPage(kind, offset, (), False)
+        cursors = offset_cursors(kind, offset, len(page.entries), left_out=page.size - len(page.entries))
+        return Page(page.entries, cursors, more, offset > 0, page.total)
+    return Page((), no_cursors, False, offset > 0)
 
 
 async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[Named]:

@@ -5,16 +5,15 @@ from typing import Annotated
 import strawberry
 
 from florilegium.model import records as model
+from florilegium.model.citations import CitationFormat
 from florilegium.resolvers import documents
-from florilegium.resolvers.citations import cite
 from florilegium.resolvers.selection import selected
 from florilegium.resolvers.thesaurus import keyword_entry
-from florilegium.schema.citation import CitationFormat
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
 from florilegium.schema.importer_record import ImporterRecord
 from florilegium.schema.node import Node, loaded_by
-from florilegium.schema.summa import SummaRecord
-from florilegium.schema.textpresso import TextpressoRecord
+from florilegium.schema.summa_record import SummaRecord
+from florilegium.schema.textpresso_record import TextpressoRecord
 from florilegium.schema.thesaurus import ThesaurusEntry
 
 described_enum(
@@ -48,6 +47,16 @@ described_enum(
     RETRACTION="It retracts, withdraws or removes the work.",
     EXPRESSION_OF_CONCERN="It warns that the work may be unreliable.",
     CORRECTION="It corrects the work, or retracts a part of it.",
+)
+
+
+described_enum(
+    CitationFormat,
+    "A format that reference managers read. Each citation is a whole file of one record.",
+    RIS="RIS, for EndNote, Zotero, Mendeley and screening tools.",
+    BIBTEX="A BibTeX entry, in UTF-8.",
+    CSL_JSON="A CSL-JSON array of one item, for Pandoc and citeproc.",
+    CSV="A header and one row. No cell can become a spreadsheet formula.",
 )
 
 
@@ -135,7 +144,7 @@ class Document(_Description, Node):
     def citation(
         work: strawberry.Parent[model.Record], format: Annotated[CitationFormat, arg("The format to write.")]
     ) -> str:
-        return cite(work, format)
+        return documents.cite(work, format)
 
 
 @strawberry.type

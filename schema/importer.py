@@ -4,7 +4,7 @@ from typing import Annotated
 
 import strawberry
 
-from florilegium.model.importer_service import ImporterStatus
+from florilegium.model.extensions.importer_service import ImporterStatus
 from florilegium.resolvers import importer as resolvers
 from florilegium.resolvers.selection import selected
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served

@@ -2,8 +2,8 @@
 
 import strawberry
 
-from florilegium.model import importer as model
 from florilegium.model.confidence import Confidence
+from florilegium.model.extensions import importer as model
 from florilegium.resolvers.importer import checked_options
 from florilegium.resolvers.importer_links import Linked, linked
 from florilegium.resolvers.spending import within_cost_limit

@@ -1,16 +1,14 @@
-"""What only Textpresso offers."""
+"""Textpresso's search options, its corpora, and look-ups by accession."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import strawberry
 
-from florilegium.model import textpresso as model
-from florilegium.resolvers import papers
+from florilegium.model.extensions import textpresso as model
+from florilegium.resolvers import textpresso
 from florilegium.resolvers.selection import selected
 from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
-
-if TYPE_CHECKING:
-    from florilegium.schema.document import Document
+from florilegium.schema.document import Document
 
 described_enum(
     model.TextpressoScope,
@@ -47,20 +45,9 @@ class TextpressoOptions:
         )
 
 
-@strawberry.type(description="What Textpresso tells of a paper beyond the common fields.")
-class TextpressoRecord:
-    identifier: str = field("Textpresso's identifier, which is the path of its file.")
-    corpus: str | None = field("The corpus that holds it.")
-    accession: str | None = field("All its accessions in one string, such as its DOI and PMID.")
-    doc_type: str | None = field("The kind of paper, in the server's own words.")
-    full_text: str | None = field("The full text. It needs a superuser's token.")
-    matched_sentences: list[str] | None = field("The sentences that match, in order. It needs the scope SENTENCE.")
-    all_sentences: list[str] | None = field("Every sentence, in order. It needs a superuser's token.")
-
-
 @strawberry.type(description="What Textpresso holds under an accession.")
 class TextpressoLookup:
-    documents: list[Annotated["Document", strawberry.lazy("florilegium.schema.document")]] = field(
+    documents: list[Document] = field(
         "The paper, its supplements and its copies in other corpora, unmerged; at most 50."
     )
     warnings: list[str] = field("What was asked for and is missing.")
@@ -73,7 +60,7 @@ SourceName = Annotated[str | None, arg("The name of a Textpresso source; by defa
 class TextpressoQueries:
     @resolver("The corpora of a Textpresso source. It is null, with an error, if the source fails.")
     async def textpresso_corpora(self, info: Info, source: SourceName = None) -> list[str] | None:
-        return served(await papers.textpresso_corpora(info.context, source))
+        return served(await textpresso.source(info.context, source).corpora())
 
     @resolver("Look up a paper in a Textpresso source. It is null, with an error, if the source fails.")
     async def textpresso_lookup(
@@ -82,4 +69,4 @@ class TextpressoQueries:
         accession: Annotated[str, arg("A DOI, PMID or PMC id, the server's name for a paper, or a whole `accession`.")],
         source: SourceName = None,
     ) -> TextpressoLookup | None:
-        return served(await papers.textpresso_lookup(info.context, selected(info), source, accession))
+        return served(await textpresso.look_up(info.context, selected(info), source, accession))

@@ -64,14 +64,5 @@ def read_cursor(cursor: str, name: str, sources: int) -> CursorState:
     return state
 
 
-def offset_of(position: str | None) -> int:
-    """Parse the position of a source that pages by offset."""
-    if position is None:
-        return 0
-    if not (position.isascii() and position.isdigit() and len(position) < 10):
-        raise bad_cursor()
-    return int(position)
-
-
 def _checksum(packed: bytes) -> bytes:
     return blake2s(packed, digest_size=4).digest()

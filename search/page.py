@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from florilegium.model.pages import Edge, Page
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Node
 from florilegium.model.records import Record
@@ -14,14 +15,9 @@ from florilegium.search.reports import SourceReport
 
 
 @dataclass
-class DocumentPage:
-    """A page of any list of documents. `cursor_after(n)` gives the cursor that follows the first n of `nodes`."""
+class DocumentPage(Page[Record]):
+    """A page of any list of documents."""
 
-    nodes: Sequence[Record]
-    cursor_after: Callable[[int], str]
-    has_next_page: bool
-    has_previous_page: bool = False
-    total_count: int | None = None
     total_is_exact: bool = True
     reports: Sequence[SourceReport] = ()
     expansions: Sequence[object] = ()
@@ -30,23 +26,10 @@ class DocumentPage:
     expanded_query: Node | None = None
     scores: Sequence[float | None] = ()
     count_facets: Callable[[], Facets] | None = None
-    resumable: bool = False  # it has an `end_cursor` even when it is empty
-
-    @property
-    def page_info(self) -> "DocumentPage":
-        return self
 
     @property
     def parsed_query(self) -> str | None:
         return None if self.query is None else render(self.query)
-
-    @property
-    def start_cursor(self) -> str | None:
-        return self.cursor_after(1) if self.nodes else None
-
-    @cached_property
-    def end_cursor(self) -> str | None:
-        return self.cursor_after(len(self.nodes)) if self.nodes or self.resumable else None
 
     @property
     def edges(self) -> "list[DocumentEdge]":
@@ -65,16 +48,10 @@ class DocumentPage:
 
 
 @dataclass(slots=True)
-class DocumentEdge:
-    """One document of a page, with its cursor, score and highlights."""
+class DocumentEdge(Edge[Record]):
+    """One document of a page, with its score and highlights."""
 
-    node: Record
     page: DocumentPage
-    at: int
-
-    @property
-    def cursor(self) -> str:
-        return self.page.cursor_after(self.at + 1)
 
     @property
     def score(self) -> float | None:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from florilegium.model.documents import DocumentSource, Plan, SearchRequest, Sort
 from florilegium.model.errors import SourceStatus, Unsupported
+from florilegium.model.pages import offset_of
 from florilegium.model.query.algebra import EVERYTHING, conjuncts
 from florilegium.model.query.evaluation import evaluate, reads_any_text
 from florilegium.model.query.rendering import render
@@ -16,7 +17,7 @@ from florilegium.model.query.tree import Identifier, Years
 from florilegium.model.records import Record
 from florilegium.model.sources import Source
 from florilegium.model.trace import CacheState, traced
-from florilegium.search.cursors import SourceCursor, offset_of
+from florilegium.search.cursors import SourceCursor
 from florilegium.search.filters import DocumentFilter
 from florilegium.search.reports import GRACE, SourceReport, failure
 from florilegium.search.windows import SCAN_LIMIT, Window, year_key

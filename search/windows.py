@@ -6,8 +6,8 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from florilegium.model.documents import DocumentSource, Hits, Plan, Sort
+from florilegium.model.pages import offset_of
 from florilegium.model.records import Record
-from florilegium.search.cursors import offset_of
 
 SCAN_LIMIT = 1000  # records read for one page, where the gateway filters or sorts them
 _MAX_CALLS = 50

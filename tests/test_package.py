@@ -1,11 +1,14 @@
 """The wheel holds the whole product and nothing else, and runs away from the checkout."""
 
+import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
+from graphlib import TopologicalSorter
 
 import httpx
 import pytest
@@ -61,3 +64,22 @@ def test_the_tested_and_the_lowest_versions_are_within_every_range():
         versions = dict(line.split("==") for line in pins.split())
         for requirement in map(Requirement, project["dependencies"] + project["optional-dependencies"]["postgres"]):
             assert versions[requirement.name] in requirement.specifier, requirement
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    """Imports for type checking and strawberry's lazy types count too."""
+    modules = {
+        ".".join(("florilegium", *path.relative_to(ROOT).with_suffix("").parts)).removesuffix(".__init__"): path
+        for folder in FOLDERS
+        for path in (ROOT / folder).rglob("*.py")
+    }
+    graph = {}
+    for name, path in modules.items():
+        text, named = path.read_text(), set()
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.ImportFrom) and node.module in modules:
+                parts = (f"{node.module}.{alias.name}" for alias in node.names)
+                named |= {part if part in modules else node.module for part in parts}
+        graph[name] = named | set(re.findall(r'lazy\("([\w.]+)"', text))
+    assert "florilegium.model.records" in graph["florilegium.model.documents"]
+    TopologicalSorter(graph).prepare()  # raises CycleError, which names the circle

@@ -3,7 +3,7 @@
 from florilegium.adapters.http import Call, segment
 from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.model.errors import BadInput
-from florilegium.model.importer import ImporterOptions
+from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.imports import ImportRequest
 
 _DOCUMENTS = "/api/v1/documents"

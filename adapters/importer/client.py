@@ -11,7 +11,7 @@ from florilegium.adapters.importer.replies import onward_cursor, parse_info, par
 from florilegium.adapters.importer.routes import Routes
 from florilegium.adapters.importer.settings import SLOT, TOPIC, ImporterSettings
 from florilegium.model.errors import BadReply, SourceRejected, Unsupported
-from florilegium.model.importer_service import ImporterInfo, ImporterPage, ImporterStatus
+from florilegium.model.extensions.importer_service import ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import ImportRequest, SourceFailed
 
 _ABILITIES_SECONDS = 300

@@ -1,7 +1,7 @@
 """An importer's document, field by field. The real spelling comes first, then those of the API's page."""
 
 from florilegium.adapters.importer.fields import Fields
-from florilegium.model import importer as model
+from florilegium.model.extensions import importer as model
 
 
 def read_details(document: Fields, *, emails: bool, files: bool) -> model.ImporterDetails:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from florilegium.adapters.values import as_count
 from florilegium.model.confidence import Confidence
 from florilegium.model.emails import without_emails
-from florilegium.model.importer import RatedText
+from florilegium.model.extensions.importer import RatedText
 
 E = TypeVar("E", bound=Enum)
 

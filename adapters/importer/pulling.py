@@ -13,7 +13,7 @@ from florilegium.adapters.importer.query import native
 from florilegium.adapters.importer.replies import onward_cursor, successful
 from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.model.errors import BadInput, Unsupported
-from florilegium.model.importer_service import ImporterInfo, ImporterPage, ImporterStatus
+from florilegium.model.extensions.importer_service import ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import CursorExpired, ImportPage, ImportRequest, Reject, SourceFailed
 from florilegium.model.records import Record
 

@@ -7,14 +7,14 @@ from hashlib import blake2b
 
 from florilegium.adapters.importer.details import read_details
 from florilegium.adapters.importer.fields import Fields, Malformed
-from florilegium.model.identifiers import find_year, normalise_doi, normalise_orcid
-from florilegium.model.importer import (
+from florilegium.model.extensions.importer import (
     ImporterDetails,
     ImporterDocumentSubType,
     ImporterDocumentType,
     ImporterPerson,
     RatedText,
 )
+from florilegium.model.identifiers import find_year, normalise_doi, normalise_orcid
 from florilegium.model.imports import Reject
 from florilegium.model.markup import plain, plain_line
 from florilegium.model.names import parse_person

@@ -7,7 +7,7 @@ from florilegium.adapters.http import Reply
 from florilegium.adapters.importer.fields import Fields, Malformed
 from florilegium.adapters.importer.records import read_record
 from florilegium.model.errors import BadReply, SourceUnavailable, Unsupported
-from florilegium.model.importer_service import FieldState, ImporterInfo, ImporterPage, ImporterStatus
+from florilegium.model.extensions.importer_service import FieldState, ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import CursorExpired, SourceFailed
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ from florilegium.adapters.http import Call
 from florilegium.adapters.importer.calls import documents_call
 from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.model.errors import SourceRejected
-from florilegium.model.importer_service import ImporterPage, ImporterStatus
+from florilegium.model.extensions.importer_service import ImporterPage, ImporterStatus
 from florilegium.model.imports import CursorExpired, ImportRequest
 
 Send: TypeAlias = Callable[[Call], Awaitable[ImporterPage]]

@@ -11,10 +11,11 @@ from florilegium.adapters.importer.client import Client
 from florilegium.adapters.importer.query import translate
 from florilegium.adapters.importer.replies import onward_cursor
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
-from florilegium.model.errors import Unsupported, bad_cursor
-from florilegium.model.importer import ImporterOptions
-from florilegium.model.importer_service import ImporterPage, ImporterStatus
+from florilegium.model.errors import Unsupported
+from florilegium.model.extensions.importer import ImporterOptions
+from florilegium.model.extensions.importer_service import ImporterPage, ImporterStatus
 from florilegium.model.imports import CursorExpired, ImportRequest, SourceFailed
+from florilegium.model.pages import counted_position
 from florilegium.model.query.algebra import all_of, conjuncts
 from florilegium.model.query.tree import Identifier, Years
 from florilegium.model.records import Record
@@ -114,9 +115,4 @@ class Searcher:
 
 
 def _place(position: str | None) -> tuple[int, str | None]:
-    if position is None:
-        return 0, None
-    before, _, cursor = position.partition(":")
-    if not (cursor and before.isdecimal() and len(before) < 10):
-        raise bad_cursor()
-    return int(before), cursor
+    return (0, None) if position is None else counted_position(position)

@@ -8,8 +8,8 @@ from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
 from florilegium.model.documents import Hits, Sort
 from florilegium.model.errors import SourceRejected
+from florilegium.model.extensions.summa import SummaSearch
 from florilegium.model.records import Record
-from florilegium.model.summa import SummaSearch
 from florilegium.model.text import WRITTEN_WORD
 
 Ask: TypeAlias = Callable[[SummaSearch, int], Awaitable[Hits]]

@@ -7,9 +7,9 @@ from florilegium.adapters.summa.sorting import Key
 from florilegium.adapters.surnames import by_surnames
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
+from florilegium.model.extensions.summa import SummaField, SummaSearch
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, children, conjuncts, split, walk
 from florilegium.model.query.tree import And, Everything, Identifier, Node, Not, Phrase, Term, Years
-from florilegium.model.summa import SummaField, SummaSearch
 from florilegium.model.text import words
 
 _SPECIAL = re.compile(r'[-+&|!(){}\[\]^"~*?:\\/\s]')

@@ -9,11 +9,11 @@ from xml.sax.saxutils import unescape
 from msgspec.structs import replace
 
 from florilegium.adapters.summa.markup import local, prose_of, text_of, tree
+from florilegium.model.extensions.summa import DublinCore, DublinCoreValue, SummaDetails, SummaField
 from florilegium.model.identifiers import find_year, normalise_doi, normalise_pmid
 from florilegium.model.markup import plain, plain_line
 from florilegium.model.names import parse_people, parse_person
 from florilegium.model.records import Keyword, Person, Record, WorkType
-from florilegium.model.summa import DublinCore, DublinCoreValue, SummaDetails, SummaField
 
 SHORT_RECORDS = ("shortformat", "domsshortrecord")
 _PLACEHOLDERS = frozenset(

@@ -8,8 +8,8 @@ from florilegium.adapters.summa.markup import local, text_of, tree
 from florilegium.adapters.summa.records import SHORT_RECORDS, read_record
 from florilegium.model.documents import Hits
 from florilegium.model.errors import BadReply
+from florilegium.model.extensions.summa import SummaFacet, SummaSummary, SummaTag
 from florilegium.model.limits import LARGEST_INT
-from florilegium.model.summa import SummaFacet, SummaSummary, SummaTag
 
 _RECORD_START = re.compile(r"(?=<record\s[^<>]*\bscore=)")
 _FIELD_START = re.compile(r"(?=<field\s+name=)")

@@ -10,7 +10,7 @@ from florilegium.adapters.summa.failures import failure
 from florilegium.adapters.summa.markup import legal, local, mended
 from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.model.errors import BadReply, SourceRejected, SourceUnavailable
-from florilegium.model.summa import SummaSearch
+from florilegium.model.extensions.summa import SummaSearch
 
 _ENVELOPE = "http://schemas.xmlsoap.org/soap/envelope/"
 # Axis answers with a fault if SOAPAction is missing, although it is empty.

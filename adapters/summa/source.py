@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from florilegium.adapters.http import Reply, Upstream
-from florilegium.adapters.offsets import LAST_OFFSET, stretch
+from florilegium.adapters.offsets import stretch
 from florilegium.adapters.summa import soap
 from florilegium.adapters.summa.checking import check_index
 from florilegium.adapters.summa.markup import legal
@@ -15,9 +15,10 @@ from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import BadInput, SourceRejected
+from florilegium.model.extensions.summa import SummaSearch, SummaSummary
+from florilegium.model.pages import LAST_OFFSET
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
-from florilegium.model.summa import SummaSearch, SummaSummary
 
 _PAGE = 200
 _CANDIDATES = 20  # an id is searched as a phrase, which longer ids may hold too
@@ -81,7 +82,7 @@ class Summa:
         found = await self._holding(self._settings.identifier_field, identifier.value)
         return [record for record in found if getattr(record, identifier.scheme) == identifier.value]
 
-    async def search(self, search: SummaSearch, offset: int, count: int) -> tuple[Hits, SummaSummary]:
+    async def lucene_search(self, search: SummaSearch, offset: int, count: int) -> tuple[Hits, SummaSummary]:
         query = legal(search.query).strip()
         if not query:
             raise BadInput("`query` is empty. Give `*` to list everything.")

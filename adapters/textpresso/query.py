@@ -11,9 +11,9 @@ from florilegium.adapters.textpresso.keywords import Clause, Group, Word
 from florilegium.adapters.textpresso.lost_characters import lost_letter_warnings, with_stored_forms
 from florilegium.model.documents import Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import Unsupported
+from florilegium.model.extensions.textpresso import TextpressoOptions, TextpressoScope
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, conjuncts, split, walk, without_concepts
 from florilegium.model.query.tree import Identifier, Node, Phrase, Term, Years
-from florilegium.model.textpresso import TextpressoOptions, TextpressoScope
 
 Query: TypeAlias = dict[str, str | bool | tuple[str, ...]]
 

@@ -14,10 +14,10 @@ from florilegium.adapters.textpresso import text
 from florilegium.adapters.textpresso.accessions import identifiers_in
 from florilegium.model.documents import Hits
 from florilegium.model.errors import BadReply, SourceRejected
+from florilegium.model.extensions.textpresso import TextpressoDetails
 from florilegium.model.identifiers import find_year
 from florilegium.model.names import in_parts, parse_people
 from florilegium.model.records import Person, Record, WorkType
-from florilegium.model.textpresso import TextpressoDetails
 from florilegium.model.work_types import is_retracted, publication_type
 
 _DATE = re.compile(r"[0-9]{4}-(?:0[1-9]|1[0-2])(?:-(?:0[1-9]|[12][0-9]|3[01]))?")

@@ -11,7 +11,7 @@ from florilegium.model.chants.records import Chant, Kind, Resource, Siglum
 from florilegium.model.chants.source import BOOK_ORDER, Abilities, Found, Order, Search
 from florilegium.model.errors import BadInput, SourceError, Unsupported
 from florilegium.model.limits import exceeded
-from florilegium.model.pages import OffsetPage, offset_after
+from florilegium.model.pages import Page, offset_after, offset_cursors
 from florilegium.resolvers.chants.filters import filtered, located
 from florilegium.resolvers.chants.loaders import Loaders, attributes
 from florilegium.resolvers.context import Context
@@ -20,8 +20,10 @@ from florilegium.resolvers.selection import Selection
 _DEFAULT_SIZE = 20
 
 
-@dataclass(slots=True)
-class ResourcePage(OffsetPage[Resource]):
+@dataclass
+class ResourcePage(Page[Resource]):
+    """A page of chants, manuscripts or another Cantus type."""
+
     source: str = ""
     sent_query: str | None = None
     warnings: Sequence[str] = ()
@@ -95,7 +97,9 @@ async def listed(
     cursors = "chants:" + hashlib.blake2s(repr((source, kind, clause, order)).encode(), digest_size=6).hexdigest()
     offset, size = offset_after(after, cursors), limits.checked_page_size(first)
     if clause == c.NOTHING:
-        return ResourcePage(cursors, offset, (), False, 0, source, None, warnings)
+        return ResourcePage(
+            (), offset_cursors(cursors, offset, 0), False, offset > 0, 0, source=source, warnings=warnings
+        )
     wanted = _merged(selection.get("nodes", {}), selection.get("edges", {}).get("node", {}))
     search = Search(
         kind=kind,
@@ -116,7 +120,14 @@ async def listed(
         found = Found(total=None, warnings=(error.message,))
     nodes = await loaders.completed(found.records, wanted)
     return ResourcePage(
-        cursors, offset, nodes, found.more, found.total, source, found.sent_query, warnings + found.warnings
+        nodes,
+        offset_cursors(cursors, offset, len(nodes)),
+        found.more,
+        offset > 0,
+        found.total,
+        source=source,
+        sent_query=found.sent_query,
+        warnings=warnings + found.warnings,
     )
 
 

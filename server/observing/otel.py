@@ -13,10 +13,9 @@ from opentelemetry.sdk.trace.export import BatchSpanProcessor
 
 from florilegium.model.trace import UpstreamCall
 from florilegium.server.observing.logs import request_id
-from florilegium.server.observing.tracing import Tracing
 
 
-class OpenTelemetry(Tracing):
+class OpenTelemetry:
     """Tracing with OpenTelemetry.
 
     It uses the provider of an app that mounts the gateway. Otherwise it exports by OTLP, as the OTEL_* variables say.

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
+from typing import Protocol
 
 from florilegium.model.errors import ConfigError
 from florilegium.model.trace import UpstreamCall
 
 
-class Tracing:
-    """The tracing hooks. This base class does nothing, and is used when tracing is off."""
+class Tracing(Protocol):
+    """The hooks by which requests and upstream calls are traced."""
 
-    def request(self, headers: Mapping[str, str]) -> AbstractContextManager[object]:
-        return nullcontext()
+    def request(self, headers: Mapping[str, str]) -> AbstractContextManager[object]: ...
 
     def call(self, call: UpstreamCall) -> None:
         """Record a call that has just ended."""
@@ -20,9 +20,22 @@ class Tracing:
         """Send what is still buffered."""
 
 
+class NoTracing(Tracing):
+    """The hooks when tracing is off."""
+
+    def request(self, headers: Mapping[str, str]) -> AbstractContextManager[object]:
+        return nullcontext()
+
+    def call(self, call: UpstreamCall) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+
 def open_tracing(enabled: bool) -> Tracing:
     if not enabled:
-        return Tracing()
+        return NoTracing()
     try:
         from florilegium.server.observing.otel import OpenTelemetry
     except ModuleNotFoundError:

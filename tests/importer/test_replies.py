@@ -10,7 +10,7 @@ from florilegium.adapters.http import Reply
 from florilegium.adapters.importer.replies import parse_info, parse_page
 from florilegium.model.confidence import Confidence
 from florilegium.model.errors import SourceError
-from florilegium.model.importer_service import FieldState, ImporterStatus
+from florilegium.model.extensions.importer_service import FieldState, ImporterStatus
 from florilegium.model.records import WorkType
 from florilegium.resolvers.importer_links import linked
 from support.importing import parsed

@@ -11,7 +11,7 @@ from florilegium.library.library import Library
 from florilegium.model import matching
 from florilegium.model.confidence import Confidence
 from florilegium.model.documents import Wants
-from florilegium.model.importer import ImporterDetails, ImporterPerson, InlineFile
+from florilegium.model.extensions.importer import ImporterDetails, ImporterPerson, InlineFile
 from florilegium.model.matching import cluster
 from florilegium.model.matching import groups as matching_groups
 from florilegium.model.query.tree import Identifier, Phrase, Term

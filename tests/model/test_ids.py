@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id, encode_cursor, encode_id
-from florilegium.model.pages import OffsetPage, offset_after
+from florilegium.model.pages import Page, offset_after, offset_cursors
 
 
 @given(st.text())
@@ -30,6 +30,6 @@ def test_a_cursor_with_a_wrong_state_is_refused(cursor):
 
 
 def test_each_edge_resumes_after_itself():
-    page = OffsetPage("chants", 10, "abc", more=True)
+    page = Page("abc", offset_cursors("chants", 10, 3), True, True)
     assert [offset_after(edge.cursor, "chants") for edge in page.edges] == [11, 12, 13]
     assert offset_after(page.page_info.end_cursor, "chants") == 13

@@ -27,6 +27,7 @@ def test_jats_becomes_text():
     [
         ("A link between<i>Vibrio</i>Infection and tides", "A link between Vibrio Infection and tides"),
         ("Against<i>Vibrio fischeri</i>and<i>E. coli</i>K12", "Against Vibrio fischeri and E. coli K12"),
+        ("Spaces between<i>Vibrio</i>cells <i>in vivo</i>", "Spaces between Vibrio cells in vivo"),
         ("An Ant,<i>Atta texana</i>Buckley", "An Ant, Atta texana Buckley"),
         ("Load of<i>β</i>-Cells", "Load of β-Cells"),
         ("PPAR<i>γ</i>Agonists", "PPARγ Agonists"),

@@ -5,8 +5,8 @@ from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.sorting import Key
 from florilegium.model.documents import SourceOptions
 from florilegium.model.errors import Unsupported
+from florilegium.model.extensions.summa import SummaField, SummaOptions
 from florilegium.model.query.rendering import render
-from florilegium.model.summa import SummaField, SummaOptions
 from florilegium.sandbox import Sandbox
 from support.papers import PAPERS, exact_answers, odd_answers, request
 

@@ -3,7 +3,7 @@ import pytest
 from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.soap import search_call
 from florilegium.model.errors import SourceRejected
-from florilegium.model.summa import SummaSearch
+from florilegium.model.extensions.summa import SummaSearch
 from support.gateway import ask, refusal
 
 SEARCH = """query($q: String!, $sort: DocumentSort! = RELEVANCE, $o: SummaOptions) {

@@ -3,9 +3,9 @@ import pytest
 from florilegium.adapters.textpresso.query import plan_search
 from florilegium.model.documents import SearchRequest, Sort, SourceOptions
 from florilegium.model.errors import Unsupported
+from florilegium.model.extensions.textpresso import TextpressoOptions, TextpressoScope
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Concept, Everything, Or, Phrase, Term
-from florilegium.model.textpresso import TextpressoOptions, TextpressoScope
 from florilegium.sandbox import Sandbox
 from support.papers import PAPERS, exact_answers, odd_answers, request
 

@@ -1,13 +1,8 @@
 """What only Textpresso is asked and tells."""
 
-from collections.abc import Sequence
 from enum import Enum
-from typing import TYPE_CHECKING, Protocol
 
 from msgspec import Struct
-
-if TYPE_CHECKING:
-    from florilegium.model.documents import Hits, Wants
 
 
 class TextpressoScope(Enum):
@@ -53,11 +48,3 @@ class TextpressoDetails(Struct, frozen=True, omit_defaults=True, gc=False):
     def corpus(self) -> str | None:
         folder, slash, _ = self.identifier.partition("/")
         return folder if folder and slash else None
-
-
-class TextpressoSource(Protocol):
-    """What a Textpresso source offers beyond a `DocumentSource`."""
-
-    async def corpora(self) -> Sequence[str]: ...
-
-    async def by_accession(self, accession: str, wants: "Wants") -> "Hits": ...

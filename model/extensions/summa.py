@@ -1,11 +1,6 @@
 """What only Summa is asked and tells."""
 
-from typing import TYPE_CHECKING, Protocol
-
 from msgspec import Struct
-
-if TYPE_CHECKING:
-    from florilegium.model.documents import Hits
 
 
 class SummaField(Struct, frozen=True, gc=False):
@@ -81,10 +76,3 @@ class SummaSearch(Struct, frozen=True):
     query: str
     sort_key: str | None = None
     reverse: bool = False
-
-
-class SummaSource(Protocol):
-    """What a Summa source offers beyond a `DocumentSource`."""
-
-    async def search(self, search: SummaSearch, offset: int, count: int) -> "tuple[Hits, SummaSummary]":
-        """Run a query that a client wrote in Summa's own language."""
