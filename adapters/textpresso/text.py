@@ -37,6 +37,10 @@ _GREEK = re.compile(
       | (?<=[A-Za-z][A-Z]-.)                             # TGF-², NF-ºB
       | (?<=[A-Z]{3}[±²³])(?<!RMS±)(?![ ]?[0-9]|[ ]?S[DE]) # TNF±, but not BMI±SD
       | (?<=[ (][²³])(?=[ ][a-z])                        # the ² subunit
+      | (?<=[ (][²³])(?=[0-9a-z])                        # ²2, but not ³H
+      | (?<=[A-Za-z]º)(?=B)                              # IºB
+      | (?:(?<=[A-Z]{2}[±²³])|(?<=[A-Z]{2}[0-9][±²³])|(?<=[A-Z]{2}-[0-9][±²³]))
+        (?=[-),.]|[ ][a-z]{3})(?![ ]s(?:em|td|tand))     # eIF2±, IL-1², but not OD± standard error
     )""",
     re.VERBOSE,
 )

@@ -86,7 +86,8 @@ def sentence(sent):
     [
         "Müller’s ‘host–parasite’ model—“new”—at −80 °C and 3.4 Å",
         "β-catenin, α-tubulin, TGF-β, NF-κB, TNFα and the γ subunit of Δsir2, at 5 μM",
-        "5 ± 2 m², BMI±SD, R² = 0.9, ³H-thymidine, 20º, ¼ strength, p<0.05 and <i> as text",
+        "IκB, IL-1β, eIF2α kinase and the β2 subunit",
+        "OD± standard error, 5 ± 2 m², BMI±SD, R² = 0.9, ³H-thymidine, 20º, ¼ strength, p<0.05 and <i> as text",
     ],
 )
 def test_characters_cut_to_one_byte_are_restored(written):
