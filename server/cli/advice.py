@@ -10,6 +10,7 @@ _BY_CODE = {
     BadReply.code: "See that {url} is the {kind} API itself, and not a web page or a log-in page (sources.{name}.url).",
     SourceRejected.code: "The server at {url} is up. Correct its settings under [sources.{name}].",
 }
+_SOURCE_MAY_BE_DOWN = ("The proxy could not reach", "The proxy, or the source")
 
 
 def advice(config: Config, name: str, code: str | None, message: str, *, reached: bool) -> list[str]:
@@ -19,10 +20,8 @@ def advice(config: Config, name: str, code: str | None, message: str, *, reached
     settings = config.source_settings(name)
     general = _BY_CODE[code].format(url=settings.url, name=name, kind=settings.kind)
     if choose_proxy(settings.proxy, settings.url):
-        # The general advice would blame the source for what the message says of the proxy.
-        return (
-            [proxy_in_use(config, name)] if message.startswith("The proxy") else [general, proxy_in_use(config, name)]
-        )
+        only_the_proxy = message.startswith("The proxy") and not message.startswith(_SOURCE_MAY_BE_DOWN)
+        return [proxy_in_use(config, name)] if only_the_proxy else [general, proxy_in_use(config, name)]
     if reached:
         return [general]
     if settings.proxy is None and (variable := proxy_variable(settings.url)):

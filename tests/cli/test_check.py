@@ -6,9 +6,14 @@ import re
 import pytest
 
 from florilegium.adapters.base import Adapter
+from florilegium.adapters.http import Reply
+from florilegium.adapters.http.proxy_errors import reply_failure
+from florilegium.adapters.proxies import Proxy
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply
 from florilegium.model.sources import Roles
+from florilegium.server.cli.advice import advice
+from florilegium.server.config import parse_config
 from support.environment import free_port
 
 
@@ -108,3 +113,12 @@ def test_a_bad_certificate_file_stops_a_command_with_its_name(run, configure, mo
     monkeypatch.setenv("SSL_CERT_FILE", "missing.pem")
     ran = run(*command)
     assert ran.code == 2 and "SSL_CERT_FILE names missing.pem, which cannot be read" in ran.err
+
+
+def test_the_source_is_suspected_only_where_the_proxy_could_not_reach_it():
+    source = {"kind": "summa", "url": "http://127.0.0.1:1", "proxy": "http://127.0.0.1:2"}
+    config, proxy = parse_config({"sources": {"summa": source}}), Proxy("http", "127.0.0.1", 2)
+    for status, suspected in ((503, True), (407, False), (403, False)):
+        error = reply_failure(Reply(status, {"server": "squid"}, b""), proxy)
+        said = " ".join(advice(config, "summa", error.code, error.message, reached=False))
+        assert ("sources.summa.url" in said, "sources.summa.proxy" in said) == (suspected, True)
