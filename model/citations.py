@@ -4,6 +4,8 @@ from enum import Enum
 
 
 class CitationFormat(Enum):
+    """A file format that reference managers read."""
+
     RIS = "RIS"
     BIBTEX = "BIBTEX"
     CSL_JSON = "CSL_JSON"

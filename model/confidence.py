@@ -4,7 +4,7 @@ from enum import Enum
 
 
 class Confidence(Enum):
-    """From least to most sure."""
+    """How sure a source is of a value, from least to most."""
 
     TODO = "TODO"
     FOUND = "FOUND"

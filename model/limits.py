@@ -13,6 +13,8 @@ LARGEST_INT = 2**31 - 1  # that GraphQL can send
 
 @dataclass(frozen=True, slots=True)
 class Limits:
+    """The bounds on what one client may ask."""
+
     body_bytes: int = 1_000_000
     tokens: int = 5_000
     depth: int = 15

@@ -12,6 +12,8 @@ from florilegium.model.ids import encode_id
 
 
 class WorkType(Enum):
+    """The kind of a work."""
+
     ARTICLE = "ARTICLE"
     REVIEW = "REVIEW"
     PREPRINT = "PREPRINT"
@@ -34,7 +36,7 @@ class WorkType(Enum):
 
 
 class Person(Struct, frozen=True, omit_defaults=True, gc=False):
-    """`name` is as the source shows it; `family` and `given` are set only where the source tells them apart."""
+    """An author or editor. `name` is as the source shows it; `family` and `given` are set where it tells them apart."""
 
     name: str
     family: str | None = None
@@ -44,6 +46,8 @@ class Person(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Keyword(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A subject that an author or an indexer gave to a work."""
+
     value: str
     assigned: bool = False  # an indexer's MeSH heading, as opposed to a free keyword
     major: bool = False
@@ -68,7 +72,7 @@ class Notice(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):
-    """A missing value is None or empty, never "" or a placeholder.
+    """A work as one source describes it. A missing value is None or empty, never "" or a placeholder.
 
     A work merged from several records is a Record too: it has the best value of each field, the `source` and
     `source_id` of the record that names it, and all of them in `originals`.

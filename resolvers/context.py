@@ -18,6 +18,8 @@ T = TypeVar("T")
 
 @dataclass(slots=True)
 class Context:
+    """The sources, library, limits and rights of one request, and its dataloaders."""
+
     sources: Sources
     library: Library
     limits: Limits

@@ -22,6 +22,8 @@ __all__ = ["Arguments", "DocumentFilter", "search", "search_updates"]
 
 
 class Arguments(NamedTuple):
+    """The arguments of `search` and `searchUpdates`."""
+
     query: str
     sources: Sequence[str] | None
     operator: Operator

@@ -15,8 +15,8 @@ from florilegium.model.sources import LIBRARY
 from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import core_info
+from florilegium.resolvers.list_costs import within_cost_limit
 from florilegium.resolvers.selection import selected
-from florilegium.resolvers.spending import within_cost_limit
 from florilegium.resolvers.thesaurus_loaders import Thesauri, reporting
 
 _HELD_BY_LABELS = frozenset({"id", "term", "thesaurus", "source", "__typename"})
@@ -112,8 +112,8 @@ def _entries(info: Info[Context, Any], distinct: list[Label]) -> Sequence[Named]
     if any(label.thesaurus != first.thesaurus for label in distinct):
         return _load_apart(info, distinct)
     reader = info.context.once(Thesauri).reader(first.source, first.thesaurus)
-    at_hand = reader.by_term.at_hand([label.term for label in distinct])
-    return _load(info, distinct) if at_hand is None else _or_bare(at_hand, distinct)
+    cached = reader.by_term.cached([label.term for label in distinct])
+    return _load(info, distinct) if cached is None else _or_bare(cached, distinct)
 
 
 def linked_one(info: Info[Context, Any], label: Label) -> Named | Awaitable[Named]:

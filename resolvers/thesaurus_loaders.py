@@ -9,7 +9,7 @@ from strawberry import Info
 from florilegium.model.errors import BadInput, SourceError
 from florilegium.model.sources import LIBRARY, Source
 from florilegium.model.thesaurus import MESH, Entry, EntryPage, TermMatch, ThesaurusSource
-from florilegium.resolvers.batches import BatchLoader
+from florilegium.resolvers.batch_loader import BatchLoader
 from florilegium.resolvers.context import Context
 
 
@@ -58,6 +58,8 @@ class Reader:
 
 
 class Thesauri:
+    """The thesauri of all sources, with one request's dataloaders for each."""
+
     def __init__(self, context: Context) -> None:
         self._sources = context.sources
         self._readers: dict[tuple[str, str], Reader] = {}

@@ -9,6 +9,8 @@ LOG_LENGTH = 5000
 
 @dataclass(slots=True)
 class Call:
+    """One request that a stand-in received."""
+
     method: str
     path: str  # as sent: percent-encoded, without the query string
     query: str
@@ -24,6 +26,8 @@ class Call:
 
 @dataclass
 class Log:
+    """A stand-in's latest calls, and its counters."""
+
     calls: deque[Call] = field(default_factory=lambda: deque(maxlen=LOG_LENGTH))
     total: int = 0
     active: int = 0

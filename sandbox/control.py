@@ -15,30 +15,30 @@ from starlette.routing import Route
 
 from florilegium.sandbox.errors import SandboxError
 from florilegium.sandbox.faults import parse_fault
-from florilegium.sandbox.station import Station
+from florilegium.sandbox.server import StandInServer
 
 
-def build_control(stations: Mapping[str, Station]) -> Starlette:
-    def named(request: Request) -> Station:
-        if (name := request.path_params["name"]) not in stations:
-            raise HTTPException(404, f"No stand-in {name!r} is running. Choose from {', '.join(stations)}.")
-        return stations[name]
+def build_control(servers: Mapping[str, StandInServer]) -> Starlette:
+    def named(request: Request) -> StandInServer:
+        if (name := request.path_params["name"]) not in servers:
+            raise HTTPException(404, f"No stand-in {name!r} is running. Choose from {', '.join(servers)}.")
+        return servers[name]
 
     async def overview(request: Request) -> Response:
         if request.method == "DELETE":
-            for station in stations.values():
-                await station.reset()
-        return JSONResponse({name: _summary(station) for name, station in stations.items()})
+            for server in servers.values():
+                await server.reset()
+        return JSONResponse({name: _summary(server) for name, server in servers.items()})
 
     async def fault(request: Request) -> Response:
-        station = named(request)
-        await station.set_fault(parse_fault(await _object(request)) if request.method == "PUT" else None)
-        return JSONResponse(_summary(station))
+        server = named(request)
+        await server.set_fault(parse_fault(await _object(request)) if request.method == "PUT" else None)
+        return JSONResponse(_summary(server))
 
     async def switches(request: Request) -> Response:
-        station = named(request)
-        await station.configure(await _object(request))
-        return JSONResponse(_summary(station))
+        server = named(request)
+        await server.configure(await _object(request))
+        return JSONResponse(_summary(server))
 
     async def calls(request: Request) -> Response:
         # Headers are left out: they may hold a real token, sent here by mistake.
@@ -69,11 +69,11 @@ async def _object(request: Request) -> dict[str, Any]:
         raise SandboxError(f"The body must be a JSON object: {error}.") from None
 
 
-def _summary(station: Station) -> dict[str, Any]:
-    log, fault = station.log, station.fault
+def _summary(server: StandInServer) -> dict[str, Any]:
+    log, fault = server.log, server.fault
     spent = fault is None or (fault.times is not None and fault.times <= 0)
     return {
-        "url": station.listener.url,
+        "url": server.listener.url,
         "fault": None if spent else msgspec.to_builtins(fault),
         "calls": log.total,
         "active": log.active,

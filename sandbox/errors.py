@@ -2,8 +2,8 @@
 
 
 class SandboxError(ValueError):
-    """Bad data or a bad instruction. The message names the cause and the mend."""
+    """Bad data or a bad instruction. The message names the cause and how to fix it."""
 
 
 class Crash(Exception):
-    """Raised by a stand-in where the real server would die: the call is marked and its connection dropped."""
+    """A request on which the real server would die. The call is marked, and its connection dropped."""

@@ -34,6 +34,8 @@ FAULT_KINDS = (
 
 
 class Fault(msgspec.Struct, forbid_unknown_fields=True):
+    """A fault that is set on a stand-in, and the calls to which it applies."""
+
     kind: str
     times: Annotated[int, Meta(ge=1)] | None = None
     after: Annotated[int, Meta(ge=0)] = 0
@@ -51,7 +53,7 @@ class Fault(msgspec.Struct, forbid_unknown_fields=True):
         if self.kind == "redirect" and not _is_loopback(self.url or ""):
             raise ValueError("a redirect needs a loopback url, such as http://127.0.0.1:9000/")
 
-    def strikes(self, request: str) -> bool:
+    def applies_to(self, request: str) -> bool:
         """Counts one call, given as its address and body, and tells whether the fault applies to it."""
         if self.when and self.when not in request:
             return False

@@ -30,7 +30,7 @@ def whole(text: str) -> list[str]:
 
 
 class Field:
-    """Each row is a list of values, and a phrase never spans two of them. It is indexed on first use."""
+    """The index of one field, built on first use. Each row is a list of values, and no phrase spans two of them."""
 
     def __init__(self, rows: Iterable[Sequence[str]], analyse: Analyser) -> None:
         self._rows = rows

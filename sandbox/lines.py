@@ -32,7 +32,7 @@ def read_lines(path: Path, shape: type[T]) -> list[T]:
         except UnicodeDecodeError:
             raise SandboxError(f"{path}, line {number}: this is not UTF-8. Save the file as UTF-8.") from None
         except msgspec.ValidationError as error:
-            raise SandboxError(f"{path}, line {number}: {error}. Mend or remove that line.") from None
+            raise SandboxError(f"{path}, line {number}: {error}. Correct or remove that line.") from None
         except msgspec.DecodeError as error:
             raise SandboxError(f"{path}, line {number}: {error}. Each line must be one JSON object.") from None
     if not records:

@@ -12,7 +12,10 @@ HOST = "127.0.0.1"
 
 
 class Listener:
-    """Runs uvicorn's protocol without its Server, which neither gives an app its connection nor refuses new ones."""
+    """A loopback port that serves an ASGI app.
+
+    It runs uvicorn's protocol without its Server, which neither gives an app its connection nor refuses new ones.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self._config = Config(
@@ -31,18 +34,18 @@ class Listener:
     async def refuse(self) -> None:
         """Stops listening but keeps the port, so that no other program is handed it."""
         if self._server is not None:
-            self._hang_up()
+            self._disconnect()
             self._socket = _bound(self._port)
             # An aborted connection closes on the loop's next turn; until then a client could still write to it.
             await asyncio.sleep(0)
 
     async def close(self) -> None:
-        self._hang_up()
+        self._disconnect()
         await asyncio.sleep(0)
         if self._state.tasks:
             await asyncio.wait(self._state.tasks)
 
-    def _hang_up(self) -> None:
+    def _disconnect(self) -> None:
         if self._server is not None:
             self._server.close()
             self._server = None

@@ -24,10 +24,12 @@ _MAX_DEPTH = 100
 
 
 class QueryError(Exception):
-    """What Lucene calls a ParseException."""
+    """A query that cannot be parsed, which Lucene calls a ParseException."""
 
 
 class Index(Protocol):
+    """What the query parser needs of a search index."""
+
     def analyse(self, field: str, text: str) -> list[str]: ...
     def phrase(self, field: str, tokens: Sequence[str], slop: int) -> Scores: ...
     def where(self, field: str, accepts: Callable[[str], object]) -> Scores: ...
@@ -36,6 +38,8 @@ class Index(Protocol):
 
 @dataclass(frozen=True)
 class Syntax:
+    """The settings in which servers' Lucene parsers differ."""
+
     version: int  # 4 reserves the slash, and no longer reads a term of several words as a phrase
     max_clauses: int
     default_and: bool = False

@@ -15,6 +15,8 @@ SAMPLE = Path(__file__).with_name("papers.jsonl")
 
 
 class Author(msgspec.Struct, frozen=True):
+    """A person, or a group with a `literal` name."""
+
     family: str | None = None
     given: str | None = None
     literal: str | None = None
@@ -29,6 +31,8 @@ class Author(msgspec.Struct, frozen=True):
 
 
 class Paper(msgspec.Struct, frozen=True):
+    """One line of a file of papers."""
+
     title: str
     doi: str | None = None
     pmid: str | int | None = None

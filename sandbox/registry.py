@@ -15,8 +15,8 @@ _UNCAPPED = (("rate_limit", "100000"), ("max_concurrency", "16"))  # the default
 
 
 @dataclass(frozen=True)
-class Entry:
-    """How to build a stand-in with its `build_app(data, dialect)`, and how a gateway reaches it."""
+class StandIn:
+    """The description of a stand-in: what its `build_app(data, dialect)` takes, and how a gateway reaches it."""
 
     papers: bool = False  # `data` is the shared `Corpus`, not the data folder
     path: str = ""
@@ -28,12 +28,12 @@ class Entry:
 
 
 STAND_INS = {
-    "textpresso": Entry(papers=True, token=SUPERUSER_TOKEN, dialects=True),
-    "thesaurus": Entry(token=TOKEN),
-    "cantus": Entry(dialects=True),
-    "importer": Entry(papers=True),
-    "summa": Entry(papers=True, path="/search/services/SearchWS", settings=_SUMMA_FIELDS),
-    "europepmc": Entry(papers=True, path="/europepmc/webservices/rest", settings=_UNCAPPED, default=False),
-    "crossref": Entry(papers=True, settings=_UNCAPPED, default=False),
-    "cantusdb": Entry(second=("index_url", "/index"), default=False),
+    "textpresso": StandIn(papers=True, token=SUPERUSER_TOKEN, dialects=True),
+    "thesaurus": StandIn(token=TOKEN),
+    "cantus": StandIn(dialects=True),
+    "importer": StandIn(papers=True),
+    "summa": StandIn(papers=True, path="/search/services/SearchWS", settings=_SUMMA_FIELDS),
+    "europepmc": StandIn(papers=True, path="/europepmc/webservices/rest", settings=_UNCAPPED, default=False),
+    "crossref": StandIn(papers=True, settings=_UNCAPPED, default=False),
+    "cantusdb": StandIn(second=("index_url", "/index"), default=False),
 }

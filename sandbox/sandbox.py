@@ -18,7 +18,7 @@ from florilegium.sandbox.faults import parse_fault
 from florilegium.sandbox.listener import Listener
 from florilegium.sandbox.papers import Corpus
 from florilegium.sandbox.registry import STAND_INS
-from florilegium.sandbox.station import Station
+from florilegium.sandbox.server import StandInServer
 
 if sys.platform == "win32":
     from asyncio import new_event_loop
@@ -56,7 +56,7 @@ class Sandbox:
         self._dialect = dialect
         self._corpus = Corpus(self._data, papers)
         self._building = threading.Lock()
-        self._stations: dict[str, Station] = {}
+        self._servers: dict[str, StandInServer] = {}
 
     def __enter__(self) -> Self:
         self._loop = new_event_loop()
@@ -78,7 +78,7 @@ class Sandbox:
 
     def url(self, name: str) -> str:
         """What a source's `url` setting takes: the root, or for summa the SOAP endpoint."""
-        return self._station(name).listener.url + STAND_INS[name].path
+        return self._server(name).listener.url + STAND_INS[name].path
 
     def sources(self) -> dict[str, dict[str, Any]]:
         """The `[sources]` tables of a gateway that uses these stand-ins."""
@@ -97,38 +97,38 @@ class Sandbox:
     def load(self) -> None:
         """Loads all data now and not at each stand-in's first call, so that a `SandboxError` shows at once."""
         for name in self.names:
-            self._run(self._station(name).load())
+            self._run(self._server(name).load())
 
     def calls(self, name: str) -> Calls:
-        station = self._station(name)
+        server = self._server(name)
 
         async def snapshot() -> Calls:
-            return Calls(station.log)
+            return Calls(server.log)
 
         return self._run(snapshot())
 
     def fault(self, name: str, kind: str, **details: Any) -> None:
         """Sets a stand-in's fault, in place of any other. `details`: times, after, when, seconds, status, size, url."""
-        self._run(self._station(name).set_fault(parse_fault({"kind": kind, **details})))
+        self._run(self._server(name).set_fault(parse_fault({"kind": kind, **details})))
 
     def heal(self, name: str) -> None:
-        self._run(self._station(name).set_fault(None))
+        self._run(self._server(name).set_fault(None))
 
     def configure(self, name: str, /, **switches: Any) -> None:
         """Sets switches of a stand-in until the next reset."""
-        self._run(self._station(name).configure(switches))
+        self._run(self._server(name).configure(switches))
 
     def reset(self) -> None:
         """Clears faults, switches and logs, and drops the calls that a fault is holding."""
-        for station in self._stations.values():
-            self._run(station.reset())
+        for server in self._servers.values():
+            self._run(server.reset())
 
-    def _station(self, name: str) -> Station:
+    def _server(self, name: str) -> StandInServer:
         if name not in self.names:
             raise SandboxError(f"No stand-in {name!r} is running. Choose from {', '.join(self.names)}.")
-        if not self._stations:
+        if not self._servers:
             raise SandboxError("The sandbox is not running. Use it in a `with` block.")
-        return self._stations[name]
+        return self._servers[name]
 
     def _build(self, name: str) -> Starlette:
         # One at a time, since the paper stand-ins share the corpus and its indexes.
@@ -141,16 +141,16 @@ class Sandbox:
         return asyncio.run_coroutine_threadsafe(work, self._loop).result()
 
     def _listeners(self) -> list[Listener]:
-        return [self._control, *(station.listener for station in self._stations.values())]
+        return [self._control, *(server.listener for server in self._servers.values())]
 
     async def _start(self) -> None:
-        self._stations = {name: Station(name, partial(self._build, name)) for name in self.names}
-        self._control = Listener(build_control(self._stations))
+        self._servers = {name: StandInServer(name, partial(self._build, name)) for name in self.names}
+        self._control = Listener(build_control(self._servers))
         for listener in self._listeners():
             await listener.listen()
 
     async def _stop(self) -> None:
         for listener in self._listeners():
             await listener.close()
-        self._stations = {}
+        self._servers = {}
         await self._loop.shutdown_default_executor()

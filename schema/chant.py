@@ -21,7 +21,7 @@ from florilegium.schema.chant_lists import (
     filter_values,
     sort_order,
 )
-from florilegium.schema.common import After, Info, arg, field, resolver, served
+from florilegium.schema.common import After, Info, arg, as_declared, field, resolver
 
 
 def _one(declared: Any) -> Any:
@@ -71,6 +71,8 @@ class ChantSource:
 
 @strawberry.type
 class ChantQueries:
+    """The fields of `Query` for chants and the other Cantus types."""
+
     @resolver("Search or list chants. If the source fails, the list is empty and the response has an error.")
     async def chants(
         self,
@@ -94,7 +96,7 @@ class ChantQueries:
             after=after,
             report=partial(info.context.report, info=info),
         )
-        return served(page)
+        return as_declared(page)
 
     @resolver("Search or list manuscripts.")
     async def manuscripts(
@@ -118,11 +120,11 @@ class ChantQueries:
             first=first,
             after=after,
         )
-        return served(page)
+        return as_declared(page)
 
     @resolver("The sources of chants, with the default first.")
     def chant_sources(self, info: Info) -> list[ChantSource]:
-        return served(lists.offers(info.context))
+        return as_declared(lists.offers(info.context))
 
     cantus_search = _list(types.CantusResource, "Search every Cantus type at once. `type:feast` narrows it to one.")
     feasts = _list(types.Feast, "Search or list feasts.")

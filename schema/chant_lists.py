@@ -31,6 +31,8 @@ class Connection(Generic[T]):
 
 
 class CantusSortField(Enum):
+    """The fields to sort by. Each value is the name of an attribute of the records."""
+
     ID = "key"
     MANUSCRIPT = "manuscript"
     FOLIO = "folio"

@@ -18,7 +18,7 @@ from florilegium.schema.chant_lists import (
     filter_values,
     sort_order,
 )
-from florilegium.schema.common import After, Info, arg, field, resolver, served
+from florilegium.schema.common import After, Info, arg, as_declared, field, resolver
 from florilegium.schema.node import Node, loaded_by
 
 T = TypeVar("T", bound=type)
@@ -58,7 +58,7 @@ def _chants(reference: str) -> Any:
             first=first,
             after=after,
         )
-        return served(page)
+        return as_declared(page)
 
     return strawberry.field(chants, description=f"The chants of this {reference}.")
 
@@ -78,7 +78,7 @@ def _manuscripts(description: str, *references: str) -> Any:
             first=first,
             after=after,
         )
-        return served(page)
+        return as_declared(page)
 
     return strawberry.field(manuscripts, description=description)
 
@@ -195,7 +195,7 @@ class Manuscript(CantusResource):
     @resolver("The sides that have chants, in order. A Cantus server is asked once for each hundred of its chants.")
     @staticmethod
     async def folios(manuscript: strawberry.Parent[records.Manuscript], info: Info) -> list[Folio] | None:
-        return served(await info.context.once(Loaders).folios(manuscript))
+        return as_declared(await info.context.once(Loaders).folios(manuscript))
 
 
 @_resource("One chant at one place in one manuscript.")
@@ -255,4 +255,4 @@ class Chant(CantusResource):
             first=first,
             after=after,
         )
-        return served(page)
+        return as_declared(page)

@@ -35,7 +35,7 @@ def arg(description: str) -> Any:
 After = Annotated[str | None, arg("The `endCursor` of the page before.")]
 
 
-def served(record: object) -> T:  # type: ignore[type-var]
+def as_declared(record: object) -> T:  # type: ignore[type-var]
     """Pass a model record off as the schema type that describes it."""
     return cast(T, record)
 

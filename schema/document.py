@@ -9,7 +9,7 @@ from florilegium.model.citations import CitationFormat
 from florilegium.resolvers import documents
 from florilegium.resolvers.selection import selected
 from florilegium.resolvers.thesaurus import keyword_entry
-from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
+from florilegium.schema.common import Info, arg, as_declared, described_enum, field, resolver
 from florilegium.schema.importer_record import ImporterRecord
 from florilegium.schema.node import Node, loaded_by
 from florilegium.schema.summa_record import SummaRecord
@@ -87,7 +87,7 @@ class Keyword:
     @resolver("Its entry in the default thesaurus, if it has one.")
     @staticmethod
     async def entry(keyword: strawberry.Parent[model.Keyword], info: Info) -> ThesaurusEntry | None:
-        return served(await keyword_entry(info.context, keyword.value))
+        return as_declared(await keyword_entry(info.context, keyword.value))
 
 
 @strawberry.type
@@ -149,6 +149,8 @@ class Document(_Description, Node):
 
 @strawberry.type
 class DocumentQueries:
+    """The fields of `Query` for single documents."""
+
     @resolver(
         "One work, merged from all the sources that hold it. It is null if none does, "
         "and an error if it was not found while a source was failing."
@@ -160,4 +162,4 @@ class DocumentQueries:
         doi: Annotated[str | None, arg("A DOI, in any case, bare or as an address.")] = None,
         pmid: Annotated[str | None, arg("A PubMed id.")] = None,
     ) -> Document | None:
-        return served(await documents.document(info.context, selected(info), id, doi, pmid))
+        return as_declared(await documents.document(info.context, selected(info), id, doi, pmid))

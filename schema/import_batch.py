@@ -10,7 +10,7 @@ import strawberry
 from florilegium.model import imports as model
 from florilegium.resolvers import imports as resolvers
 from florilegium.resolvers.selection import selected
-from florilegium.schema.common import After, Info, PageInfo, arg, described_enum, field, resolver, served
+from florilegium.schema.common import After, Info, PageInfo, arg, as_declared, described_enum, field, resolver
 from florilegium.schema.document_connection import DocumentConnection
 from florilegium.schema.importer_record import ImporterOptions
 from florilegium.schema.node import Node, loaded_by
@@ -102,12 +102,12 @@ class ImportBatch(Node):
     @resolver("The works that hold its records, merged with all else that the library knows of them.")
     @staticmethod
     async def documents(batch: Batch, info: Info, first: First = 20, after: After = None) -> DocumentConnection:
-        return served(await resolvers.documents(info.context, selected(info), batch, first, after))
+        return as_declared(await resolvers.documents(info.context, selected(info), batch, first, after))
 
     @resolver("The records that were left out, each with its position and cause.")
     @staticmethod
     async def problems(batch: Batch, info: Info, first: First = 20, after: After = None) -> ImportProblemConnection:
-        return served(await resolvers.problems(info.context, batch, first, after))
+        return as_declared(await resolvers.problems(info.context, batch, first, after))
 
 
 @strawberry.type(description="A batch's place in a list.")
@@ -128,11 +128,11 @@ class ImportBatchConnection:
 class ImportQueries:
     @resolver("One import batch, or null if there is none with this id.")
     async def import_batch(self, info: Info, id: BatchId) -> ImportBatch | None:
-        return served(await _load(info, id))
+        return as_declared(await _load(info, id))
 
     @resolver("All import batches, newest first.")
     async def import_batches(self, info: Info, first: First = 20, after: After = None) -> ImportBatchConnection:
-        return served(await resolvers.batches(info.context, first, after))
+        return as_declared(await resolvers.batch_loader(info.context, first, after))
 
 
 @strawberry.type
@@ -149,15 +149,15 @@ class ImportMutations:
             emails=input.keep_emails,
             files=input.keep_files,
         )
-        return served(batch)
+        return as_declared(batch)
 
     @resolver("Stop an import, keeping what it has stored. One that has ended is left as it is.")
     async def cancel_import(self, info: Info, id: BatchId) -> ImportBatch:
-        return served(await resolvers.cancel(info.context, id))
+        return as_declared(await resolvers.cancel(info.context, id))
 
     @resolver("Go on with a failed or cancelled import from where it stopped. Any other is left as it is.")
     async def resume_import(self, info: Info, id: BatchId) -> ImportBatch:
-        return served(await resolvers.resume(info.context, id))
+        return as_declared(await resolvers.resume(info.context, id))
 
 
 @strawberry.type
@@ -166,4 +166,4 @@ class ImportSubscriptions:
     async def import_progress(self, info: Info, id: BatchId) -> AsyncGenerator[ImportBatch, None]:
         async with aclosing(resolvers.progress(info.context, id)) as states:
             async for batch in states:
-                yield served(batch)
+                yield as_declared(batch)

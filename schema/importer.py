@@ -7,7 +7,7 @@ import strawberry
 from florilegium.model.extensions.importer_service import ImporterStatus
 from florilegium.resolvers import importer as resolvers
 from florilegium.resolvers.selection import selected
-from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
+from florilegium.schema.common import Info, arg, as_declared, described_enum, field, resolver
 from florilegium.schema.document import Document
 from florilegium.schema.importer_record import ImporterFilter, ImporterOptions
 
@@ -63,9 +63,11 @@ Name = Annotated[str, arg("The name of a source of kind `importer`.")]
 
 @strawberry.type
 class ImporterQueries:
+    """The fields of `Query` for importers' own pages."""
+
     @resolver("What an importer says of itself.")
     async def importer_info(self, info: Info, importer: Name) -> ImporterInfo | None:
-        return served(await resolvers.service(info.context, importer).info())
+        return as_declared(await resolvers.service(info.context, importer).info())
 
     @resolver("One page from an importer, without storing it. With no `query` or `ids` it lists everything.")
     async def importer_page(
@@ -84,6 +86,6 @@ class ImporterQueries:
         options = ImporterOptions(
             start_id=start_id, start_year=start_year, start_month=start_month, year=year, filters=filters
         )
-        return served(
+        return as_declared(
             await resolvers.page(info.context, selected(info), importer, query, ids, options.to_model(), cursor)
         )

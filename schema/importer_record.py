@@ -6,8 +6,8 @@ from florilegium.model.confidence import Confidence
 from florilegium.model.extensions import importer as model
 from florilegium.resolvers.importer import checked_options
 from florilegium.resolvers.importer_links import Linked, linked
-from florilegium.resolvers.spending import within_cost_limit
-from florilegium.schema.common import Info, described_enum, field, resolver, served
+from florilegium.resolvers.list_costs import within_cost_limit
+from florilegium.schema.common import Info, as_declared, described_enum, field, resolver
 
 described_enum(
     Confidence,
@@ -86,12 +86,12 @@ class ImporterLaboratory(_Part):
     @resolver("The document's persons who work there.")
     @staticmethod
     def persons(part: strawberry.Parent[Linked], info: Info) -> list["ImporterPerson"]:
-        return served(within_cost_limit(info, part.persons))
+        return as_declared(within_cost_limit(info, part.persons))
 
     @resolver("The document's instruments that stand there.")
     @staticmethod
     def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
-        return served(within_cost_limit(info, part.instruments))
+        return as_declared(within_cost_limit(info, part.instruments))
 
 
 @strawberry.type(description="One person at one laboratory. Somebody with two affiliations is listed twice.")
@@ -124,12 +124,12 @@ class ImporterInstrument(_Part):
     @resolver("Its techniques, as far as the document lists them.")
     @staticmethod
     def techniques(part: strawberry.Parent[Linked], info: Info) -> list["ImporterTechnique"]:
-        return served(within_cost_limit(info, part.techniques))
+        return as_declared(within_cost_limit(info, part.techniques))
 
     @resolver("The samples that were measured on it.")
     @staticmethod
     def formulas(part: strawberry.Parent[Linked], info: Info) -> list["ImporterFormula"]:
-        return served(within_cost_limit(info, part.formulas))
+        return as_declared(within_cost_limit(info, part.formulas))
 
 
 @strawberry.type(description="An experimental technique.")
@@ -139,7 +139,7 @@ class ImporterTechnique(_Part):
     @resolver("The document's instruments that use it.")
     @staticmethod
     def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
-        return served(within_cost_limit(info, part.instruments))
+        return as_declared(within_cost_limit(info, part.instruments))
 
 
 @strawberry.type(description="A sample and its conditions, which are free text such as `10-80 C`.")
@@ -153,7 +153,7 @@ class ImporterFormula(_Part):
     @resolver("The instruments on which it was measured.")
     @staticmethod
     def instruments(part: strawberry.Parent[Linked], info: Info) -> list["ImporterInstrument"]:
-        return served(within_cost_limit(info, part.instruments))
+        return as_declared(within_cost_limit(info, part.instruments))
 
 
 @strawberry.type(description="A publisher named in an importer's document.")
@@ -220,24 +220,24 @@ class ImporterRecord:
     @resolver("The institutions.")
     @staticmethod
     def laboratories(details: Details) -> list[ImporterLaboratory]:
-        return served(linked(details.laboratories, details))
+        return as_declared(linked(details.laboratories, details))
 
     @resolver("The persons, once for each affiliation. The record's `authors` has each of them once.")
     @staticmethod
     def persons(details: Details) -> list[ImporterPerson]:
-        return served(linked(details.persons, details))
+        return as_declared(linked(details.persons, details))
 
     @resolver("The instruments.")
     @staticmethod
     def instruments(details: Details) -> list[ImporterInstrument]:
-        return served(linked(details.instruments, details))
+        return as_declared(linked(details.instruments, details))
 
     @resolver("The experimental techniques.")
     @staticmethod
     def techniques(details: Details) -> list[ImporterTechnique]:
-        return served(linked(details.techniques, details))
+        return as_declared(linked(details.techniques, details))
 
     @resolver("The samples.")
     @staticmethod
     def formulas(details: Details) -> list[ImporterFormula]:
-        return served(linked(details.formulas, details))
+        return as_declared(linked(details.formulas, details))

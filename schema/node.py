@@ -7,7 +7,7 @@ import strawberry
 
 from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
-from florilegium.schema.common import Info, arg, field, resolver, served
+from florilegium.schema.common import Info, arg, as_declared, field, resolver
 
 T = TypeVar("T", bound=type)
 
@@ -48,6 +48,8 @@ async def load_node(info: Info, node_id: str) -> object | None:
 
 @strawberry.type
 class NodeQueries:
+    """The fields of `Query` for anything that has an id."""
+
     @resolver("Anything that has an id, or null if it no longer exists.")
     async def node(self, info: Info, id: Annotated[strawberry.ID, arg("The `id` of a result.")]) -> Node | None:
-        return served(await load_node(info, id))
+        return as_declared(await load_node(info, id))

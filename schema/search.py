@@ -12,7 +12,7 @@ from florilegium.model.records import WorkType
 from florilegium.model.thesaurus import Expansion
 from florilegium.resolvers import search as resolvers
 from florilegium.resolvers.selection import selected
-from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
+from florilegium.schema.common import Info, arg, as_declared, described_enum, field, resolver
 from florilegium.schema.document import DocumentQueries
 from florilegium.schema.document_connection import DocumentConnection
 from florilegium.schema.importer_record import ImporterOptions
@@ -91,6 +91,8 @@ First = Annotated[int, arg("How many documents to give at most.")]
 
 @strawberry.type
 class SearchQueries(DocumentQueries):
+    """The fields of `Query` for searching."""
+
     @resolver("Ask the sources at once, and merge their results. A source that fails is named in `reports`.")
     async def search(
         self,
@@ -108,11 +110,13 @@ class SearchQueries(DocumentQueries):
     ) -> DocumentConnection:
         narrowing, own = _models(filter, options)
         arguments = resolvers.Arguments(query, sources, operator, expand, thesaurus, narrowing, sort, own, first, after)
-        return served(await resolvers.search(info.context, selected(info), arguments))
+        return as_declared(await resolvers.search(info.context, selected(info), arguments))
 
 
 @strawberry.type
 class SearchSubscriptions:
+    """The fields of `Subscription` for searching."""
+
     @strawberry.subscription(  # type: ignore[untyped-decorator]
         description="The first page of a search, source by source, ending with the merged page."
     )
@@ -133,7 +137,7 @@ class SearchSubscriptions:
         arguments = resolvers.Arguments(query, sources, operator, expand, thesaurus, narrowing, sort, own, first)
         async with aclosing(await resolvers.search_updates(info.context, selected(info), arguments)) as updates:
             async for update in updates:
-                yield served(update)
+                yield as_declared(update)
 
 
 def _models(

@@ -3,7 +3,7 @@
 import strawberry
 
 from florilegium.model import sources as model
-from florilegium.schema.common import Info, described_enum, field, resolver, served
+from florilegium.schema.common import Info, as_declared, described_enum, field, resolver
 
 described_enum(
     model.HealthState,
@@ -49,11 +49,13 @@ class Source:
     @resolver("How it has been answering lately.")
     @staticmethod
     def health(source: strawberry.Parent[model.Source]) -> SourceHealth:
-        return served(source.health())
+        return as_declared(source.health())
 
 
 @strawberry.type
 class SourceQueries:
+    """The fields of `Query` for the configured sources."""
+
     @resolver("Every source, in the configuration's order, with the library last.")
     def sources(self, info: Info) -> list[Source]:
-        return served(list(info.context.sources))
+        return as_declared(list(info.context.sources))

@@ -6,7 +6,7 @@ import strawberry
 
 from florilegium.model.extensions import summa as model
 from florilegium.resolvers import summa
-from florilegium.schema.common import Info, arg, field, resolver, served
+from florilegium.schema.common import Info, arg, as_declared, field, resolver
 from florilegium.schema.document_connection import DocumentConnection
 
 
@@ -59,6 +59,8 @@ class SummaResult:
 
 @strawberry.type
 class SummaQueries:
+    """The fields of `Query` for Summa."""
+
     @resolver("Ask one Summa source in its own language. It is null, with an error, if the source fails.")
     async def summa_search(
         self,
@@ -72,4 +74,4 @@ class SummaQueries:
         start_index: Annotated[int, arg("How many records to skip, if there is no `after`.")] = 0,
     ) -> SummaResult | None:
         search = model.SummaSearch(query, sort_key or None, reverse)
-        return served(await summa.search(info.context, source, search, first, after, start_index))
+        return as_declared(await summa.search(info.context, source, search, first, after, start_index))

@@ -7,7 +7,7 @@ import strawberry
 from florilegium.model.extensions import textpresso as model
 from florilegium.resolvers import textpresso
 from florilegium.resolvers.selection import selected
-from florilegium.schema.common import Info, arg, described_enum, field, resolver, served
+from florilegium.schema.common import Info, arg, as_declared, described_enum, field, resolver
 from florilegium.schema.document import Document
 
 described_enum(
@@ -58,9 +58,11 @@ SourceName = Annotated[str | None, arg("The name of a Textpresso source; by defa
 
 @strawberry.type
 class TextpressoQueries:
+    """The fields of `Query` for Textpresso."""
+
     @resolver("The corpora of a Textpresso source. It is null, with an error, if the source fails.")
     async def textpresso_corpora(self, info: Info, source: SourceName = None) -> list[str] | None:
-        return served(await textpresso.source(info.context, source).corpora())
+        return as_declared(await textpresso.source(info.context, source).corpora())
 
     @resolver("Look up a paper in a Textpresso source. It is null, with an error, if the source fails.")
     async def textpresso_lookup(
@@ -69,4 +71,4 @@ class TextpressoQueries:
         accession: Annotated[str, arg("A DOI, PMID or PMC id, the server's name for a paper, or a whole `accession`.")],
         source: SourceName = None,
     ) -> TextpressoLookup | None:
-        return served(await textpresso.look_up(info.context, selected(info), source, accession))
+        return as_declared(await textpresso.look_up(info.context, selected(info), source, accession))

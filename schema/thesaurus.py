@@ -8,7 +8,7 @@ from florilegium.model import thesaurus as model
 from florilegium.model.thesaurus import Expansion, TermMatch
 from florilegium.resolvers import expansion
 from florilegium.resolvers import thesaurus as lookups
-from florilegium.schema.common import Info, PageInfo, arg, described_enum, field, resolver, served
+from florilegium.schema.common import Info, PageInfo, arg, as_declared, described_enum, field, resolver
 from florilegium.schema.node import Node, loaded_by
 
 __all__ = ["Expansion", "TermExpansion", "ThesaurusEntry", "ThesaurusQueries"]
@@ -58,7 +58,7 @@ class ThesaurusLabel:
     @resolver("The term's own entry.")
     @staticmethod
     def entry(label: strawberry.Parent[model.Label], info: Info) -> "ThesaurusEntry | None":
-        return served(lookups.linked_one(info, label))
+        return as_declared(lookups.linked_one(info, label))
 
 
 @strawberry.type(description="One of an entry's places in the tree.")
@@ -94,32 +94,32 @@ class ThesaurusEntry(Node):
     @resolver("The heading to use: the entry itself, where it is a heading.")
     @staticmethod
     def preferred(entry: strawberry.Parent[model.Entry], info: Info) -> "ThesaurusEntry | None":
-        return served(lookups.linked_one(info, entry.use[0]) if entry.use else entry)
+        return as_declared(lookups.linked_one(info, entry.use[0]) if entry.use else entry)
 
     @resolver("The headings one level up, in any of its trees.")
     @staticmethod
     def broader(entry: strawberry.Parent[model.Entry], info: Info) -> list["ThesaurusEntry"]:
-        return served(lookups.linked(info, entry.broader))
+        return as_declared(lookups.linked(info, entry.broader))
 
     @resolver("The headings one level down, in any of its trees, each once.")
     @staticmethod
     def narrower(entry: strawberry.Parent[model.Entry], info: Info) -> list["ThesaurusEntry"]:
-        return served(lookups.linked(info, entry.narrower))
+        return as_declared(lookups.linked(info, entry.narrower))
 
     @resolver("Its see-also references.")
     @staticmethod
     def related(entry: strawberry.Parent[model.Entry], info: Info) -> list["ThesaurusEntry"]:
-        return served(lookups.linked(info, entry.related))
+        return as_declared(lookups.linked(info, entry.related))
 
     @resolver("Every heading to use in place of this synonym. It is empty for a heading.")
     @staticmethod
     def use(entry: strawberry.Parent[model.Entry], info: Info) -> list["ThesaurusEntry"]:
-        return served(lookups.linked(info, entry.use))
+        return as_declared(lookups.linked(info, entry.use))
 
     @resolver("The entries of its `synonyms`.")
     @staticmethod
     def use_for(entry: strawberry.Parent[model.Entry], info: Info) -> list["ThesaurusEntry"]:
-        return served(lookups.linked(info, entry.use_for))
+        return as_declared(lookups.linked(info, entry.use_for))
 
 
 @strawberry.type(description="A controlled vocabulary.")
@@ -132,7 +132,7 @@ class Thesaurus:
     @resolver("The top of its tree. It is empty where a remote thesaurus does not tell.")
     @staticmethod
     async def roots(thesaurus: strawberry.Parent[model.Thesaurus], info: Info) -> list[ThesaurusEntry]:
-        return served(await lookups.roots(info, thesaurus))
+        return as_declared(await lookups.roots(info, thesaurus))
 
 
 @strawberry.type(description="A thesaurus entry and its place in a list.")
@@ -159,6 +159,8 @@ class TermExpansion:
 
 @strawberry.type
 class ThesaurusQueries:
+    """The fields of `Query` for thesauri."""
+
     @resolver("The thesauri of every source, the default one's first.")
     async def thesauri(
         self,
@@ -167,7 +169,7 @@ class ThesaurusQueries:
             list[str] | None, arg("Only those of these databases, such as `medlineprof`, or `library` for `mesh`.")
         ] = None,
     ) -> list[Thesaurus]:
-        return served(await lookups.thesauri(info, databases))
+        return as_declared(await lookups.thesauri(info, databases))
 
     @resolver("The entry of one heading or synonym, or null if there is none.")
     async def thesaurus_entry(
@@ -176,7 +178,7 @@ class ThesaurusQueries:
         term: Annotated[str, arg("The whole term. `mesh` ignores case and accents; a remote thesaurus may not.")],
         thesaurus: ThesaurusName = None,
     ) -> ThesaurusEntry | None:
-        return served(await lookups.entry(info.context, term, thesaurus))
+        return as_declared(await lookups.entry(info.context, term, thesaurus))
 
     @resolver("The headings and synonyms that match a text, as for completing what a user types.")
     async def thesaurus_entries(
@@ -188,7 +190,7 @@ class ThesaurusQueries:
         first: Annotated[int, arg("How many entries to give.")] = 20,
         after: Annotated[str | None, arg("The cursor to go on from.")] = None,
     ) -> ThesaurusEntryConnection:
-        return served(await lookups.search(info, query, match, thesaurus, first, after))
+        return as_declared(await lookups.search(info, query, match, thesaurus, first, after))
 
     @resolver("What `search` would put in the place of each term, in the order given.")
     async def expand_terms(
@@ -198,4 +200,4 @@ class ThesaurusQueries:
         expand: Annotated[Expansion, arg("What to add.")] = Expansion.SYNONYMS,
         thesaurus: ThesaurusName = None,
     ) -> list[TermExpansion]:
-        return served(await expansion.expanded_terms(info, terms, expand, thesaurus))
+        return as_declared(await expansion.expanded_terms(info, terms, expand, thesaurus))

@@ -28,6 +28,8 @@ from florilegium.server.registry import find_adapter
 
 @dataclass(slots=True)
 class Gateway:
+    """A running gateway, on which operations are executed."""
+
     config: Config
     sources: Sources
     library: Library

@@ -27,14 +27,20 @@ class Run(Struct, frozen=True):
 
 
 class AllOf(Struct, frozen=True):
+    """The works that match every part."""
+
     parts: "tuple[Expression, ...]"
 
 
 class AnyOf(Struct, frozen=True):
+    """The works that match any part."""
+
     parts: "tuple[Expression, ...]"
 
 
 class Without(Struct, frozen=True):
+    """The works that match `kept` but not `dropped`."""
+
     kept: "Expression"
     dropped: "Expression"
 

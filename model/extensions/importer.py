@@ -8,11 +8,15 @@ from florilegium.model.confidence import Confidence
 
 
 class ImporterFilter(Struct, frozen=True):
+    """A parameter that is passed on to an importer as it is."""
+
     name: str
     value: str
 
 
 class ImporterOptions(Struct, frozen=True, omit_defaults=True):
+    """The dates and filters that narrow a request to an importer."""
+
     start_id: str | None = None
     start_year: int | None = None
     start_month: int | None = None
@@ -30,6 +34,8 @@ class ImporterOptions(Struct, frozen=True, omit_defaults=True):
 
 
 class ImporterDocumentType(Enum):
+    """The kind of a document, in an importer's terms."""
+
     PROPOSAL = "PROPOSAL"
     PUBLICATION = "PUBLICATION"
     PROCEEDING = "PROCEEDING"
@@ -42,20 +48,28 @@ class ImporterDocumentType(Enum):
 
 
 class ImporterDocumentSubType(Enum):
+    """Whether a document is a preprint or the final version."""
+
     PREPRINT = "PREPRINT"
     FINAL = "FINAL"
     UNKNOWN = "UNKNOWN"
 
 
 class Rated(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A part of a document, with the importer's confidence in it."""
+
     confidence: Confidence
 
 
 class RatedText(Rated, frozen=True):
+    """A text, with the importer's confidence in it."""
+
     value: str
 
 
 class Laboratory(Rated, frozen=True):
+    """An institution named in a document."""
+
     local_id: int | None = None
     name: str | None = None
     short_name: str | None = None
@@ -86,6 +100,8 @@ class ImporterPerson(Rated, frozen=True):
 
 
 class Instrument(Rated, frozen=True):
+    """An instrument used in the work."""
+
     local_id: int | None = None
     name: str | None = None
     short_name: str | None = None
@@ -95,12 +111,16 @@ class Instrument(Rated, frozen=True):
 
 
 class Technique(Rated, frozen=True):
+    """An experimental technique used in the work."""
+
     local_id: int | None = None
     name: str | None = None
     instrument_ids: tuple[int, ...] = ()
 
 
 class Formula(Rated, frozen=True):
+    """A sample, and the conditions under which it was measured."""
+
     local_id: int | None = None
     code: str | None = None
     consistence: str | None = None
@@ -111,18 +131,24 @@ class Formula(Rated, frozen=True):
 
 
 class Publisher(Rated, frozen=True):
+    """The publisher of a document."""
+
     name: str | None = None
     city: str | None = None
     address: str | None = None
 
 
 class FileLink(Rated, frozen=True):
+    """The address of a file that belongs to a document."""
+
     url: str | None = None
     url_type: str | None = None
     type: str | None = None
 
 
 class InlineFile(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A file that is sent within a document."""
+
     name: str | None = None
     mime_type: str | None = None
     md5: str | None = None
@@ -133,11 +159,15 @@ class InlineFile(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class AdditionalText(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A further text of a document, for searching."""
+
     text: str | None = None
     data_types: tuple[str, ...] = ()
 
 
 class ImporterDetails(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What an importer tells of a document beyond the common fields."""
+
     position: int | None = None  # in one result set, so it is never stored
     type: ImporterDocumentType | None = None
     sub_type: ImporterDocumentSubType | None = None

@@ -10,6 +10,8 @@ from florilegium.model.records import Record
 
 
 class ImporterStatus(Enum):
+    """The status of an importer's reply."""
+
     WORKING = "WORKING"
     FINISHED = "FINISHED"
     NOT_FOUND = "NOT_FOUND"
@@ -19,12 +21,14 @@ class ImporterStatus(Enum):
 
 
 class FieldState(Struct, frozen=True):
+    """What an importer says of one field of its documents."""
+
     name: str
     state: str
 
 
 class ImporterInfo(Struct, frozen=True):
-    """An ability is None where the importer does not say."""
+    """An importer's description of itself. A capability is None where it does not say."""
 
     name: str | None = None
     short_name: str | None = None
@@ -40,6 +44,8 @@ class ImporterInfo(Struct, frozen=True):
 
 
 class ImporterPage(Struct, frozen=True):
+    """One reply of an importer."""
+
     status: ImporterStatus
     items: tuple[Record | Reject, ...] = ()
     count: int | None = None
@@ -64,6 +70,8 @@ class ImporterPage(Struct, frozen=True):
 
 @runtime_checkable
 class ImporterService(Protocol):
+    """What an importer offers beyond an `ImportSource`."""
+
     async def info(self) -> ImporterInfo: ...
 
     async def page(self, request: ImportRequest, cursor: str | None) -> ImporterPage:

@@ -4,20 +4,28 @@ from msgspec import Struct
 
 
 class SummaField(Struct, frozen=True, gc=False):
+    """A field's name and a value."""
+
     name: str
     value: str
 
 
 class SummaOptions(Struct, frozen=True):
+    """The options of a search that only Summa takes."""
+
     filters: tuple[SummaField, ...] = ()
 
 
 class DublinCoreValue(Struct, frozen=True, omit_defaults=True, gc=False):
+    """One value of a Dublin Core element."""
+
     value: str
     language: str | None = None
 
 
 class DublinCore(Struct, frozen=True, omit_defaults=True, gc=False):
+    """The Dublin Core elements of a record."""
+
     title: tuple[DublinCoreValue, ...] = ()
     creator: tuple[DublinCoreValue, ...] = ()
     subject: tuple[DublinCoreValue, ...] = ()
@@ -36,6 +44,8 @@ class DublinCore(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class SummaDetails(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What Summa tells of a record beyond the common fields."""
+
     record_id: str | None = None
     index_id: str | None = None
     search_node: str | None = None
@@ -46,11 +56,15 @@ class SummaDetails(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class SummaTag(Struct, frozen=True, gc=False):
+    """One value of a facet, with its count."""
+
     value: str
     count: int | None
 
 
 class SummaFacet(Struct, frozen=True, gc=False):
+    """A field by which Summa counted the matches."""
+
     name: str
     tags: tuple[SummaTag, ...]
 
@@ -71,7 +85,7 @@ class SummaSummary(Struct, frozen=True):
 
 
 class SummaSearch(Struct, frozen=True):
-    """`query` is in Lucene's syntax. With no `sort_key` the order is by relevance."""
+    """A search in Lucene's syntax. With no `sort_key`, the order is by relevance."""
 
     query: str
     sort_key: str | None = None

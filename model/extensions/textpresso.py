@@ -6,7 +6,7 @@ from msgspec import Struct
 
 
 class TextpressoScope(Enum):
-    """Each value is the server's own name."""
+    """The part of a paper that is searched. Each value is the server's own name."""
 
     DOCUMENT = "document"
     SENTENCE = "sentence"
@@ -28,6 +28,8 @@ class TextpressoScope(Enum):
 
 
 class TextpressoOptions(Struct, frozen=True):
+    """The options of a search that only Textpresso takes."""
+
     scope: TextpressoScope = TextpressoScope.DOCUMENT
     corpora: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
@@ -37,6 +39,8 @@ class TextpressoOptions(Struct, frozen=True):
 
 
 class TextpressoDetails(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What Textpresso tells of a paper beyond the common fields."""
+
     identifier: str
     accession: str | None = None
     doc_type: str | None = None

@@ -18,6 +18,8 @@ _COMPARED = 30
 
 
 class Name(Struct, frozen=True, gc=False):
+    """An author's name, in the parts that matching compares."""
+
     surname: str  # the last word of the family name, since databases drop or move the others
     family: str  # all of its words, run together
     words: frozenset[str]  # of the whole name, for where family and given names were mistaken for each other

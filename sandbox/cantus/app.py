@@ -29,6 +29,8 @@ _ID = re.compile(r"(?![-_])[-\w]+(?<![-_])", re.ASCII)
 
 
 class Switches(msgspec.Struct, forbid_unknown_fields=True):
+    """The stand-in's switches."""
+
     hashed_ids: bool = False
 
 
@@ -50,7 +52,7 @@ def build_app(data: Path | None, dialect: str = "current", *, hashed_ids: bool =
     app = Starlette(routes=[Route("/{path:path}", serve, methods=_METHODS)])
     app.state.options = Switches(hashed_ids)
     app.state.busy, app.state.broken = _error(solr_failure()), _error(crash())
-    app.state.spoil = _with_first_record_spoilt
+    app.state.corrupt = _with_first_record_spoilt
     return app
 
 

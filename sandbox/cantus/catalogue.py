@@ -57,6 +57,8 @@ _DOCUMENTED_INDEXES: dict[str, type[WholeIndex]] = {
 
 
 class Catalogue:
+    """The records, with the indexes by which they are searched and sorted."""
+
     def __init__(self, records: list[Record], documented: bool) -> None:
         self._records, self._documented = records, documented
         self.by_id = {(record["type"], record["id"]): record for record in records}

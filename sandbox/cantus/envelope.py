@@ -16,6 +16,8 @@ _LINKS = {f"{link}_id": link for link in TARGETS}
 
 @dataclass(frozen=True)
 class Addresses:
+    """The URLs of resources below one root."""
+
     root: str
     documented: bool
 

@@ -18,18 +18,24 @@ class Term:
 
 @dataclass(frozen=True)
 class Wildcard:
+    """A word with `*` or `?` in it."""
+
     pattern: str
     """As `fnmatch` reads it."""
 
 
 @dataclass(frozen=True)
 class Fuzzy:
+    """A word that may differ by a few letters."""
+
     text: str
     edits: int
 
 
 @dataclass(frozen=True)
 class Range:
+    """The values between two bounds."""
+
     low: str | None
     high: str | None
     with_low: bool
@@ -41,6 +47,8 @@ Leaf = Term | Wildcard | Fuzzy | Range
 
 @dataclass
 class Clause:
+    """One part of a Boolean query, which must, may or must not match."""
+
     occurs: Literal["must", "may", "not"]
     field: str | None
     value: "Leaf | list[Clause]"

@@ -20,7 +20,7 @@ _END = "\0"  # of one value; no phrase reaches across it
 
 
 class WholeIndex:
-    """A value matches only whole, and in the same case."""
+    """An index in which a value matches only whole, and in the same case."""
 
     def __init__(self, values: Iterable[list[str]]) -> None:
         # The empty token keeps the place of a stop word.
@@ -89,13 +89,15 @@ def _near(tokens: list[str], words: list[tuple[int, str]], slop: int) -> bool:
 
 
 class IdIndex(WholeIndex):
-    """Digits go in the order of the numbers that they spell."""
+    """An index of ids, in which digits sort as the numbers that they spell."""
 
     def rank(self, token: str) -> tuple[int, str]:
         return len(token), token
 
 
 class NumberIndex(IdIndex):
+    """An index of whole numbers."""
+
     def analysed(self, text: str) -> list[str]:
         if not text.isdecimal():
             raise solr_failure()
@@ -103,6 +105,8 @@ class NumberIndex(IdIndex):
 
 
 class WordIndex(WholeIndex):
+    """An index of words, in which case does not matter."""
+
     def analysed(self, text: str) -> list[str]:
         return _WORD.findall(text.lower())
 
@@ -111,6 +115,8 @@ class WordIndex(WholeIndex):
 
 
 class LatinIndex(WordIndex):
+    """An index of words without the Latin stop words."""
+
     _STOP_WORDS = frozenset(
         re.findall(
             r"\w+",
@@ -125,7 +131,7 @@ class LatinIndex(WordIndex):
 
 
 class EnglishIndex(WordIndex):
-    """Solr holds the Porter stems of all but the commonest English words. A wildcard is compared with those stems."""
+    """An index of the Porter stems of all but the commonest English words. Wildcards are compared with the stems."""
 
     _STOP_WORDS = frozenset(
         re.findall(
@@ -141,7 +147,7 @@ class EnglishIndex(WordIndex):
 
 
 class MelodyIndex(WordIndex):
-    """Solr holds each run of 2 to 15 characters of a melody without its hyphens."""
+    """An index of each run of 2 to 15 characters of a melody without its hyphens."""
 
     def analysed(self, text: str) -> list[str]:
         return super().analysed(text.replace("-", ""))

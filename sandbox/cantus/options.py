@@ -16,6 +16,8 @@ _MOST_PER_PAGE = 100
 
 @dataclass(frozen=True)
 class Options:
+    """The paging, order and fields that a request asks for."""
+
     include_resources: bool
     fields: set[str]
     per_page: int

@@ -14,6 +14,8 @@ Record = dict[str, Any]
 
 
 class ResourceType(NamedTuple):
+    """One type of Cantus resource, and the fields that Abbot sends for it."""
+
     plural: str
     own: str = "name description"
     links: str = ""

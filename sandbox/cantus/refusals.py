@@ -2,6 +2,8 @@
 
 
 class Refusal(Exception):
+    """An error reply, with its status and reason."""
+
     def __init__(self, status: int, reason: str, headers: dict[str, str] | None = None) -> None:
         self.status, self.reason, self.headers = status, reason, headers
 

@@ -77,7 +77,7 @@ def build_app(data: Path | None, dialect: str) -> Starlette:
         ],
         middleware=[Middleware(_html_routes)],
     )
-    app.state.options, app.state.spoil = Options(), _spoil
+    app.state.options, app.state.corrupt = Options(), _corrupt
     return app
 
 
@@ -246,7 +246,7 @@ def _marked(body: object) -> Response:
     return Response(codecs.BOM_UTF8 * 2 + (json.dumps(body).encode() if body else b"\r\n"), media_type="text/html")
 
 
-def _spoil(content: bytes) -> bytes:
+def _corrupt(content: bytes) -> bytes:
     """Takes the id from one row of a list."""
     if content.startswith(CSV_COLUMNS[0].encode()):
         head, _, last = content.rstrip().rpartition(b",")

@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from florilegium.sandbox.crossref.works import Invalid, Works, work
+from florilegium.sandbox.crossref.works import ValidationFailure, Works, work
 from florilegium.sandbox.papers import Corpus
 
 _PARAMETERS = {"filter", "rows", "offset", "cursor", "sort", "order", "select", "mailto"}
@@ -26,6 +26,8 @@ _OPEN_CURSORS = 1000
 
 
 class Options(Struct, frozen=True, forbid_unknown_fields=True):
+    """The stand-in's switches."""
+
     abstracts: bool = False
     rate_limits: bool = False
     deepest: int = 10_000
@@ -55,7 +57,7 @@ def build_app(corpus: Corpus, dialect: str) -> Starlette:
             elif cursor in cursors and now - cursors[cursor][1] < options.cursor_lifetime:
                 start = cursors[cursor][0]
             else:
-                raise Invalid("cursor-invalid", cursor, 404)
+                raise ValidationFailure("cursor-invalid", cursor, 404)
             cursors[cursor] = (start + size, now)
             if len(cursors) > _OPEN_CURSORS:
                 del cursors[next(iter(cursors))]
@@ -69,7 +71,7 @@ def build_app(corpus: Corpus, dialect: str) -> Starlette:
 
     async def single(request: Request) -> Response:
         if unknown := request.query_params.keys() - {"mailto"}:
-            raise Invalid("parameter-not-allowed", unknown.pop())
+            raise ValidationFailure("parameter-not-allowed", unknown.pop())
         row = works.by_doi.get(request.path_params["doi"].lower())
         if row is None:
             return PlainTextResponse("Resource not found.", 404)
@@ -80,8 +82,8 @@ def build_app(corpus: Corpus, dialect: str) -> Starlette:
         arrivals.clear()
 
     routes = [Route("/works", listing), Route("/works/{doi:path}", single)]
-    app = Starlette(routes=routes, exception_handlers={Invalid: _refusal})
-    app.state.options, app.state.reset, app.state.spoil = Options(), reset, _spoil
+    app = Starlette(routes=routes, exception_handlers={ValidationFailure: _refusal})
+    app.state.options, app.state.reset, app.state.corrupt = Options(), reset, _corrupt
     return app
 
 
@@ -95,29 +97,29 @@ def _pool(request: Request) -> str:
 def _checked(params: Mapping[str, str], queries: set[str], deepest: int) -> tuple[int, int]:
     """`rows` and `offset`, if the request is valid."""
     for name in params.keys() - _PARAMETERS - queries:
-        raise Invalid("unknown-parameter", name)
+        raise ValidationFailure("unknown-parameter", name)
     for name in set(params.get("select", "DOI").split(",")) - _SELECTABLE:
-        raise Invalid("select-not-available", name)
+        raise ValidationFailure("select-not-available", name)
     size, start, sort = params.get("rows", "20"), params.get("offset", "0"), params.get("sort", "score")
     if not (size.isdecimal() and start.isdecimal()) or int(size) > 1000 or int(start) + int(size) > deepest:
-        raise Invalid("integer-not-valid", f"{start}+{size}")
+        raise ValidationFailure("integer-not-valid", f"{start}+{size}")
     if sort not in _SORTS or params.get("order", "desc") not in ("asc", "desc"):
-        raise Invalid("sort-criteria-not-available", sort)
+        raise ValidationFailure("sort-criteria-not-available", sort)
     if "cursor" in params and "offset" in params:
-        raise Invalid("cursor-with-offset-or-sample", "offset")
+        raise ValidationFailure("cursor-with-offset-or-sample", "offset")
     if "cursor" in params and sort in ("issued", "published"):
-        raise Invalid("sort-criteria-incompatible-with-cursor", "sort")
+        raise ValidationFailure("sort-criteria-incompatible-with-cursor", "sort")
     return int(size), int(start)
 
 
 def _refusal(request: Request, error: Exception) -> Response:
-    assert isinstance(error, Invalid)
+    assert isinstance(error, ValidationFailure)
     complaint = {"type": error.code, "value": error.value, "message": "The request is not valid."}
     kind = "validation-failure" if error.status == 400 else "resource-failure"
     return JSONResponse({"status": "failed", "message-type": kind, "message": [complaint]}, error.status)
 
 
-def _spoil(content: bytes) -> bytes:
+def _corrupt(content: bytes) -> bytes:
     body = json.loads(content)
     if found := body["message"].get("items"):
         found[len(found) // 2] = {"DOI": None, "title": 7}

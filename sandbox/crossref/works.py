@@ -15,7 +15,7 @@ _SPECIES = re.compile(r" ?\b(C\. elegans|Caenorhabditis elegans|Drosophila|Chlam
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-[0-9]{2})?)?")
 
 
-class Invalid(Exception):
+class ValidationFailure(Exception):
     """A validation failure, with Crossref's code for it."""
 
     def __init__(self, code: str, value: str, status: int = 400) -> None:
@@ -54,6 +54,8 @@ def _type(paper: Paper) -> str:
 
 
 class Works:
+    """The papers, with the indexes behind Crossref's query parameters."""
+
     def __init__(self, corpus: Corpus) -> None:
         self.papers = corpus.papers
         self.by_doi = {paper.doi.lower(): row for row, paper in enumerate(self.papers) if paper.doi}
@@ -105,7 +107,7 @@ def _month(paper: Paper) -> int:
 def _filter(name: str, value: str) -> Callable[[Paper], bool]:
     if name in ("from-pub-date", "until-pub-date"):
         if not (date := _DATE.fullmatch(value)):
-            raise Invalid("date-not-valid", value)
+            raise ValidationFailure("date-not-valid", value)
         if name == "from-pub-date":
             return lambda paper: _month(paper) >= int(date[1]) * 100 + int(date[2] or 1)
         return lambda paper: bool(paper.year) and _month(paper) <= int(date[1]) * 100 + int(date[2] or 12)
@@ -117,5 +119,5 @@ def _filter(name: str, value: str) -> Callable[[Paper], bool]:
         "has-abstract": lambda paper: bool(paper.abstract) == (value in ("true", "t", "1")),
     }
     if name not in tests:
-        raise Invalid("filter-not-available", name)
+        raise ValidationFailure("filter-not-available", name)
     return tests[name]

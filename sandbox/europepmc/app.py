@@ -55,7 +55,7 @@ def build_app(corpus: Corpus, dialect: str) -> Starlette:
     app = Starlette(routes=[Route("/europepmc/webservices/rest/search", search)])
     app.state.busy = _error(503, "The search is unavailable.", status=503)
     app.state.broken = JSONResponse(_VERSION)
-    app.state.spoil = _spoil
+    app.state.corrupt = _corrupt
     return app
 
 
@@ -71,7 +71,7 @@ def _start(mark: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def _spoil(content: bytes) -> bytes:
+def _corrupt(content: bytes) -> bytes:
     body = json.loads(content)
     if results := body.get("resultList", {}).get("result"):
         results[len(results) // 2] = {"id": None, "title": {}}

@@ -20,6 +20,8 @@ def _title(text: str) -> list[str]:
 
 
 class Engine:
+    """A search engine with Europe PMC's fields."""
+
     def __init__(self, corpus: Corpus) -> None:
         self._papers = papers = corpus.papers
         names = [identity(*each) for each in enumerate(papers)]

@@ -61,7 +61,7 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
     )
     app.state.busy = failing("BUSY", "the source is throttling requests")
     app.state.broken = failing("ERROR", "java.net.ConnectException: source-3.internal.example.org")
-    app.state.spoil = _spoil
+    app.state.corrupt = _corrupt
     app.state.reset = results.forget
     return app
 
@@ -103,7 +103,7 @@ def _json(content: Json) -> Response:
     return Response(msgspec.json.encode(content), media_type="application/json")
 
 
-def _spoil(content: bytes) -> bytes:
+def _corrupt(content: bytes) -> bytes:
     reply = msgspec.json.decode(content)
     if data := reply.get("data"):
         data[len(data) // 2] = {"id": "x", "sourceId": [], "title": [7], "persons": "nobody"}

@@ -22,7 +22,7 @@ _MAX_DEPTH = 50
 
 
 class BadQuery(Exception):
-    """The source would refuse it."""
+    """A query that the importer's source would refuse."""
 
 
 def run_query(text: str, fields: Mapping[str, Field], *, plain_words: bool) -> Scores:

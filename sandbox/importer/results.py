@@ -22,6 +22,8 @@ Positive = Annotated[int, msgspec.Meta(ge=1)]
 
 
 class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
+    """The stand-in's switches."""
+
     get_all: bool = True
     search: bool = True
     plain_words: bool = True
@@ -48,6 +50,8 @@ class Refusal(Exception):
 
 @dataclass(frozen=True)
 class Place:
+    """What a cursor stands for: a result list and a position in it."""
+
     rows: Sequence[int]
     since: tuple[int, int] | None = None
     offset: int = 0
@@ -56,6 +60,8 @@ class Place:
 
 
 class Results:
+    """The importer's result lists, and the cursors into them."""
+
     def __init__(self, corpus: Corpus) -> None:
         self._papers = corpus.papers
         self._fields = corpus.fields

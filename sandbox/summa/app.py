@@ -50,7 +50,7 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
     app.state.options = Options(facets=dialect != "documented")
     app.state.busy = request_response(endpoint(queue_full))
     app.state.broken = soap.SoapFault("java.lang.NullPointerException").response()
-    app.state.spoil = _spoil
+    app.state.corrupt = _corrupt
     return app
 
 
@@ -103,7 +103,7 @@ def _failure(cause: str, options: Options) -> str:
     return search_error(cause, options)
 
 
-def _spoil(content: bytes) -> bytes:
+def _corrupt(content: bytes) -> bytes:
     """Breaks one short record's XML. Inline, where it is pasted unchecked, that makes the whole result ill-formed."""
     titles = list(re.finditer(rb"(&(?:amp;)*lt;)dc:title", content))
     if not titles:

@@ -28,6 +28,8 @@ _SORT_VALUES: dict[str, Callable[[Paper], str]] = {
 
 
 class Engine:
+    """A search engine with Summa's fields and sort keys."""
+
     def __init__(self, corpus: Corpus) -> None:
         self._papers = corpus.papers
         self._fields = {

@@ -15,6 +15,8 @@ _DC = 'xmlns:dc="http://purl.org/dc/elements/1.1/"'
 
 
 class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
+    """The stand-in's switches."""
+
     shortformat: Literal["inline", "escaped", "twice_escaped", "absent"] = "inline"
     errors: Literal["searcherror", "bare", "fault"] = "searcherror"
     default_operator: Literal["AND", "OR"] = "AND"
@@ -28,6 +30,8 @@ class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
 
 
 class Hit(NamedTuple):
+    """One match of a search."""
+
     row: int
     paper: Paper
     score: float

@@ -20,6 +20,8 @@ _UNSENDABLE = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd]")
 
 
 class SoapFault(Exception):
+    """A SOAP Fault, with its code and text."""
+
     def __init__(self, text: str, code: str = "soapenv:Server.userException") -> None:
         self.text = text
         self.code = code

@@ -32,6 +32,8 @@ _DOCUMENTED_KEYS = ("keywords", "categories", "corpora", "type", "case_sensitive
 
 
 class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
+    """The stand-in's switches."""
+
     version: Literal["H", "M"] = "H"
     supplements: bool = False
     cut_wide_characters: bool = False
@@ -41,6 +43,8 @@ class Options(msgspec.Struct, forbid_unknown_fields=True, frozen=True):
 
 
 class Page(msgspec.Struct):
+    """The paging keys of a request."""
+
     since_num: int = 0
     count: int = PAGE
     include_fulltext: bool = False
@@ -139,7 +143,7 @@ def build_app(corpus: Corpus, dialect: str = "current") -> Starlette:
     # The server has no limit of its own: it is the proxy before it that gives up.
     app.state.busy = HTMLResponse("<html><body><h1>503 Service Temporarily Unavailable</h1></body></html>", 503)
     app.state.broken = _bare(500)
-    app.state.spoil = _spoil
+    app.state.corrupt = _corrupt
     app.state.warm = warm
     return app
 
@@ -212,7 +216,7 @@ def _cut(content: bytes) -> bytes:
     return re.sub(r"[^\x00-\x7f]", low_byte, content.decode()).encode("latin-1")
 
 
-def _spoil(content: bytes) -> bytes:
+def _corrupt(content: bytes) -> bytes:
     results = json.loads(content.decode(errors="replace"))
     if not (isinstance(results, list) and isinstance(results[0] if results else None, dict)):
         return content

@@ -17,6 +17,8 @@ _METADATA = {"year": "year", "accession": "accession", "type": "doc_type", "auth
 
 
 class Hit(NamedTuple):
+    """One document that matches a search."""
+
     document: Document
     corpus: str
     score: float
@@ -24,6 +26,8 @@ class Hit(NamedTuple):
 
 
 class Engine:
+    """A search engine over documents and their sentences."""
+
     def __init__(self, papers: Sequence[Paper], form: Form, ascii_metadata: bool) -> None:
         self.documents = [Document(paper, number, form, ascii_metadata) for number, paper in enumerate(papers, 1)]
         self._fields = {False: self._index(analyse), True: self._index(analyse_keeping_case)}

@@ -20,6 +20,8 @@ SECTIONS = (
 
 
 class Query(msgspec.Struct):
+    """The `query` object of a request."""
+
     type: str
     keywords: str | msgspec.UnsetType = msgspec.UNSET
     exclude_keywords: str = ""

@@ -46,7 +46,7 @@ def build_app(data: Path | None, dialect: str = "current") -> Starlette:
         return Response(f'<?xml version="1.0" encoding="UTF-8"?>\n{xml}', status, media_type="application/xml")
 
     app = Starlette(routes=[Route(f"{prefix}/thesaurus/{{rest:path}}", serve) for prefix in ("", "/v1")])
-    app.state.spoil = _without_first_head
+    app.state.corrupt = _without_first_head
     return app
 
 

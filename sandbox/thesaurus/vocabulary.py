@@ -34,10 +34,14 @@ _WORD = re.compile(r"\w+")
 
 
 class Synonym(msgspec.Struct, gc=False):
+    """An entry term of a heading."""
+
     term: str
 
 
 class Heading(msgspec.Struct, gc=False):
+    """One line of a file of MeSH headings."""
+
     name: str
     tree_numbers: tuple[str, ...] = ()
     entry_terms: tuple[Synonym, ...] = ()
@@ -70,6 +74,8 @@ def _starting_with(ordered: list[str], prefix: str) -> range:
 
 
 class Vocabulary:
+    """All of the thesaurus's entries, in alphabetical order."""
+
     def __init__(self, headings: list[Heading]) -> None:
         self.heading_of = {synonym.term: heading for heading in headings for synonym in heading.entry_terms}
         self.heading_of.update((heading.name, heading) for heading in headings)

@@ -18,6 +18,8 @@ class _Table(BaseModel):
 
 
 class LibrarySettings(_Table):
+    """The `[library]` table."""
+
     data: Path = Field(default_factory=lambda: user_data_path("florilegium"), description="the library's folder")
     url: str | None = Field(
         default=None, repr=False, pattern=r"^postgres(ql)?(\+psycopg)?://", description="a postgresql:// URL"
@@ -28,6 +30,8 @@ class LibrarySettings(_Table):
 
 
 class CacheSettings(_Table):
+    """The `[cache]` table."""
+
     max_bytes: int = Field(
         default=64_000_000, ge=0, description="the memory that cached answers may take, in each process"
     )
@@ -47,11 +51,15 @@ class NetworkSettings(_Table):
 
 
 class ApiKey(_Table):
+    """One client's API key, and its rights."""
+
     key: str = Field(min_length=16, repr=False, pattern=r"^[\x21-\x7e]+$", description="16 or more ASCII characters")
     scopes: frozenset[Literal["read", "import"]] = frozenset({"read"})
 
 
 class AccessSettings(_Table):
+    """The `[access]` table."""
+
     keys: dict[str, ApiKey] = Field(default={}, description="a table for each API key, such as [access.keys.frontend]")
     anonymous_read: bool = Field(
         default=False, description="whether callers without a key may read, once there are keys"
@@ -85,6 +93,8 @@ class AccessSettings(_Table):
 
 
 class ServerSettings(_Table):
+    """The `[server]` table."""
+
     host: str | None = Field(default=None, description="the address to listen on")
     port: int = Field(default=8000, ge=0, le=65535, description="the port to listen on")
     workers: int = Field(default=1, ge=1, description="the number of processes")
@@ -98,6 +108,8 @@ class ServerSettings(_Table):
 
 
 class Config(_Table):
+    """A gateway's whole configuration."""
+
     server: ServerSettings = ServerSettings()
     library: LibrarySettings = Field(default_factory=LibrarySettings)
     cache: CacheSettings = CacheSettings()

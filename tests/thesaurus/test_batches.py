@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from florilegium.resolvers.batches import BatchLoader
+from florilegium.resolvers.batch_loader import BatchLoader
 
 
 class Fetcher:
@@ -31,7 +31,7 @@ async def test_callers_share_one_batch_and_an_error_fails_only_its_key():
     assert (first, second, type(failed)) == (["A", "B", "A"], ["B", None], KeyError)
     with pytest.raises(KeyError):
         await loader.load(["bad"])
-    assert (loader.at_hand(["a", "none"]), loader.at_hand(["a", "c"])) == (["A", None], None)
+    assert (loader.cached(["a", "none"]), loader.cached(["a", "c"])) == (["A", None], None)
     assert fetch.batches == [["a", "b", "none", "bad"]]
 
 

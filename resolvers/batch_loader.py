@@ -37,7 +37,7 @@ class BatchLoader(Generic[V]):
     def peek(self, key: str) -> V | None:
         return self._values.get(key)
 
-    def at_hand(self, keys: Sequence[str]) -> list[V | None] | None:
+    def cached(self, keys: Sequence[str]) -> list[V | None] | None:
         """The values, if none needs waiting for."""
         try:
             return [self._values[key] for key in keys]

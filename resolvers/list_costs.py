@@ -28,10 +28,10 @@ T = TypeVar("T")
 
 def within_cost_limit(info: Info[Context, Any], items: Sequence[T]) -> Sequence[T]:
     """Return `items`, or nothing once such lists have cost more than `limits.cost`. One error then reports that."""
-    return items if info.context.once(_Spending).charge(info, len(items)) else ()
+    return items if info.context.once(_ListCosts).charge(info, len(items)) else ()
 
 
-class _Spending:
+class _ListCosts:
     def __init__(self, context: Context) -> None:
         self._limit = context.limits.cost
         self._spent = 0.0

@@ -1,4 +1,4 @@
-"""One call on the wire, and the ways in which its reply can go wrong there."""
+"""One HTTP request and its reply, and the faults that alter or cut off that reply."""
 
 import asyncio
 import codecs
@@ -28,6 +28,8 @@ _TRICKLE_PAUSE = 0.05
 
 @dataclass
 class Reply:
+    """A stand-in's whole reply, before it is sent."""
+
     status: int
     headers: MutableHeaders
     body: bytes
@@ -35,6 +37,8 @@ class Reply:
 
 @dataclass
 class Exchange:
+    """One request, and the connection on which it is answered."""
+
     scope: Scope
     receive: Receive
     send: Send
@@ -73,7 +77,7 @@ class Exchange:
         self.transport.abort()
         await self.client_waits(None)
 
-    async def deliver(self, reply: Reply, fault: Fault | None = None) -> None:
+    async def respond(self, reply: Reply, fault: Fault | None = None) -> None:
         if fault is None:
             await self._begin(reply)
         elif fault.kind == "oversized":

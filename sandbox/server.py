@@ -1,6 +1,6 @@
 """One running stand-in: its port, its app, its log and its fault.
 
-An app may offer, on `app.state`: `busy` and `broken` (responses in its API's own manner), `spoil` (makes one record
+An app may offer, on `app.state`: `busy` and `broken` (responses in its API's own manner), `corrupt` (makes one record
 of a reply's body malformed), `options` (a Struct of switches), `reset` (forgets what it remembers between calls) and
 `warm` (a coroutine function that builds the indexes that it would otherwise build on first use).
 """
@@ -18,15 +18,15 @@ from starlette.types import Receive, Scope, Send
 
 from florilegium.sandbox.calls import Call, Log
 from florilegium.sandbox.errors import Crash, SandboxError
+from florilegium.sandbox.exchange import Exchange, substitute
 from florilegium.sandbox.faults import Fault
 from florilegium.sandbox.listener import Listener
-from florilegium.sandbox.wire import Exchange, substitute
 
 logger = logging.getLogger("florilegium.sandbox")
 
 
-class Station:
-    """All of its methods run on the sandbox's event loop."""
+class StandInServer:
+    """The HTTP server of one stand-in. All of its methods run on the sandbox's event loop."""
 
     def __init__(self, name: str, build: Callable[[], Starlette]) -> None:
         self.name = name
@@ -89,7 +89,7 @@ class Station:
         path, query = scope["raw_path"].decode("latin-1"), scope["query_string"].decode("latin-1")
         call = Call(request.method, path, query, dict(request.headers.items()), body)
         exchange = Exchange(scope, receive, send, call, scope["state"]["connection"].transport)
-        fault = self.fault if self.fault and self.fault.strikes(f"{path}?{query} {body.decode('latin-1')}") else None
+        fault = self.fault if self.fault and self.fault.applies_to(f"{path}?{query} {body.decode('latin-1')}") else None
         log = self.log
         log.begin(call)
         if fault:
@@ -101,14 +101,14 @@ class Station:
             await exchange.drop()
         except SandboxError as error:
             logger.error("%s", error)
-            await exchange.deliver(await exchange.run(PlainTextResponse(str(error), 500)))
+            await exchange.respond(await exchange.run(PlainTextResponse(str(error), 500)))
         finally:
             self._held.discard(exchange.transport)
             log.end(call)
 
     async def _answer(self, exchange: Exchange, fault: Fault | None) -> None:
         if fault is None:
-            await exchange.deliver(await exchange.run(self._app or await self.app()))
+            await exchange.respond(await exchange.run(self._app or await self.app()))
         elif fault.kind in ("reset", "refused"):
             await exchange.drop()
         elif fault.kind == "hung":
@@ -116,12 +116,12 @@ class Station:
         elif response := substitute(fault):
             if fault.kind in ("busy", "broken"):
                 response = getattr((await self.app()).state, fault.kind, response)
-            await exchange.deliver(await exchange.run(response))
+            await exchange.respond(await exchange.run(response))
         elif fault.kind != "slow" or await exchange.client_waits(fault.seconds):
             app = await self.app()
             reply = await exchange.run(app)
             if fault.kind == "malformed" and reply.status == 200:
-                if not hasattr(app.state, "spoil"):
+                if not hasattr(app.state, "corrupt"):
                     raise SandboxError(f"The {self.name} stand-in cannot make a malformed record.")
-                reply.body = app.state.spoil(reply.body)
-            await exchange.deliver(reply, fault)
+                reply.body = app.state.corrupt(reply.body)
+            await exchange.respond(reply, fault)
