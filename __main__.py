@@ -1,3 +1,3 @@
-from florilegium.server.cli import main
+from florilegium.cli import main
 
 main()

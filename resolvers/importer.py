@@ -67,8 +67,8 @@ def checked_request(
 def import_source(context: Context, name: str) -> ImportSource:
     able = {source.name: source.roles.importer for source in context.sources if source.roles.importer}
     if name not in able:
-        mend = f"The importers are: {', '.join(able)}." if able else 'Configure a source with kind = "importer".'
-        raise BadInput(f"There is no importer {name[:60]!r}. {mend}")
+        advice = f"The importers are: {', '.join(able)}." if able else 'Configure a source with kind = "importer".'
+        raise BadInput(f"There is no importer {name[:60]!r}. {advice}")
     return able[name]
 
 

@@ -27,7 +27,7 @@ class Connection(Generic[T]):
     total_count: int | None = field("How many match in all, if the source can tell.")
     source: str = field("The source that answered.")
     sent_query: str | None = field("The query as the source was given it; null if it needed none.")
-    warnings: list[str] = field("What was mended, ignored or answered only in part.")
+    warnings: list[str] = field("What was corrected, ignored or answered only in part.")
 
 
 class CantusSortField(Enum):

@@ -88,5 +88,5 @@ class DocumentConnection:
     reports: list[SourceReport] = field("What became of each source, in a search.")
     expansions: list[TermExpansion] = field("The thesaurus terms that were added to the query.")
     parsed_query: str | None = field("The query and filters as the gateway understood them, in a search.")
-    warnings: list[str] = field("What was mended in the query, and anything else that concerns no single source.")
+    warnings: list[str] = field("What was corrected in the query, and anything else that concerns no single source.")
     facets: DocumentFacets = field("How the results divide by source, year, kind, journal and keyword.")

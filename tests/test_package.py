@@ -17,7 +17,7 @@ from packaging.requirements import Requirement
 from support.environment import ROOT
 from support.web import gateway_process
 
-FOLDERS = ("adapters", "formats", "library", "model", "resolvers", "sandbox", "schema", "search", "server")
+FOLDERS = ("adapters", "cli", "formats", "library", "model", "resolvers", "sandbox", "schema", "search", "server")
 TOP_FILES = ("__init__.py", "__main__.py", "py.typed")
 
 

@@ -1,6 +1,6 @@
 """The query language's grammar. NOT binds tightest, then AND, then OR.
 
-What has one likely meaning is mended, with a warning. The rest is refused with its position, counted from 1.
+What has one likely meaning is corrected, with a warning. The rest is refused with its position, counted from 1.
 """
 
 from functools import lru_cache
@@ -27,7 +27,7 @@ class ParsedQuery(NamedTuple):
 
 @lru_cache(maxsize=128)  # each page of a search sends its query again
 def parse_query(text: str, operator: Operator = Operator.AND) -> ParsedQuery:
-    """Raises `BadInput`, with a `position`, for what cannot be mended."""
+    """Raises `BadInput`, with a `position`, for what cannot be corrected."""
     warnings: list[str] = []
     tree = _Parser(tokenise(text, warnings), operator, warnings).group(None, 0)
     if tree is None:

@@ -1,4 +1,4 @@
-"""Reading a configuration. Every complaint names the file, the key and the mend, and never repeats a secret."""
+"""Reading a configuration. Every error names the file, the key and how to fix it, and no secret."""
 
 import os
 import re
@@ -13,8 +13,8 @@ from florilegium.adapters.proxies import ENVIRONMENT
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import ConfigError
 from florilegium.model.sources import LIBRARY
-from florilegium.server.config.complaints import complaint, suggestion
 from florilegium.server.config.files import read_text
+from florilegium.server.config.messages import error_message, suggestion
 from florilegium.server.config.settings import Config
 from florilegium.server.registry import OPEN_SOURCES, find_adapter, kinds
 
@@ -73,12 +73,12 @@ def _read(file: Path) -> dict[str, Any]:
         at = re.search(r"at line (\d+)", str(error))
         line_text = text.split("\n")[int(at[1]) - 1] if at else ""
         key = re.match(r"\s*([\w.-]+)\s*=", line_text)
-        mend = 'Write `key = "text"`, `key = 5` or `key = true`, once each, under a [table] line.'
+        advice = 'Write `key = "text"`, `key = 5` or `key = true`, once each, under a [table] line.'
         if re.search("[“”‘’\u00a0]", line_text):
-            mend = 'Use straight quotes (") and plain spaces.'
+            advice = 'Use straight quotes (") and plain spaces.'
         elif "\\" in line_text:
-            mend = "Put text with backslashes in single quotes."
-        raise ConfigError(f"{file}: {key[1] + ': ' if key else ''}not valid TOML: {error}. {mend}") from None
+            advice = "Put text with backslashes in single quotes."
+        raise ConfigError(f"{file}: {key[1] + ': ' if key else ''}not valid TOML: {error}. {advice}") from None
 
 
 def _expanded(value: Any, key: str, problems: list[str]) -> Any:
@@ -117,5 +117,5 @@ def _validated(model: type[M], given: dict[str, Any], at: tuple[str, ...], probl
     try:
         return model.model_validate(given)
     except ValidationError as invalid:
-        problems.extend(complaint(model, at, error) for error in invalid.errors())
+        problems.extend(error_message(model, at, error) for error in invalid.errors())
         return None

@@ -1,7 +1,7 @@
 import pytest
 from typer.testing import CliRunner
 
-from florilegium.server.cli.load_chants import app
+from florilegium.cli.load_chants import app
 from support.chants import found, load, page
 from support.gateway import ask
 

@@ -10,9 +10,9 @@ from florilegium.adapters.http import Reply
 from florilegium.adapters.http.proxy_errors import reply_failure
 from florilegium.adapters.proxies import Proxy
 from florilegium.adapters.settings import SourceSettings
+from florilegium.cli.advice import advice
 from florilegium.model.errors import BadReply
 from florilegium.model.sources import Roles
-from florilegium.server.cli.advice import advice
 from florilegium.server.config import parse_config
 from support.environment import free_port
 
@@ -82,7 +82,7 @@ def test_a_search_that_fails_after_a_good_check_is_reported(run, configure, open
 
 
 def test_an_answer_close_to_the_timeout_is_pointed_out(run, configure, sandbox, monkeypatch):
-    monkeypatch.setattr("florilegium.server.cli.check._CLOSE_TO_TIMEOUT", 0.01)
+    monkeypatch.setattr("florilegium.cli.check._CLOSE_TO_TIMEOUT", 0.01)
     configure({"summa": sandbox.sources()["summa"] | {"timeout": 10}}, library={"timeout": 3600})
     sandbox.fault("summa", "slow", seconds=0.15)
     code, text = checked(run)

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
+from florilegium.cli.files import replace_file
 from florilegium.formats import read_records
 from florilegium.library import exporting
 from florilegium.model.errors import FlorilegiumError
-from florilegium.server.cli.files import replace_file
 
 # Invented records.
 BEES = """TY  - JOUR

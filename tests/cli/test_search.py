@@ -5,9 +5,9 @@ import pytest
 import rispy
 from rich.console import Console
 
+from florilegium.cli.common import write_json
+from florilegium.cli.results import show_documents
 from florilegium.sandbox import Sandbox
-from florilegium.server.cli.common import write_json
-from florilegium.server.cli.results import show_documents
 
 
 @pytest.mark.parametrize("width", [100, 36])

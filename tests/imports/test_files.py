@@ -6,13 +6,13 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
+from florilegium.cli.imports import app
 from florilegium.formats import read_records
 from florilegium.library.imports import files
 from florilegium.library.imports.lease import Lease
 from florilegium.model.errors import BadInput, FlorilegiumError
 from florilegium.model.imports import ImportStatus
 from florilegium.model.query.tree import Term
-from florilegium.server.cli.imports import app
 from support.library import found, search
 
 

@@ -4,11 +4,11 @@ import pytest
 from sqlalchemy import inspect, text
 from typer.testing import CliRunner
 
+from florilegium.cli.library import app
 from florilegium.library import moving
 from florilegium.library.library import Library
 from florilegium.model.errors import BadInput, FlorilegiumError
 from florilegium.model.query.tree import Concept, Or, Phrase, Term
-from florilegium.server.cli.library import app
 from support.library import paper, search, store
 
 QUERY = Or((Term("blood"), Term("elegans"), Concept(Term("cancer"), (Phrase("tumour"),)), Phrase("cystic fibrosis")))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import pytest
 
-from florilegium.server.cli import main
-from florilegium.server.cli.common import err, out
+from florilegium.cli import main
+from florilegium.cli.common import err, out
 
 
 class Ran(NamedTuple):

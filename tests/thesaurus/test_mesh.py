@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
+from florilegium.cli.load_mesh import app
 from florilegium.library.mesh.descriptor import Descriptor
 from florilegium.library.mesh.edition import BUILT_IN_FILE, Edition, built_in
 from florilegium.library.mesh.lines import SortedLines
 from florilegium.library.mesh.pack import Pack
 from florilegium.library.mesh.reader import read_edition
 from florilegium.model.errors import BadInput, NotFound
-from florilegium.server.cli.load_mesh import app
 from support.gateway import ask
 from support.thesaurus import descriptor_xml, mesh_xml
 

@@ -16,7 +16,7 @@ def suggestion(given: str, known: Iterable[str]) -> str:
     return f"Did you mean {close[0]!r}?" if close else f"Use one of: {', '.join(choices)}."
 
 
-def complaint(model: type[BaseModel], at: tuple[str, ...], error: ErrorDetails) -> str:
+def error_message(model: type[BaseModel], at: tuple[str, ...], error: ErrorDetails) -> str:
     path = [str(part) for part in error["loc"] if isinstance(part, str)]
     key = ".".join((*at, *path))
     siblings = _fields(model, path[:-1])

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from florilegium.cli.common import ConfigOption, DataOption, Exit, counted, err, out
 from florilegium.model.errors import BadInput
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, counted, err, out
 
 if TYPE_CHECKING:
     from florilegium.formats import FileFormat

@@ -1,5 +1,5 @@
 """The command line."""
 
-from florilegium.server.cli.app import main
+from florilegium.cli.app import main
 
 __all__ = ["main"]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from florilegium.server.cli.common import ConfigOption, DataOption, err, out
+from florilegium.cli.common import ConfigOption, DataOption, err, out
 
 if TYPE_CHECKING:
     from florilegium.library.library import Library

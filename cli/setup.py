@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from florilegium.cli.common import say, write
+from florilegium.cli.files import replace_file
 from florilegium.model.errors import FlorilegiumError
-from florilegium.server.cli.common import say, write
-from florilegium.server.cli.files import replace_file
 
 app = typer.Typer()
 

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from florilegium.cli.common import Exit, out, say
 from florilegium.model.errors import ConfigError, FlorilegiumError
-from florilegium.server.cli.common import Exit, out, say
 
 # Each of these modules has an `app` with its commands.
 _MODULES = ("serve", "sandbox", "search", "query", "imports", "export", "setup", "check", "library")
@@ -42,7 +42,7 @@ def _group(modules: tuple[str, ...], help: str) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for name in modules:
-        group.add_typer(import_module(f"florilegium.server.cli.{name}").app)
+        group.add_typer(import_module(f"florilegium.cli.{name}").app)
     return group
 
 

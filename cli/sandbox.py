@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
+from florilegium.cli.common import ConfigOption, out
+from florilegium.cli.serve import PortOption, run_server
 from florilegium.model.errors import ConfigError
-from florilegium.server.cli.common import ConfigOption, out
-from florilegium.server.cli.serve import PortOption, run_server
 
 app = typer.Typer()
 

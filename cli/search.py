@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from florilegium.cli.common import ConfigOption, DataOption, Exit, OnlineOption, err, out, say, write, write_json
 from florilegium.model.documents import Sort
 from florilegium.model.errors import BadInput, LimitExceeded
 from florilegium.model.query.tree import Operator
 from florilegium.model.thesaurus import Expansion
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, OnlineOption, err, out, say, write, write_json
 
 if TYPE_CHECKING:
     from florilegium.server.config import Config
@@ -86,7 +86,7 @@ def search(
       florilegium search cancer --expand narrower --sort newest
       florilegium search dynamin --online -n 100 --format ris > found.ris
     """
-    from florilegium.server.cli.results import show_documents, show_reports
+    from florilegium.cli.results import show_documents, show_reports
     from florilegium.server.config import load_config
 
     variables = {

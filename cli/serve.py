@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from florilegium.server.cli.common import ConfigOption, DataOption, OnlineOption, out
+from florilegium.cli.common import ConfigOption, DataOption, OnlineOption, out
 
 if TYPE_CHECKING:
     from florilegium.server.config import Config

@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from florilegium.server.cli.common import counted, sanitise
+from florilegium.cli.common import counted, sanitise
 
 _WIDE = 70  # in fewer columns, what stood side by side is stacked
 _TERMS_SHOWN = 8

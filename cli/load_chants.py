@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from florilegium.cli.common import ConfigOption, DataOption, Exit, err, out
 from florilegium.model.errors import BadInput
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, err, out
 
 if TYPE_CHECKING:
     from florilegium.library.chants import ChantStore

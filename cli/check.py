@@ -11,13 +11,13 @@ from urllib.parse import urlsplit
 
 import typer
 
+from florilegium.cli.common import ConfigOption, DataOption, Exit, OnlineOption, counted, out
 from florilegium.model.errors import ConfigError, SourceStatus
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, OnlineOption, counted, out
 
 if TYPE_CHECKING:
+    from florilegium.cli.results import State
+    from florilegium.cli.trials import Trial
     from florilegium.model.sources import Source
-    from florilegium.server.cli.results import State
-    from florilegium.server.cli.trials import Trial
     from florilegium.server.config import Config
     from florilegium.server.gateway import Gateway
 
@@ -39,7 +39,7 @@ def check(online: OnlineOption = False, config: ConfigOption = None, data: DataO
       florilegium check --config florilegium.toml
       florilegium check --online
     """
-    from florilegium.server.cli.results import show_states
+    from florilegium.cli.results import show_states
     from florilegium.server.config import load_config
 
     states = asyncio.run(_try_all(load_config(config, data=data, online=online)))
@@ -55,9 +55,9 @@ def check(online: OnlineOption = False, config: ConfigOption = None, data: DataO
 
 
 async def _try_all(config: "Config") -> list["State"]:
+    from florilegium.cli.results import State
     from florilegium.model.limits import Limits
     from florilegium.model.sources import LIBRARY
-    from florilegium.server.cli.results import State
     from florilegium.server.gateway import open_gateway
 
     # An answer that another replica left in Redis says nothing of the source now.
@@ -85,7 +85,7 @@ async def _try_all(config: "Config") -> list["State"]:
 
 async def _try_sources(gateway: "Gateway", sources: list["Source"]) -> list["State"]:
     """Run each adapter's own check, which knows its usual faults best, and then search the sources that passed."""
-    from florilegium.server.cli.trials import search_sources
+    from florilegium.cli.trials import search_sources
 
     states = await asyncio.gather(*(_check_adapter(gateway, source) for source in sources))
     passed = [source for source, state in zip(sources, states, strict=True) if state.status == "OK"]
@@ -94,9 +94,9 @@ async def _try_sources(gateway: "Gateway", sources: list["Source"]) -> list["Sta
 
 
 async def _check_adapter(gateway: "Gateway", source: "Source") -> "State":
+    from florilegium.cli.advice import advice
+    from florilegium.cli.results import State
     from florilegium.search.reports import SourceReport, failure
-    from florilegium.server.cli.advice import advice
-    from florilegium.server.cli.results import State
 
     started = time.perf_counter()
     try:
@@ -112,7 +112,7 @@ async def _check_adapter(gateway: "Gateway", source: "Source") -> "State":
 
 
 def _with_trials(gateway: "Gateway", state: "State", trials: list["Trial"]) -> "State":
-    from florilegium.server.cli.advice import advice, proxy_in_use
+    from florilegium.cli.advice import advice, proxy_in_use
 
     name, status, details = state.name, state.status, list(state.details)
     timeout = gateway.sources.named(name).timeout
@@ -138,12 +138,12 @@ def _with_trials(gateway: "Gateway", state: "State", trials: list["Trial"]) -> "
 
 
 async def _try_redis(gateway: "Gateway", url: str) -> "State":
-    from florilegium.server.cli.results import State
+    from florilegium.cli.results import State
 
     logging.getLogger("florilegium.server.redis_store").setLevel(logging.ERROR)  # it would say the same, less well
     parts = urlsplit(url)
     place = parts.netloc.rpartition("@")[2] or parts.path  # without the password
     if await gateway.network.store.trouble() is None:
         return State("Redis", "OK", [place])
-    mend = "See that it is running, and that cache.url and its password are right."
-    return State("Redis", "UNAVAILABLE", [f"Redis at {place} does not answer, so replicas share nothing.", mend])
+    hint = "See that it is running, and that cache.url and its password are right."
+    return State("Redis", "UNAVAILABLE", [f"Redis at {place} does not answer, so replicas share nothing.", hint])

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from florilegium.cli.common import ConfigOption, DataOption, counted, sanitise, say, write
+from florilegium.cli.files import replace_file
 from florilegium.model.citations import CitationFormat
 from florilegium.model.errors import BadInput
-from florilegium.server.cli.common import ConfigOption, DataOption, counted, sanitise, say, write
-from florilegium.server.cli.files import replace_file
 
 if TYPE_CHECKING:
     from florilegium.library.exporting import Pages

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from florilegium.server.cli.common import ConfigOption, DataOption, Exit, OnlineOption, write_json
+from florilegium.cli.common import ConfigOption, DataOption, Exit, OnlineOption, write_json
 
 if TYPE_CHECKING:
     from graphql import OperationDefinitionNode
