@@ -32,7 +32,7 @@ def import_files(
         typer.Option(
             metavar="NAME",
             help="The files' format, if it is not told from their content: "
-            "ris, bibtex, nbib, pubmed-xml, wos, csl-json, jsonl or table.",
+            "ris, bibtex, nbib, pubmed-xml, wos, endnote-xml, endnote, refworks, ovid, csl-json, jsonl or table.",
         ),
     ] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The files' encoding, if it is misread.")] = None,
@@ -80,9 +80,8 @@ def _tuned_for_bulk() -> Iterator[None]:
 def _format_named(name: str) -> "FileFormat":
     from florilegium.formats import FileFormat
 
-    extensions = {"csv": "table", "tsv": "table", "xlsx": "table", "bib": "bibtex"}
     try:
-        return FileFormat(extensions.get(name.lower(), name.lower()))
+        return FileFormat(name.lower())
     except ValueError:
         names = ", ".join(each.value for each in FileFormat)
         raise typer.BadParameter(f"choose from {names}", param_hint="--format") from None

@@ -30,6 +30,11 @@ _ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?![\dX-])", r
 _ISSN = re.compile(r"(?<![\dX-])(\d{4})-?(\d{3}[\dX])(?![\dX-])", re.IGNORECASE)
 _PMCID = re.compile(r"(?:PMCID:? ?)?(?:PMC)?(\d+)", re.IGNORECASE)
 _DASH = re.compile(r" ?[-‐‑–—−]+ ?")
+_NO_PAGES = re.compile(r"no[ -]pagination|unpaginated|n\.pag\b|n/a\W+n/a", re.IGNORECASE)
+_ARTICLE_NUMBER = re.compile(
+    r"(?:(?:ARTN|UNSP|PII|Art(?:icle|\.)?(?: no\.?| number)?) )?((?:[a-z]{0,3}\d|[a-z][a-z._-]{1,20}\d\d)[\w.()/-]*)",
+    re.IGNORECASE,
+)
 _URL = re.compile(r"(?:[a-z][a-z0-9+.-]*://|www\.)\S+", re.IGNORECASE)
 _DOI_URL = re.compile(r"https?://(?:dx\.|www\.)?doi\.org/", re.IGNORECASE)
 _PUBMED_URL = re.compile(r"https?://(?:pubmed\.ncbi\.nlm\.nih\.gov|www\.ncbi\.nlm\.nih\.gov/pubmed)/(\d+)")
@@ -180,6 +185,11 @@ def _year_and_date(
     if not dated and "date" in fields.fallbacks:
         dated = [("date", fields.fallbacks["date"], parse_date(fields.fallbacks["date"]))]
     year = next((date.year for _, _, date in dated if date.year), None)
+    if year:
+        fields.keep("early_date")
+    elif early := fields.best("early_date", _dated):  # A work that is in no issue yet has only its day of early access.
+        dated.insert(0, ("early_date", early, parse_date(early)))
+        year = parse_date(early).year
     day = fields.best("day", lambda text: text if _is_small_number(text) else None)
     chosen = None
     for name, value, date in dated:
@@ -198,12 +208,26 @@ def _year_and_date(
     return year, chosen
 
 
+def _dated(text: str) -> str | None:
+    return text if parse_date(text).year else None
+
+
 def _is_small_number(text: str) -> bool:
     return len(text) <= 2 and text.isdecimal()
 
 
+def _page(text: str) -> str | None:
+    return None if _NO_PAGES.match(text) else _line(text)
+
+
+def _article_number(text: str) -> str | None:
+    """The fields for it are custom fields too, which other programs fill with labels."""
+    found = _ARTICLE_NUMBER.fullmatch(text)
+    return found[1] if found else None
+
+
 def _pages(fields: _Fields) -> str | None:
-    pages, first, last = (fields.best(target, _line) for target in ("pages", "first_page", "last_page"))
+    pages, first, last = (fields.best(target, _page) for target in ("pages", "first_page", "last_page"))
     if not pages:
         if first and last and last.startswith(first) and _DASH.match(last, len(first)):
             first = last  # EBSCO gives the whole range as the last page
@@ -211,7 +235,7 @@ def _pages(fields: _Fields) -> str | None:
     if pages:
         fields.keep("article_number")
     else:
-        pages = fields.best("article_number", _line)
+        pages = fields.best("article_number", _article_number)
     return _DASH.sub("-", pages) if pages else None
 
 
@@ -240,9 +264,10 @@ def _type(fields: _Fields) -> WorkType | None:
 
 
 def _people(fields: _Fields, target: str) -> list[Person]:
-    """Further columns hold the same persons, with shorter names."""
-    found = fields.values(target)
-    return parse_people(found[0]) if found else []
+    """A repeated column holds further persons. Other columns hold the same persons, with shorter names."""
+    found = fields.ranked(target)
+    lists = dict.fromkeys(value for rank, _, value in found if rank == found[0][0])
+    return [who for value in lists for who in parse_people(value)]
 
 
 def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:

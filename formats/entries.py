@@ -17,6 +17,8 @@ class FieldMap(NamedTuple):
 
     prefix: str  # of the names of its extras
     target: Callable[[str], Target | None]
+    # Fields known to hold no title, author, year, journal, abstract or DOI. Nobody is warned that they go unused.
+    minor: frozenset[str] = frozenset()
 
 
 def targets(**names: str) -> dict[str, Target]:
@@ -38,6 +40,7 @@ class Entry:
     terms: list[str] = field(default_factory=list)
     # Values read out of other fields, by target. They count only where no field fills the target.
     fallbacks: dict[str, str] = field(default_factory=dict)
+    anonymous: bool = False  # Its kind of record, such as a trial's registration, never has authors.
 
 
 class BadEntry(NamedTuple):

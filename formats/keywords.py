@@ -1,10 +1,13 @@
 """Keywords and MeSH headings, as reference files spell them."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 from florilegium.model.records import Keyword
 from florilegium.model.text import join_list, split_list
+
+_OVID_QUALIFIER = re.compile(r"(?<=[/*, ])[a-z]{2} \[(.+?)\]")
 
 
 def split_terms(text: str) -> list[str]:
@@ -24,6 +27,11 @@ def parse_heading(text: str) -> Keyword:
     while qualifiers and qualifiers[0] and not qualifiers[0][0].islower():
         value += "/" + qualifiers.pop(0)
     return Keyword(value, assigned=True, major="*" in text, qualifiers=tuple(filter(None, qualifiers)))
+
+
+def parse_ovid_heading(text: str) -> Keyword:
+    """A heading whose qualifiers have their codes before them: "*Lung/pa [Pathology]"."""
+    return parse_heading(_OVID_QUALIFIER.sub(lambda found: found[1].lower(), text))
 
 
 def heading_text(heading: Keyword) -> str:

@@ -10,13 +10,17 @@ from florilegium.formats.assembly import assemble
 from florilegium.formats.detection import FileFormat, detect_format
 from florilegium.formats.entries import BadEntry, Entry
 from florilegium.formats.readers.bibtex import read_bibtex
+from florilegium.formats.readers.endnote_xml import read_endnote_xml
 from florilegium.formats.readers.json_files import read_json, read_json_lines
 from florilegium.formats.readers.nbib import read_nbib
+from florilegium.formats.readers.ovid import read_ovid
 from florilegium.formats.readers.pubmed_xml import read_pubmed_xml
 from florilegium.formats.readers.ris import read_ris
 from florilegium.formats.readers.table import read_rows
+from florilegium.formats.readers.tagged import read_endnote, read_refworks
 from florilegium.formats.readers.wos import read_wos
 from florilegium.formats.text import InputFile, open_text, reading_errors
+from florilegium.formats.unused import UnusedFields
 from florilegium.model.errors import BadInput
 from florilegium.model.records import Record
 
@@ -26,6 +30,10 @@ _READERS: dict[FileFormat, Callable[[InputFile], Iterator[Entry | BadEntry]]] = 
     FileFormat.NBIB: read_nbib,
     FileFormat.PUBMED_XML: read_pubmed_xml,
     FileFormat.WOS: read_wos,
+    FileFormat.ENDNOTE_XML: read_endnote_xml,
+    FileFormat.ENDNOTE: read_endnote,
+    FileFormat.REFWORKS: read_refworks,
+    FileFormat.OVID: read_ovid,
     FileFormat.CSL_JSON: read_json,
     FileFormat.JSON_LINES: read_json_lines,
     FileFormat.TABLE: read_rows,
@@ -41,7 +49,10 @@ class Problem(Struct, frozen=True):
 
 
 class Reading:
-    """One pass over a file: iterate for its records and problems, and watch `position` grow to `size`."""
+    """One pass over a file: iterate for its records and problems, and watch `position` grow to `size`.
+
+    `warnings` is complete once the iteration has ended.
+    """
 
     def __init__(self, file: InputFile, format: FileFormat | None) -> None:
         if not file.is_zip and not file.head.strip():
@@ -51,6 +62,7 @@ class Reading:
         self.warnings = file.warnings
         self._file = file
         self._warned: set[str] = set()
+        self._unused = UnusedFields()
         self._entries = _READERS[self.format](file)
 
     @property
@@ -64,13 +76,15 @@ class Reading:
                 for count, entry in enumerate(self._entries, 1):
                     yield Problem(count, *entry) if isinstance(entry, BadEntry) else self._record(entry, count)
         except BadInput as error:
-            yield Problem(count + 1, None, error.message)
-            return
+            count += 1
+            yield Problem(count, None, error.message)
+        self.warnings.extend(self._unused.warnings())
         if not count:
             self.warnings.append(f"Read as {self.format.value}, the file holds no records.")
 
     def _record(self, entry: Entry, position: int) -> Record | Problem:
         record = assemble(entry, self._warn)
+        self._unused.count(entry, record)
         if record.title or record.doi or record.pmid or record.abstract or (record.authors and record.journal):
             return record
         return Problem(position, entry.line, "The record has no title, abstract, DOI or PMID.")

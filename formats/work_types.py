@@ -26,7 +26,9 @@ NAMES = {
         "publishederratum correction corrigendum retraction retractionofpublication retractionnotice "
         "expressionofconcern",
     ),
-    WorkType.PREPRINT: TypeNames("UNPB", "unpublished", "article", "Preprint", "postedcontent manuscript"),
+    WorkType.PREPRINT: TypeNames(
+        "UNPB", "unpublished", "article", "Preprint", "postedcontent manuscript unpublishedwork"
+    ),
     WorkType.MEETING_ABSTRACT: TypeNames(
         "ABST", "inproceedings", "paper-conference", "Meeting Abstract", "conferenceabstract"
     ),
@@ -40,17 +42,23 @@ NAMES = {
     WorkType.CONFERENCE_PAPER: TypeNames(
         "CPAPER", "inproceedings", "paper-conference", "Conference Paper",
         "conf conference proceeding proceedings proceedingspaper proceedingsarticle conferenceproceedings "
-        "ieeeconferences c",
+        "ieeeconferences meetingpaper speechesmeetingpapers c",
     ),
-    WorkType.CHAPTER: TypeNames("CHAP", "incollection", "chapter", "Book Chapter", "echap inbook booksection"),
+    WorkType.CHAPTER: TypeNames(
+        "CHAP", "incollection", "chapter", "Book Chapter", "echap inbook booksection electronicbooksection"
+    ),
     WorkType.BOOK: TypeNames(
-        "BOOK", "book", "book", "Book", "ebook edbook editedbook monograph collection mvbook booklet b"
+        "BOOK", "book", "book", "Book",
+        "ebook electronicbook edbook editedbook books monograph collection mvbook booklet b",
     ),
     WorkType.THESIS: TypeNames(
-        "THES", "phdthesis", "thesis", "Thesis", "mastersthesis dissertation dissertationthesis"
+        "THES", "phdthesis", "thesis", "Thesis",
+        "mastersthesis dissertation dissertationthesis dissertationthesisunpublished dissertationstheses",
     ),
     WorkType.PROPOSAL: TypeNames("GRANT", "misc", "document", "Proposal", "grnt"),
-    WorkType.REPORT: TypeNames("RPRT", "techreport", "report", "Report", "technicalreport govdoc"),
+    WorkType.REPORT: TypeNames(
+        "RPRT", "techreport", "report", "Report", "technicalreport reports govdoc governmentdocument"
+    ),
     WorkType.PATENT: TypeNames("PAT", "patent", "patent", "Patent", "p"),
     WorkType.DATASET: TypeNames("DATA", "dataset", "dataset", "Dataset", "dbase aggr"),
     WorkType.SOFTWARE: TypeNames("COMP", "software", "software", "Software", "computerprogram"),
@@ -61,7 +69,7 @@ NAMES = {
     WorkType.ARTICLE: TypeNames(
         "JOUR", "article", "article-journal", "Article",
         "ejour jfull mgzn inpr journal journalarticle researcharticle articleinpress magazinearticle articlemagazine "
-        "ieeejournals ieeemagazines ieeeearlyaccessarticles j",
+        "ieeejournals ieeemagazines ieeeearlyaccessarticles journalarticles journalelectronic electronicarticle j",
     ),
     WorkType.OTHER: TypeNames("GEN", "misc", "document", "Other"),
 }  # fmt: skip
@@ -87,7 +95,7 @@ def work_type(kind: str | None, labels: Iterable[str] = ()) -> WorkType | None:
 
 @lru_cache(maxsize=1024)
 def _work_type(kind: str, labels: str) -> WorkType | None:
-    broad = _first(kind) or _TYPES.get(_key(kind), WorkType.OTHER)
+    broad = _TYPES.get(_key(kind)) or _first(kind) or _TYPES.get(_key(kind), WorkType.OTHER)
     narrow = _first(labels)
     if narrow and (broad in _BROAD or (broad, narrow) == (WorkType.CONFERENCE_PAPER, WorkType.MEETING_ABSTRACT)):
         return narrow

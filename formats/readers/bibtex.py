@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import closing
 
 from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
 from florilegium.formats.latex import from_latex, is_verbatim
+from florilegium.formats.readers.bibtex_parents import Parents, RawEntry
 from florilegium.formats.text import InputFile, Section
 from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadInput
@@ -13,6 +15,7 @@ from florilegium.model.records import Person
 from florilegium.model.text import one_line
 
 KIND = "@"  # the entry's type, as a field
+PARTS_OF_BOOKS = ("inproceedings", "incollection", "inbook", "conference")
 
 _TARGETS = targets(
     id="sourceid",
@@ -23,6 +26,7 @@ _TARGETS = targets(
     journal="journal journaltitle booktitle shortjournal",
     year="year",
     date="date month",
+    early_date="earlyaccessdate",
     day="day",
     volume="volume",
     issue="number issue",
@@ -42,7 +46,9 @@ _TARGETS = targets(
     affiliation="affiliation",
     orcid="orcid-numbers",
 )
-_BIBTEX = FieldMap("bibtex", _TARGETS.get)
+_BIBTEX = FieldMap(
+    "bibtex", _TARGETS.get, frozenset(("address", "location", "file", "urldate", "timestamp", "owner", "edition"))
+)
 _REPEATABLE = ("note", "keywords", "number", "heading")
 _OPENING = re.compile(r"@[ \t]*([A-Za-z]+)\s*([{(])")
 _OPENS_LINE = re.compile(r"\n[ \t\ufeff]*@[ \t]*[A-Za-z]+\s*[{(]")
@@ -68,6 +74,15 @@ class _UnclosedEntry(_InvalidEntry):
 
 
 def read_bibtex(file: InputFile) -> Iterator[Entry | BadEntry]:
+    with closing(Parents(file, _parse_entries)) as parents:
+        for item in _parse_entries(file):
+            if isinstance(item, BadEntry):
+                yield item
+            elif item.kind not in ("xdata", "set"):  # These hold shared fields or a list of keys, and are no works.
+                yield _entry(*parents.resolve(item))
+
+
+def _parse_entries(file: InputFile) -> Iterator[RawEntry | BadEntry]:
     strings: dict[str, str] = {}
     for line, text, last in _blocks(file):
         at = counted = 0
@@ -89,7 +104,7 @@ def read_bibtex(file: InputFile) -> Iterator[Entry | BadEntry]:
             if kind == "string":
                 strings.update(fields)
             else:
-                yield _entry(line, kind, key[1] if key else "", fields)
+                yield RawEntry(line, kind, key[1] if key else "", fields)
         if last and re.search(r"^@[A-Za-z]*\s*\Z", text[at:], re.MULTILINE):
             yield BadEntry(line + text.count("\n", counted), CUT_SHORT)
 
@@ -172,8 +187,12 @@ def _entry(line: int, kind: str, key: str, fields: list[tuple[str, str]]) -> Ent
             while values.setdefault(numbered, value) != value:
                 count += 1
                 numbered = f"{name}-{count}"
-    if "title" in values and "subtitle" in values:
-        values["title"] += f": {values.pop('subtitle')}"
+    if "booktitle" in values and values["booktitle"] == values.get("title") and kind not in PARTS_OF_BOOKS:
+        del values["booktitle"]  # A book repeats its title here, for its chapters to inherit.
+        values.pop("booksubtitle", None)
+    for title, subtitle in (("title", "subtitle"), ("booktitle", "booksubtitle")):
+        if title in values and subtitle in values:
+            values[title] += f": {values.pop(subtitle)}"
     if "title" not in values and "booktitle" in values:
         values["title"] = values.pop("booktitle")
     if values.get("eprinttype", "").lower() in ("pubmed", "pmid"):

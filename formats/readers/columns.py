@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from florilegium.formats.entries import Entry, Target, targets
+from florilegium.formats.readers.citations import parse_citation
 from florilegium.model.text import fold
 
 _TARGETS = targets(
@@ -11,32 +12,35 @@ _TARGETS = targets(
     accession="accessionnumber embaseaccessionid",
     kind="entrytype itemtype type referencetype typeofreference documentidentifier",
     label="documenttype publicationtype publicationtypes genre doctypes contenttype",
-    title="title articletitle documenttitle itemtitle primarytitle papertitle displayname titel titre",
+    title="title articletitle documenttitle itemtitle primarytitle papertitle displayname titel titre "
+    "titleprimary studytitle",
     abstract="abstract abstractnote abstracttext notesabstract summary text",
     authors="authorfullnames authors author authornames creators autoren authorshipsauthordisplayname "
-    "authorshipsrawauthorname contributors",
+    "authorshipsrawauthorname contributors authorsprimary primaryauthors firstauthors authorstring",
     group="groupauthors corporateauthors",
-    editors="editors editor bookeditors",
-    affiliation="affiliations addresses",
+    editors="editors editor bookeditors authorssecondary secondaryauthors",
+    affiliation="affiliations addresses authoraddress",
     orcid="orcids",
     journal="journal sourcetitle publicationtitle journalbook sourcetitleanthologytitle journalname journaltitle "
+    "periodicalfull titlesecondary "
     "containertitle secondarytitle booktitle anthologytitle publication venue pubtitle "
-    "primarylocationsourcedisplayname journalabbreviation",
+    "primarylocationsourcedisplayname journalabbreviation periodicalabbrev",
     year="year publicationyear pubyear publishedyear yearpublished jahr",
     date="date publicationdate dateofpublication pubdate datepublished published publicationdateprint "
-    "publicationdateonline month publishedmonth",
+    "publicationdateonline month publishedmonth pubdatefreefrom pubdatefreeform",
+    early_date="earlyaccessdate",
     day="day",
     volume="volume vol journalvolume bibliovolume",
     issue="issue number issuenumber journalissue biblioissue",
     pages="pages page pagination pagerange pageinfo",
     first_page="pagestart startpage firstpage bibliofirstpage",
-    last_page="pageend endpage lastpage bibliolastpage",
+    last_page="pageend endpage lastpage bibliolastpage otherpages",
     article_number="artno articlenumber elocation elocationid",
     doi="doi itemdoi digitalobjectidentifier",
     pmid="pmid pubmedid medlinepmid idspmid",
     pmcid="pmcid pmc idspmcid",
-    number="issn issns eissn isbn isbns",
-    url="url link sourcelinkout pdflink embaselink dimensionsurl documenturl articleurl externalurl plink",
+    number="issn issns eissn isbn isbns issnisbn",
+    url="url link sourcelinkout pdflink embaselink dimensionsurl documenturl articleurl externalurl plink links",
     link="doilink fulltextlink",
     language="language languageoforiginaldocument articlelanguage",
     publisher="publisher",
@@ -61,34 +65,27 @@ _DATABASES = (
     "pmc",
     "ppr",
 )
-# "Journal. 1974 Nov. 63(6). P 843-8.", "Journal. 2020 Feb;63(2):10-9." and "Journal. 63(2):10-9, 2020 Feb."
-_CITATION = re.compile(
-    r"(?P<journal>.+?)\. +(?:(?P<date>\d{4}[^.;]{0,20})[.;] ?)?(?P<volume>\d+[^(:.]{0,12})(?:\((?P<issue>[^)]+)\))?"
-    r"(?:(?::|\. P )(?P<pages>[\w-]+))?"
-)
-_EMBASE_CITATION = re.compile(
-    r"(?P<journal>.+?) \((?P<date>\d{4})\)(?: (?P<volume>\w+)(?::(?P<issue>[\w-]+))?)?(?: \((?P<pages>[\w-]+)\))?"
-)
 
 
-def _key(name: str) -> str:
+def column_key(name: str) -> str:
+    """A column's name without case, spaces or punctuation."""
     return _NOT_ALPHANUMERIC.sub("", fold(name))
 
 
 @lru_cache(maxsize=1024)
 def column_target(name: str) -> Target | None:
-    return _TARGETS.get(_key(name))
+    return _TARGETS.get(column_key(name))
 
 
 @lru_cache(maxsize=1024)
 def is_citation_column(name: str) -> bool:
-    return _key(name) in ("source", "citation")
+    return column_key(name) in ("source", "citation")
 
 
 def read_citation(entry: Entry, name: str, value: str) -> None:
     """A column named Source holds a journal's name, a whole citation, or the name of the database."""
-    if found := _EMBASE_CITATION.match(value[:300]) or _CITATION.match(value[:300]):
-        entry.fallbacks |= {target: text for target, text in found.groupdict().items() if text}
-    elif _key(name) == "source" and value.lower() not in _DATABASES:
+    if parts := parse_citation(value):
+        entry.fallbacks |= parts
+    elif column_key(name) != "citation" and value.lower() not in _DATABASES:
         entry.fallbacks["journal"] = value
     entry.fields.append((name, value))

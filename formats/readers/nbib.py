@@ -1,4 +1,4 @@
-"""PubMed's tagged format, which it calls PubMed format, MEDLINE or nbib."""
+"""PubMed's tagged format, which it calls PubMed format, MEDLINE or nbib. ERIC exports it too."""
 
 import re
 from collections.abc import Iterator
@@ -28,14 +28,23 @@ _NBIB = FieldMap(
         pages="PG",
         doi="DOI",
         pmcid="PMC",
-        number="IS ISBN",
+        number="IS ISSN ISBN",
+        url="URL",
         language="LA",
         publisher="PB",
         note="GN",
     ).get,
-)
+    frozenset((
+        "OWN", "STAT", "DCOM", "LR", "SO", "PL", "JID", "SB", "EDAT", "MHDA", "CRDT", "PHST", "PST", "DEP", "AID",
+        "LID", "CI", "COIS", "GR", "RN", "CIN", "CON", "EIN", "EFR", "RIN", "ROF",
+    )),
+)  # fmt: skip
 _DASH = r"[ \t\xa0]{0,3}[-–](?:[ \t\xa0]|$)"  # also as a word processor leaves it
 _OPENING = re.compile(r"PMID(?<![^\n\ufeff]PMID)[ \t\xa0]?[-–]")
+_ERIC_OPENING = re.compile(r"OWN(?<![^\n\ufeff]OWN)[ \t\xa0]{0,3}[-–]\s*ERIC\b")
+_EITHER_OPENING = re.compile(f"{_OPENING.pattern}|{_ERIC_OPENING.pattern}")
+_ERIC_SOURCE = re.compile(r"(?:v(?P<volume>\d\S*) )?(?:n(?P<issue>\d\S*) )?(?:p(?P<pages>\w?\d\S*) )?")
+_ARTICLE_NUMBER = re.compile(r"([A-Za-z]{0,4}\d{1,8})(?: \[pii\])?")
 _FIELD = re.compile(rf"^([A-Z]{{2,4}}){_DASH}(.*)", re.MULTILINE)
 _WRAP = re.compile(rf"\n(?![A-Z]{{2,4}}{_DASH})\s*(?<!\n)", re.MULTILINE)
 _PERSONS = frozenset(("FAU", "AU", "FED", "ED"))
@@ -44,11 +53,15 @@ _STRUCTURED = _PERSONS | {"CN", "FIR", "IR", "AD", "AUID", "MH", "OT", "LID", "A
 
 def read_nbib(file: InputFile) -> Iterator[Entry | BadEntry]:
     closed = False
-    for line, text, last in file.sections(_OPENING):
-        if not _OPENING.match(text):
+    for line, text, last in file.sections(_EITHER_OPENING):
+        if not _EITHER_OPENING.match(text):
             continue
         fields = _FIELD.findall(_WRAP.sub(" ", text.replace(" \n      ", " ").rstrip("\ufeff \n")))
         tags = {tag for tag, _ in fields}
+        if text.startswith("OWN"):
+            cut = last and "PT" not in tags and not text.endswith("\n")
+            yield BadEntry(line, CUT_SHORT) if cut else _eric_entry(line, fields, tags)
+            continue
         # The format has no end tag, but PubMed closes each article with SO.
         unfinished = tags.isdisjoint(("SO", "BTI")) and "OWN" in tags and (closed or not text.endswith("\n"))
         closed = closed or "SO" in tags
@@ -82,7 +95,30 @@ def _entry(line: int, fields: list[tuple[str, str]], tags: set[str]) -> Entry:
             entry.terms.append(one_line(value.lstrip("*")))
         elif tag in ("LID", "AID") and "[doi]" in value:
             entry.fields.append(("DOI", value))
+        elif tag == "LID" and "VI" in tags and (number := _ARTICLE_NUMBER.fullmatch(value.strip())):
+            entry.fallbacks["article_number"] = number[1]
+            entry.fields.append((tag, value))
         else:
             entry.fields.append(("TI" if tag == "BTI" and kind == "book" else tag, value))
         previous = tag
+    return entry
+
+
+def _eric_entry(line: int, fields: list[tuple[str, str]], tags: set[str]) -> Entry:
+    """ERIC's records have no PMID, give their DOI as a link, and name a report's publisher as its journal."""
+    values = {tag: one_line(value) for tag, value in fields}
+    kinds = [one_line(value).partition(" - ")[0] for tag, value in fields if tag == "PT"]
+    in_journal = "Journal Articles" in kinds or values.get("OID", "EJ").startswith("EJ")
+    retagged = []
+    for tag, value in fields:
+        if tag in ("AID", "LID"):
+            retagged.append(("DOI" if "doi.org/" in value or "[doi]" in value else "URL", value))
+        elif tag == "ISSN":
+            retagged.append((tag, value.replace("ISSN-", "ISSN ")))
+        else:
+            retagged.append(("PB" if tag == "JT" and not in_journal else tag, value))
+    entry = _entry(line, retagged, tags)
+    entry.fallbacks = {"id": values.get("OID", ""), "kind": "article" if in_journal else ";".join(kinds)}
+    if source := _ERIC_SOURCE.match(values.get("SO", "")):
+        entry.fallbacks |= {target: text for target, text in source.groupdict().items() if text}
     return entry

@@ -1,18 +1,14 @@
-"""PubMed's XML, from efetch or the yearly baseline.
-
-Each article is cut out and parsed alone. So a broken one spoils no other, and since the parser never sees a document
-type, no entity can be declared, expanded or fetched.
-"""
+"""PubMed's XML, from efetch or the yearly baseline."""
 
 import re
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError, fromstring
-from xml.parsers.expat import ErrorString
+from xml.etree.ElementTree import Element
 
 from msgspec.structs import replace
 
-from florilegium.formats.entries import CUT_SHORT, BadEntry, Entry, FieldMap, targets
+from florilegium.formats.entries import BadEntry, Entry, FieldMap, targets
 from florilegium.formats.names import with_affiliation
+from florilegium.formats.readers.xml_records import read_xml_records
 from florilegium.formats.text import InputFile
 from florilegium.model.identifiers import normalise_orcid
 from florilegium.model.names import person
@@ -39,41 +35,37 @@ _TARGETS = targets(
     publisher="PublisherName",
     note="GeneralNote",
 )
-_PUBMED = FieldMap("pubmed", _TARGETS.get)
-_PLAIN = {*_TARGETS, "CoiStatement", "CopyrightInformation", "NlmUniqueID", "Country", "PublicationStatus"}
+_PUBMED = FieldMap(
+    "pubmed",
+    _TARGETS.get,
+    frozenset(("CoiStatement", "CopyrightInformation", "NlmUniqueID", "Country", "PublicationStatus", "pii")),
+)
+_PLAIN = {*_TARGETS, *_PUBMED.minor}
 _GROUPS = {
     *("MedlineCitation", "Article", "Journal", "JournalIssue", "Pagination", "PublicationTypeList", "PubmedData"),
     *("MedlineJournalInfo", "ArticleIdList", "BookDocument", "Book", "Publisher", "PubmedBookData"),
 }
 _LISTS = {"ChemicalList": "NameOfSubstance", "GrantList": "GrantID", "DataBankList": "AccessionNumber"}
 _OPENING = re.compile(r"<(Pubmed(?:Book)?Article)[\s>]")
-_ROOT = '<r xmlns:mml="http://www.w3.org/1998/Math/MathML" xmlns:xlink="http://www.w3.org/1999/xlink">'
+_ARTICLE_NUMBER = re.compile(r"[A-Za-z]{0,4}\d{1,8}")
 
 
 def read_pubmed_xml(file: InputFile) -> Iterator[Entry | BadEntry]:
-    in_set = "<PubmedArticleSet" in file.head
-    for line, text, last in file.sections(_OPENING):
-        item = _article(text, line, last) if _OPENING.match(text) else None
-        if item:
-            yield item
-        if last and in_set and "</PubmedArticleSet>" not in text and not isinstance(item, BadEntry):
-            yield BadEntry(line + text.count("\n"), "The file is cut short: </PubmedArticleSet> is missing.")
+    return read_xml_records(file, "PubmedArticleSet", _OPENING, _without_references, _entry)
 
 
-def _article(text: str, line: int, last: bool) -> Entry | BadEntry:
-    closing = "</PubmedBookArticle>" if text.startswith("<PubmedBook") else "</PubmedArticle>"
-    body, closed, _ = text.rpartition(closing)
-    if not closed:
-        return BadEntry(line, CUT_SHORT if last else f"The record has no {closing}.")
-    # The references are most of the XML, and none of the record.
-    before, listed, rest = body.partition("<ReferenceList>")
-    body = before + rest.rpartition("</ReferenceList>")[2] if listed else body
-    try:
-        root = fromstring(f"{_ROOT}{body}{closing}</r>")[0]
-    except ParseError as error:
-        return BadEntry(line, f"The XML is broken on line {line + error.position[0] - 1}: {ErrorString(error.code)}.")
+def _without_references(text: str) -> str:
+    """The references are most of the XML, and none of the record."""
+    before, listed, rest = text.partition("<ReferenceList>")
+    return before + rest.rpartition("</ReferenceList>")[2] if listed else text
+
+
+def _entry(root: Element, line: int) -> Entry:
     entry = Entry(line, _PUBMED, fallbacks={"kind": "article", "id": root.findtext("*/PMID", "").strip()})
     _collect_fields(root, entry)
+    number = root.findtext("*/Article/ELocationID[@EIdType='pii']", "")
+    if _ARTICLE_NUMBER.fullmatch(number) and root.find("*/Article/Journal/JournalIssue/Volume") is not None:
+        entry.fallbacks["article_number"] = number
     if root.tag == "PubmedBookArticle":
         entry.fallbacks["kind"] = "book" if root.find("*/ArticleTitle") is None else "chapter"
         if entry.fallbacks["kind"] == "book":

@@ -9,7 +9,7 @@ from anyascii import anyascii
 from florilegium.formats.keywords import join_terms
 from florilegium.formats.latex import is_verbatim, to_latex
 from florilegium.formats.names import affiliation_lines, orcid_list
-from florilegium.formats.readers.bibtex import KIND
+from florilegium.formats.readers.bibtex import KIND, PARTS_OF_BOOKS
 from florilegium.formats.writers.common import UniqueKeys, headings, kind_and_label, own_extras, terms
 from florilegium.model.names import given_and_suffix
 from florilegium.model.records import Person, Record
@@ -71,7 +71,7 @@ def _fields(record: Record, key: str, kind: str, label: str | None) -> Iterator[
     yield "editor", _names(record.editors)
     # The second braces keep styles from lowering the case of names and symbols.
     yield "title", f"{{{_braced('title', record.title)}}}" if record.title else ""
-    in_book = kind in ("inproceedings", "incollection", "inbook", "conference") and "booktitle" not in dict(extras)
+    in_book = kind in PARTS_OF_BOOKS and "booktitle" not in dict(extras)
     yield "booktitle" if in_book else "journal", _braced("journal", record.journal)
     yield "year", _braced("year", str(record.year or ""))
     yield "month", _MONTHS[int(month) - 1] if month else ""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from florilegium.formats.names import affiliation_lines, orcid_list
-from florilegium.formats.readers.ris import HEADING_MARK, ORCID_MARK
+from florilegium.formats.readers.ris_tags import HEADING_MARK, ORCID_MARK, PARAGRAPH_BREAK
 from florilegium.formats.writers.common import headings, kind_and_label, own_extras, terms
 from florilegium.model.names import inverted
 from florilegium.model.records import Person, Record
@@ -16,8 +16,8 @@ _RANGE = re.compile(r"(\w+)-(?!\1$)(\w+)")
 
 def write_ris(records: Iterable[Record]) -> Iterator[str]:
     for record in records:
-        # Further paragraphs are indented, so that none can pass for a tag.
-        lines = (f"{tag}  - " + paragraphs(value).replace("\n", "\r\n\t") for tag, value in _fields(record) if value)
+        values = ((tag, paragraphs(value)) for tag, value in _fields(record) if value)
+        lines = (f"{tag}  - " + value.replace("\n", PARAGRAPH_BREAK) for tag, value in values)
         yield "\r\n".join(lines) + "\r\nER  - \r\n\r\n"
 
 

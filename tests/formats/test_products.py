@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from florilegium.model.errors import BadInput
 from florilegium.model.records import Keyword
 
 FILES = {
@@ -60,12 +59,3 @@ def test_brackets_hold_qualifiers_only_in_cochranes_keywords(read):
     )
     values = {keyword.value for keyword in read(text.format("7"))[0].keywords}
     assert values == {"Asthma [*drug therapy, genetics]", "Proteins [chemistry]"}
-
-
-@pytest.mark.parametrize(
-    ("text", "name"),
-    [("<1>\nVN  - Ovid Technologies\nTI  - A work\n", "Ovid"), ("Record #1 of 1\nID: CN-1\nTI: A work\n", "Cochrane")],
-)
-def test_a_products_own_tagged_format_is_refused_by_name(read, text, name):
-    with pytest.raises(BadInput, match=f"{name}.*as RIS"):
-        read(text)

@@ -12,6 +12,7 @@ from florilegium.model.records import Person, WorkType
 from support.formats import SAMPLES, TITLE
 
 every_format = pytest.mark.parametrize("name", SAMPLES)
+WITHOUT_END_TAGS = ("endnote", "refworks", "ovid")
 
 
 @every_format
@@ -35,7 +36,7 @@ def test_encoding_line_ends_and_compression_change_nothing(read, name):
         assert read(changed) == clean
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if name != "jsonl"])
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name not in ("jsonl", *WITHOUT_END_TAGS)])
 def test_a_cut_file_is_noticed(read, name):
     text = SAMPLES[name]
     [problem] = read(text[: text.index("10.5555") + 4])
@@ -76,7 +77,7 @@ def test_a_mangled_file_gives_records_problems_or_a_clear_error(read, name, data
         (b"%PDF-1.7", "PDF"),
         (b"\xd0\xcf\x11\xe0", "old Excel"),
         (b"PK\x03\x04 cut", "ZIP"),
-        (b"%0 Journal Article\n%T A", "EndNote"),
+        (b"Record #1 of 1\nID: CN-1\nTI: A work\n", "Cochrane.*as RIS"),
         (b"<!DOCTYPE html><p>Sign in", "web page"),
         (b"Dear colleague,\nhello", "not RIS"),
         (b"year,volume\n2020,1", "Its columns are: year, volume"),

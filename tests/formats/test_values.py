@@ -44,6 +44,11 @@ def test_addresses_are_taken_out(text, public):
         (r"\v{S}koda, Fran\c cois, {\L}ukasz, Erd\H{o}s, \'{\i}, \o re", "Škoda, François, Łukasz, Erdős, í, øre"),
         (r"$\beta$-catenin in \emph{C. elegans} and {\it E.~coli}", "β-catenin in C. elegans and E. coli"),
         (r"H$_2$O \& 50% of \$5", "H2O & 50% of $5"),
+        (r"p\textless{}0.05, n{\textgreater}3, a \textbar{} b, x\textunderscore y", "p<0.05, n>3, a | b, x_y"),
+        (r"rule\hyphen based, and\slash or, p {\textbackslash}textless 1", "rule-based, and/or, p < 1"),
+        (r"10$^{6}$, $2\times10^{-3}$, 10\textsuperscript{4}, $\frac{1}{2}$", "10⁶, 2×10⁻³, 10⁴, 1/2"),
+        (r"\href{https://example.org}{A site}, \enquote{a {B}}, \textcolor{red}{c}\emph{}", "A site, “a B”, c"),
+        (r"p\unheardof{}0.05", r"p\unheardof{}0.05"),
         ("from $5 to $10, or ~7", "from $5 to $10, or ~7"),
     ],
 )

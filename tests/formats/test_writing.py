@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import shutil
+import subprocess
 from random import Random
 
 import bibtexparser
@@ -12,7 +14,8 @@ from florilegium.formats import write_records
 from florilegium.model.citations import CitationFormat
 from florilegium.model.names import person
 from florilegium.model.records import Keyword, Person, Record, WorkType
-from florilegium.resolvers.citations import cite
+from florilegium.resolvers.documents import cite
+from support.environment import need
 from support.formats import read_file
 
 every_format = pytest.mark.parametrize("format", CitationFormat)
@@ -175,3 +178,24 @@ def test_real_collections_keep_their_ids(shared, path, count, abstracts, first_i
     records = read_file(shared / "data" / path)
     assert len({record.source_id for record in records}) == count
     assert (sum(bool(record.abstract) for record in records), records[0].source_id) == (abstracts, first_id)
+
+
+TWO_PARAGRAPHS = Record("library", "a", "Owls", "We counted.\nMost had a pair.", extras=(("ris:C1", "One.\nTwo."),))
+
+
+@pytest.mark.parametrize(("format", "name"), [(CitationFormat.BIBTEX, "bibtex"), (CitationFormat.CSL_JSON, "csljson")])
+def test_pandoc_reads_every_paragraph(format, name):
+    need(shutil.which("pandoc"), "pandoc")
+    command = ["pandoc", "--from", name, "--to", "csljson"]
+    text = written([TWO_PARAGRAPHS] * 2, format)
+    items = json.loads(subprocess.run(command, input=text.encode(), capture_output=True, check=True).stdout)
+    assert [item["abstract"].split() for item in items] == [TWO_PARAGRAPHS.abstract.split()] * 2
+
+
+def test_ris_has_a_tag_on_every_line_and_one_abstract(read):
+    """pandoc rejects a line without a tag, and keeps only the first of a repeated one. Debian 12's reads no RIS."""
+    text = written([TWO_PARAGRAPHS], CitationFormat.RIS)
+    assert [line[:6] for line in text.strip().splitlines()[:-1]] == [
+        f"{tag}  - " for tag in ("TY", "ID", "TI", "AB", "C1")
+    ]
+    assert read(text) == [TWO_PARAGRAPHS]

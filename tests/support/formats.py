@@ -72,6 +72,49 @@ ER
 
 EF
 """,
+    "endnote-xml": f"""<?xml version="1.0" encoding="UTF-8"?>
+<xml><records><record><rec-number>7</rec-number><ref-type name="Journal Article">17</ref-type>
+<contributors><authors><author><style face="normal">Müller, Zoë</style></author>
+<author>van der Berg, Jan</author></authors></contributors>
+<titles><title>
+  <style face="normal">{TITLE[:3]}</style>
+  <style face="italic">{TITLE[3:]}</style>
+</title><secondary-title>Invented Letters</secondary-title></titles>
+<dates><year>2020</year><pub-dates><date>Mar 15</date></pub-dates></dates>
+<pages>10-19</pages><electronic-resource-num>10.5555/ABC</electronic-resource-num></record></records></xml>
+""",
+    "endnote": f"""%0 Journal Article
+%T {TITLE}
+%A Müller, Zoë
+%A van der Berg, Jan
+%J Invented Letters
+%D 2020
+%8 Mar 15
+%P 10-19
+%M 7
+%R 10.5555/ABC
+""",
+    "refworks": f"""RT Journal Article
+ID 7
+A1 Müller,Zoë
+A1 van der Berg,Jan
+T1 {TITLE}
+JF Invented Letters
+YR 2020
+FD Mar 15
+SP 10
+OP 19
+DO 10.5555/ABC
+""",
+    "ovid": f"""<1. >
+VN  - Ovid Technologies
+AN  - 7
+AU  - Müller, Zoë
+AU  - van der Berg, Jan
+TI  - {TITLE}
+SO  - Invented Letters. 12(2):10-19, 2020 Mar 15.
+DO  - https://dx.doi.org/10.5555/ABC
+""",
     "csl-json": f"""[
   {{"id": 7, "type": "article-journal", "title": "{TITLE}", "container-title": ["Invented Letters"],
     "author": [{{"family": "Müller", "given": "Zoë"}},
