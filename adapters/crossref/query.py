@@ -4,6 +4,7 @@ Crossref has no operators, phrases or prefixes: a work matches a parameter if it
 match every parameter. So it is sent words of which each true match holds at least one, and the gateway does the rest.
 """
 
+from florilegium.adapters.boolean import spellings
 from florilegium.adapters.crossref.client import Params
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
@@ -40,7 +41,7 @@ def plan_search(request: SearchRequest) -> Plan[Params]:
                 exact[name] = part
             else:
                 left += [exact.pop(name), part] if name in exact else [part]
-            queries.setdefault(name, []).extend(word for leaf in found for word in _spellings(leaf.text))
+            queries.setdefault(name, []).extend(word for leaf in found for word in _words(leaf.text))
         elif part != EVERYTHING:
             left.append(part)
     if left and not queries and not dois:
@@ -88,9 +89,9 @@ def _is_any_word(node: Node, parameter: str) -> bool:
     )
 
 
-def _spellings(text: str) -> list[str]:
-    """As typed, and plain too where the index may not fold it. Lower case keeps a word from being an operator."""
-    return words(text) if text.isascii() else [*WRITTEN_WORD.findall(text.lower()), *words(text)]
+def _words(text: str) -> list[str]:
+    """The words of each spelling. Lower case keeps a word from being an operator."""
+    return [word for typed in spellings(text)[:-1] for word in WRITTEN_WORD.findall(typed.lower())] + words(text)
 
 
 def _dois(node: Node) -> list[str]:

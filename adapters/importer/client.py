@@ -4,12 +4,13 @@ from time import monotonic
 
 from msgspec.structs import replace
 
+from florilegium.adapters.boolean import SLOT
 from florilegium.adapters.http import Call, Reply, Upstream
 from florilegium.adapters.importer.calls import info_call
 from florilegium.adapters.importer.query import is_tagged, native
 from florilegium.adapters.importer.replies import onward_cursor, parse_info, parse_page, successful
 from florilegium.adapters.importer.routes import Routes
-from florilegium.adapters.importer.settings import SLOT, TOPIC, ImporterSettings
+from florilegium.adapters.importer.settings import TOPIC, ImporterSettings
 from florilegium.model.errors import BadReply, SourceRejected, Unsupported
 from florilegium.model.extensions.importer_service import ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import ImportRequest, SourceFailed

@@ -6,9 +6,10 @@ from contextlib import suppress
 from cachetools import LRUCache
 from msgspec.structs import replace
 
+from florilegium.adapters.boolean import translate
 from florilegium.adapters.importer.calls import check_filters, is_sendable
 from florilegium.adapters.importer.client import Client
-from florilegium.adapters.importer.query import translate
+from florilegium.adapters.importer.query import syntax_of
 from florilegium.adapters.importer.replies import onward_cursor
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import Unsupported
@@ -39,7 +40,7 @@ class Searcher:
         check_filters(options)
         spans = ((options.start_year, None), (options.year, options.year))
         tree = all_of([request.query, *(Years(*span) for span in spans if span[0])])
-        query, residual = translate(tree, self._client.settings)
+        query, residual, _ = translate(tree, syntax_of(self._client.settings))
         firsts = [part.first for part in conjuncts(tree) if isinstance(part, Years) and part.first]
         # The real importer does not filter by a start year, but sorts newest first, in place of relevance.
         if firsts and not options.start_year and (query is None or request.sort is Sort.NEWEST):

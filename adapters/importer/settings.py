@@ -4,9 +4,9 @@ from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, Field
 
+from florilegium.adapters.boolean import SLOT
 from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
-SLOT = "{query}"
 TOPIC = "TS=({query})"  # words anywhere, in Web of Science's language
 
 TemplateField: TypeAlias = Literal["title", "author", "journal", "year", "doi"]

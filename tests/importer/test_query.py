@@ -1,12 +1,17 @@
 import pytest
 
-from florilegium.adapters.importer.query import native, translate
+from florilegium.adapters import boolean
+from florilegium.adapters.importer.query import native, syntax_of
 from florilegium.adapters.importer.settings import ImporterSettings
 from florilegium.model.query.tree import And, Concept, Everything, Identifier, Not, Or, Phrase, Term, Years
 
 PLAIN = ImporterSettings(kind="importer", url="http://127.0.0.1")
 TAGGED = PLAIN.model_copy(update={"query_template": "TS=({query})"})
 a, b, c = map(Term, ("alpha", "beta", "gamma"))
+
+
+def translate(tree, settings):
+    return boolean.translate(tree, syntax_of(settings))[:2]
 
 
 @pytest.mark.parametrize(
@@ -41,6 +46,7 @@ def test_years_are_always_checked_again():
     years = Years(2010, 2012)
     assert translate(And((a, years)), PLAIN) == ("alpha", years)
     assert translate(And((a, years)), TAGGED) == ("TS=(alpha) AND PY=(2010-2012)", years)
+    assert translate(And((a, Not(Years(None, 0)))), TAGGED) == ("TS=(alpha)", Not(Years(None, 0)))
 
 
 def test_a_not_that_follows_nothing_is_left_to_the_gateway():
