@@ -1,4 +1,4 @@
-"""The settings that every source has. An adapter subclasses them to add its own."""
+"""The base of all sources' settings. An adapter subclasses it to add its own."""
 
 from urllib.parse import urlsplit
 
@@ -10,6 +10,8 @@ TIMEOUT_MEANING = "seconds that one search may spend on this source"
 
 
 class SourceSettings(BaseModel):
+    """The settings that every source has."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, hide_input_in_errors=True)
 
     kind: str

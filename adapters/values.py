@@ -1,7 +1,9 @@
 """Values in a reply, of which any part may be missing or of another type."""
 
+from collections.abc import Iterable
 from typing import Any
 
+from florilegium.model.emails import without_emails
 from florilegium.model.limits import LARGEST_INT
 from florilegium.model.markup import plain, plain_line
 from florilegium.model.text import one_line
@@ -64,3 +66,8 @@ def iso_date(year: int | None, month: int | None = None, day: int | None = None)
     if not year or not month or month > 12:
         return None
     return f"{year:04}-{month:02}" + (f"-{day:02}" if day and day <= 31 else "")
+
+
+def affiliations(places: Iterable[str | None]) -> tuple[str, ...]:
+    """An author's affiliations, without the e-mail address that publishers write into one of them."""
+    return tuple(filter(None, (without_emails(place) for place in places if place)))

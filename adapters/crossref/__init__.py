@@ -1,18 +1,9 @@
 """Crossref's REST API."""
 
-from florilegium.adapters.base import Adapter
-from florilegium.adapters.crossref.client import Client
-from florilegium.adapters.crossref.pulling import Puller
+from florilegium.adapters.base import adapter_of
+from florilegium.adapters.crossref.client import CrossrefClient
+from florilegium.adapters.crossref.imports import CrossrefImports
 from florilegium.adapters.crossref.settings import CrossrefSettings
-from florilegium.adapters.crossref.source import Crossref
-from florilegium.adapters.http import Upstream
-from florilegium.model.sources import Roles
+from florilegium.adapters.crossref.source import CrossrefDocuments
 
-
-def _build(settings: CrossrefSettings, upstream: Upstream) -> Roles:
-    client = Client(settings, upstream)
-    source = Crossref(client)
-    return Roles(check=source.check, documents=source, importer=Puller(client, settings.import_cap))
-
-
-ADAPTER = Adapter(CrossrefSettings, _build)
+ADAPTER = adapter_of(CrossrefSettings, CrossrefClient, documents=CrossrefDocuments, importer=CrossrefImports)

@@ -5,7 +5,7 @@ match every parameter. So it is sent words of which each true match holds at lea
 """
 
 from florilegium.adapters.boolean import spellings
-from florilegium.adapters.crossref.client import Params
+from florilegium.adapters.http import Params
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
 from florilegium.model.query.algebra import EVERYTHING, all_of, children, conjuncts, walk

@@ -4,10 +4,10 @@ import re
 from typing import Any
 from urllib.parse import quote
 
+from florilegium.adapters import values
 from florilegium.adapters.http import Reply
 from florilegium.adapters.listings import Listing
 from florilegium.adapters.values import at, iso_date, items, markup_line, markup_paragraphs, number, text, texts
-from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadReply, SourceRejected
 from florilegium.model.identifiers import normalise_doi, normalise_orcid
 from florilegium.model.imports import CursorExpired, Reject
@@ -149,7 +149,6 @@ def _people(work: Any, role: str) -> tuple[Person, ...]:
     for each in items(work, role):
         family, given = markup_line(each, "family"), markup_line(each, "given")
         if name := " ".join(filter(None, (given, family, text(each, "suffix")))) or markup_line(each, "name"):
-            places = (markup_line(place, "name") for place in items(each, "affiliation"))
-            affiliations = tuple(filter(None, (without_emails(place) for place in places if place)))
-            people.append(Person(name, family, given, normalise_orcid(text(each, "ORCID")), affiliations))
+            places = values.affiliations(markup_line(place, "name") for place in items(each, "affiliation"))
+            people.append(Person(name, family, given, normalise_orcid(text(each, "ORCID")), places))
     return tuple(people)

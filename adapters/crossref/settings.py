@@ -5,14 +5,17 @@ from typing import Any
 
 from pydantic import Field, field_validator, model_validator
 
-from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
+from florilegium.adapters.listings import ListingSettings
+from florilegium.adapters.settings import TIMEOUT_MEANING
 
 _ADDRESS = re.compile(r"[\w.+'-]+@[\w-]+(\.[\w-]+)+", re.ASCII)
 # Crossref's limits on lists since December 2025. Those on single records are looser.
 _PUBLIC, _POLITE = 1, 3
 
 
-class CrossrefSettings(SourceSettings):
+class CrossrefSettings(ListingSettings):
+    """The settings of a source of kind `crossref`."""
+
     url: str = Field(default="https://api.crossref.org", description="the API's root")
     mailto: str | None = Field(
         default=None, repr=False, description="your e-mail address, which Crossref rewards with its polite pool"
@@ -21,7 +24,6 @@ class CrossrefSettings(SourceSettings):
     cache_ttl: float = Field(default=3600, ge=0, description="seconds that an answer is reused; 0 turns caching off")
     max_concurrency: int = Field(default=_PUBLIC, ge=1, description=f"calls in flight at once; {_POLITE} with `mailto`")
     rate_limit: float | None = Field(default=_PUBLIC, gt=0, description=f"calls a second; {_POLITE} with `mailto`")
-    import_cap: int = Field(default=10_000, ge=1, description="the most records that one import may take")
 
     @model_validator(mode="before")
     @classmethod

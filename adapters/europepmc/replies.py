@@ -1,12 +1,12 @@
-"""The call to `/search`, and its reply."""
+"""Europe PMC's replies."""
 
 from typing import Any
 from urllib.parse import quote
 
-from florilegium.adapters.http import Call, Reply
+from florilegium.adapters import values
+from florilegium.adapters.http import Reply
 from florilegium.adapters.listings import Listing
 from florilegium.adapters.values import at, iso_date, items, markup_line, markup_paragraphs, number, text, texts
-from florilegium.model.emails import without_emails
 from florilegium.model.errors import BadReply, SourceRejected, SourceUnavailable
 from florilegium.model.identifiers import find_year, normalise_doi, normalise_orcid, normalise_pmid
 from florilegium.model.imports import Reject, SourceFailed
@@ -18,15 +18,8 @@ from florilegium.model.work_types import is_retracted, publication_type
 _COLLECTIONS = {"PPR": WorkType.PREPRINT, "PAT": WorkType.PATENT, "ETH": WorkType.THESIS}
 
 
-def search_call(query: str, size: int, cursor: str = "*", sort: str = "") -> Call:
-    """Only `core` results have abstracts, authors' names and MeSH. Synonyms are the gateway's business."""
-    params = {"query": query, "format": "json", "resultType": "core", "synonym": "false", "sort": sort}
-    params |= {"pageSize": str(size), "cursorMark": cursor}
-    return Call(operation="search", path="/search", params=tuple(pair for pair in params.items() if pair[1]))
-
-
 def parse_listing(reply: Reply, source: str, *, foreign_cursor: bool = False) -> Listing:
-    """`foreign_cursor` says that a client gave the cursor, so that a bad one must not count against the server."""
+    """The page in a reply. `foreign_cursor` says that a client gave the cursor, who is then blamed for a bad one."""
     body = reply.json()
     # Refusals come with HTTP 200, and their `errCode` of 404 does not mean "not found".
     if code := number(body, "errCode"):
@@ -96,8 +89,7 @@ def _person(author: Any) -> Person | None:
         family,
         given or text(author, "initials"),
         normalise_orcid(text(author, "authorId", "value")) if is_orcid else None,
-        # MEDLINE writes the corresponding author's address into the affiliation.
-        tuple(filter(None, (without_emails(place) for place in places if place))),
+        values.affiliations(places),
     )
 
 
@@ -114,13 +106,3 @@ def _keywords(item: Any) -> tuple[Keyword, ...]:
     for word in filter(None, map(plain_line, texts(item, "keywordList", "keyword"))):
         found.setdefault(word.casefold(), Keyword(word))
     return tuple(found.values())
-
-
-def position_after(listing: Listing, read: int, cursor: str) -> str | None:
-    """A full last page still has a cursor, and the count may promise more than ever comes."""
-    read += len(listing.items)
-    return (
-        None
-        if not listing.items or listing.cursor in (None, cursor) or read >= listing.total
-        else f"{read}:{listing.cursor}"
-    )

@@ -1,6 +1,6 @@
 """The HTTP layer under all adapters: deadlines, retries, the circuit breaker, caps, the cache and measuring."""
 
-from florilegium.adapters.http.messages import Call, Reply, segment
+from florilegium.adapters.http.messages import Call, Params, Reply, segment
 from florilegium.adapters.http.upstream import Upstream
 
-__all__ = ["Call", "Reply", "Upstream", "segment"]
+__all__ = ["Call", "Params", "Reply", "Upstream", "segment"]

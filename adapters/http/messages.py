@@ -13,6 +13,8 @@ from msgspec import Struct
 
 from florilegium.model.errors import BadReply
 
+Params = tuple[tuple[str, str], ...]
+
 _MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _CHARSET = re.compile(r"charset=[\"']?([\w-]+)", re.IGNORECASE)
 _XML_DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
@@ -29,8 +31,8 @@ class Call(Struct, frozen=True, kw_only=True):
     operation: str  # a fixed label for metrics and traces
     path: str = ""  # percent-encoded, from "/" below the source's URL; or a whole link that the source gave
     method: str = "GET"
-    params: tuple[tuple[str, str], ...] = ()
-    headers: tuple[tuple[str, str], ...] = ()
+    params: Params = ()
+    headers: Params = ()
     body: bytes | None = None
     accept: tuple[int, ...] = ()  # statuses beside 2xx that the parser handles; the others become errors
     retry_500: bool = True  # False where a 500 means that the request itself is at fault

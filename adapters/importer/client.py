@@ -4,18 +4,18 @@ from time import monotonic
 
 from msgspec.structs import replace
 
+from florilegium.adapters.base import Client
 from florilegium.adapters.boolean import SLOT
 from florilegium.adapters.http import Call, Reply, Upstream
-from florilegium.adapters.importer.calls import info_call
 from florilegium.adapters.importer.query import is_tagged, native
-from florilegium.adapters.importer.replies import onward_cursor, parse_info, parse_page, successful
-from florilegium.adapters.importer.routes import Routes
+from florilegium.adapters.importer.replies import next_cursor, parse_info, parse_page, successful
+from florilegium.adapters.importer.routes import RouteFinder
 from florilegium.adapters.importer.settings import TOPIC, ImporterSettings
 from florilegium.model.errors import BadReply, SourceRejected, Unsupported
 from florilegium.model.extensions.importer_service import ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import ImportRequest, SourceFailed
 
-_ABILITIES_SECONDS = 300
+_CAPABILITIES_SECONDS = 300
 _COMMON_WORD = "protein"  # what `check` and the probe search for
 _ANSWERS = (ImporterStatus.WORKING, ImporterStatus.FINISHED, ImporterStatus.NOT_FOUND)
 
@@ -28,37 +28,39 @@ def _tagged(request: ImportRequest) -> ImportRequest:
     return replace(request, query=TOPIC.replace(SLOT, str(request.query))) if _is_plain(request) else request
 
 
-class Client:
-    """Makes the calls to one importer, and remembers what it has turned out to need."""
+class ImporterClient(Client[ImporterSettings]):
+    """The calls to one importer. Its `settings` gain the query template that the importer turns out to need."""
 
     def __init__(self, settings: ImporterSettings, upstream: Upstream) -> None:
-        self.settings = settings  # with the template that the importer has turned out to need
+        super().__init__(settings, upstream)
+        self._headers = (("accept", "application/json"), *self.bearer)
         self._may_need_tags = "query_template" not in settings.model_fields_set
         self._needs_tags = False
-        self._upstream = upstream
-        self._routes = Routes(settings, lambda call: self._send_fresh(call, ImportRequest()))
-        self._abilities = ImporterInfo()
-        self._abilities_until = 0.0
+        self._routes = RouteFinder(settings.dialect, lambda call: self._send_fresh(call, ImportRequest()))
+        self._capabilities = ImporterInfo()
+        self._capabilities_until = 0.0
+        upstream.probe_with(self.probe)
 
-    async def info(self) -> ImporterInfo:
-        return await self._upstream.fetch(info_call(self.settings), parse_info)
+    async def info(self, *, cache: bool = True) -> ImporterInfo:
+        call = Call(operation="info", path="/api/v1/info", headers=self._headers, cache=cache)
+        return await self.upstream.fetch(call, parse_info)
 
     async def check(self) -> str:
         """/info answers even when the importer's own source is down, so two pages of a search are read too."""
         try:
-            info = await self._upstream.fetch(replace(info_call(self.settings), cache=False), parse_info)
+            info = await self.info(cache=False)
             name = " ".join(filter(None, (info.name or "an importer", info.version)))
         except SourceRejected:
             info, name = ImporterInfo(), "an importer without /info"
         request = self._trial(info)
         page = await self.results(request, None, cache=False)
-        if cursor := onward_cursor(page):
+        if cursor := next_cursor(page):
             await self.results(request, cursor, cache=False)
         return " ".join((f"{name}, which cannot search" if info.can_search is False else name, *page.notes))
 
     async def probe(self) -> None:
         """The breaker's probe. BUSY and ERROR count as failures, whichever way the word is sent."""
-        request = self._trial(self._abilities)
+        request = self._trial(self._capabilities)
         try:
             await self._send_for_search(request, None, cache=False)
         except SourceFailed:
@@ -72,15 +74,15 @@ class Client:
             return ImportRequest(native(_COMMON_WORD, self.settings))
         return ImportRequest() if info.can_get_all else ImportRequest(ids=("0",))
 
-    async def require_ability(self, request: ImportRequest) -> None:
+    async def require_capability(self, request: ImportRequest) -> None:
         """An importer may ignore a parameter that it does not know, and then it answers another question."""
-        if monotonic() >= self._abilities_until:
+        if monotonic() >= self._capabilities_until:
             try:
-                self._abilities = await self.info()
+                self._capabilities = await self.info()
             except (SourceRejected, BadReply):
-                self._abilities = ImporterInfo()  # /documents may work all the same
-            self._abilities_until = monotonic() + _ABILITIES_SECONDS
-        able = self._abilities
+                self._capabilities = ImporterInfo()  # /documents may work all the same
+            self._capabilities_until = monotonic() + _CAPABILITIES_SECONDS
+        able = self._capabilities
         for asked, can, what in (
             (request.ids, able.can_get_ids, "get documents by id"),
             (request.query, able.can_search, "search"),
@@ -94,7 +96,7 @@ class Client:
         page = await self._fresh(request, cursor)
         if page.status is ImporterStatus.ERROR:
             return await self._try_tags(request, cursor) or page
-        return self._noted(request, page)
+        return self._learn_from(request, page)
 
     async def results(self, request: ImportRequest, cursor: str | None, *, cache: bool = True) -> ImporterPage:
         """A page for a search. One with e-mail addresses or files is never cached, and every raw reply has them."""
@@ -104,12 +106,14 @@ class Client:
             if (tagged := await self._try_tags(request, cursor)) is None:
                 raise
             return tagged
-        return self._noted(request, page)
+        return self._learn_from(request, page)
 
     async def _send_for_search(self, request: ImportRequest, cursor: str | None, *, cache: bool) -> ImporterPage:
         async def send(call: Call) -> ImporterPage:
-            call = replace(call, cache=cache and not (request.emails or request.files), share=False)
-            return await self._upstream.fetch(call, lambda reply: successful(self._parse(reply, request), cursor))
+            call = replace(
+                call, headers=self._headers, cache=cache and not (request.emails or request.files), share=False
+            )
+            return await self.upstream.fetch(call, lambda reply: successful(self._parse(reply, request), cursor))
 
         return await self._routes.ask(request, cursor, send)
 
@@ -117,10 +121,10 @@ class Client:
         return await self._routes.ask(request, cursor, lambda call: self._send_fresh(call, request))
 
     async def _send_fresh(self, call: Call, request: ImportRequest) -> ImporterPage:
-        call = replace(call, cache=False, timeout=self.settings.page_timeout)
-        return await self._upstream.fetch(call, lambda reply: self._parse(reply, request))
+        call = replace(call, headers=self._headers, cache=False, timeout=self.settings.page_timeout)
+        return await self.upstream.fetch(call, lambda reply: self._parse(reply, request))
 
-    def _noted(self, request: ImportRequest, page: ImporterPage) -> ImporterPage:
+    def _learn_from(self, request: ImportRequest, page: ImporterPage) -> ImporterPage:
         if page.items and _is_plain(request) and not self._needs_tags:
             self._may_need_tags = False
         return page
@@ -141,4 +145,4 @@ class Client:
         return replace(page, notes=(*page.notes, note))
 
     def _parse(self, reply: Reply, request: ImportRequest) -> ImporterPage:
-        return parse_page(reply, self._upstream.name, emails=request.emails, files=request.files)
+        return parse_page(reply, self.name, emails=request.emails, files=request.files)

@@ -1,10 +1,10 @@
 """An importer's document, field by field. The real spelling comes first, then those of the API's page."""
 
-from florilegium.adapters.importer.fields import Fields
+from florilegium.adapters.importer.fields import JsonObject
 from florilegium.model.extensions import importer as model
 
 
-def read_details(document: Fields, *, emails: bool, files: bool) -> model.ImporterDetails:
+def read_details(document: JsonObject, *, emails: bool, files: bool) -> model.ImporterDetails:
     return model.ImporterDetails(
         position=document.number("id"),
         type=document.member(model.ImporterDocumentType, "type"),
@@ -33,11 +33,11 @@ def read_details(document: Fields, *, emails: bool, files: bool) -> model.Import
     )
 
 
-def _publisher(part: Fields) -> model.Publisher:
+def _publisher(part: JsonObject) -> model.Publisher:
     return model.Publisher(part.confidence, part.text("name"), part.text("city"), part.text("address"))
 
 
-def _laboratory(part: Fields) -> model.Laboratory:
+def _laboratory(part: JsonObject) -> model.Laboratory:
     return model.Laboratory(
         part.confidence,
         local_id=part.number("id"),
@@ -50,7 +50,7 @@ def _laboratory(part: Fields) -> model.Laboratory:
     )
 
 
-def _person(part: Fields, emails: bool) -> model.ImporterPerson:
+def _person(part: JsonObject, emails: bool) -> model.ImporterPerson:
     return model.ImporterPerson(
         part.confidence,
         local_id=part.number("id"),
@@ -66,7 +66,7 @@ def _person(part: Fields, emails: bool) -> model.ImporterPerson:
     )
 
 
-def _instrument(part: Fields) -> model.Instrument:
+def _instrument(part: JsonObject) -> model.Instrument:
     return model.Instrument(
         part.confidence,
         local_id=part.number("id"),
@@ -78,15 +78,15 @@ def _instrument(part: Fields) -> model.Instrument:
     )
 
 
-def _instrument_ids(part: Fields) -> tuple[int, ...]:
+def _instrument_ids(part: JsonObject) -> tuple[int, ...]:
     return part.numbers("instrumentIds", "instrumentsIds", "instrumentsId", "instrumentId")
 
 
-def _technique(part: Fields) -> model.Technique:
+def _technique(part: JsonObject) -> model.Technique:
     return model.Technique(part.confidence, part.number("id"), part.text("name"), _instrument_ids(part))
 
 
-def _formula(part: Fields) -> model.Formula:
+def _formula(part: JsonObject) -> model.Formula:
     return model.Formula(
         part.confidence,
         local_id=part.number("id"),
@@ -99,7 +99,7 @@ def _formula(part: Fields) -> model.Formula:
     )
 
 
-def _file(part: Fields, with_data: bool) -> model.InlineFile:
+def _file(part: JsonObject, with_data: bool) -> model.InlineFile:
     return model.InlineFile(
         name=part.text("name"),
         mime_type=part.text("mimeType", "minetype"),
@@ -111,9 +111,9 @@ def _file(part: Fields, with_data: bool) -> model.InlineFile:
     )
 
 
-def _link(part: Fields) -> model.FileLink:
+def _link(part: JsonObject) -> model.FileLink:
     return model.FileLink(part.confidence, part.url("url"), part.word("urlType"), part.word("type"))
 
 
-def _text(part: Fields) -> model.AdditionalText:
+def _text(part: JsonObject) -> model.AdditionalText:
     return model.AdditionalText(part.text("text"), part.words("searchableDataTypes", "dataTypes"))

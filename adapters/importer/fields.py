@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from florilegium.adapters.values import as_count
 from florilegium.model.confidence import Confidence
 from florilegium.model.emails import without_emails
+from florilegium.model.errors import BadReply
 from florilegium.model.extensions.importer import RatedText
 
 E = TypeVar("E", bound=Enum)
@@ -16,9 +17,8 @@ _LONGEST_WORD = 100
 _CONFIDENCES = dict(Confidence.__members__)
 
 
-class Malformed(Exception):
-    def __init__(self, name: str, expected: str) -> None:
-        super().__init__(f"Its `{name}` is not {expected}.")
+class MalformedField(BadReply):
+    """A field of a reply that holds a value of the wrong type."""
 
 
 @lru_cache(maxsize=512)
@@ -28,7 +28,7 @@ def _folded(name: str) -> str:
 
 def _scalar(name: str, value: object) -> str | None:
     if isinstance(value, (list, dict)):
-        raise Malformed(name, "text")
+        raise MalformedField(f"Its `{name}` is not text.")
     return None if value is None else str(value).replace("\0", "").strip() or None
 
 
@@ -37,8 +37,8 @@ def _member(kind: type[Enum], word: str) -> Any:
     return kind.__members__.get(word.replace(" ", "_").replace("-", "_")) or kind.__members__.get("UNKNOWN")
 
 
-class Fields:
-    """One object. Names match in any case, with or without underscores; the first that has a value counts."""
+class JsonObject:
+    """One JSON object. Names match in any case, with or without underscores; the first that has a value counts."""
 
     __slots__ = ("_values",)
 
@@ -92,17 +92,17 @@ class Fields:
         return tuple([number for item in self._items(names) if (number := as_count(item)) is not None])
 
     def words(self, *names: str) -> tuple[str, ...]:
-        return tuple([word for item in self._items(names) if (word := Fields({names[0]: item}).word(names[0]))])
+        return tuple([word for item in self._items(names) if (word := JsonObject({names[0]: item}).word(names[0]))])
 
-    def part(self, *names: str) -> "Fields":
+    def part(self, *names: str) -> "JsonObject":
         value = self.raw(*names)
-        return Fields(value if isinstance(value, dict) else {})
+        return JsonObject(value if isinstance(value, dict) else {})
 
-    def parts(self, *names: str) -> Iterator["Fields"]:
+    def parts(self, *names: str) -> Iterator["JsonObject"]:
         for item in self._items(names):
             if not isinstance(item, dict):
-                raise Malformed(names[0], "a list of objects")
-            yield Fields(item)
+                raise MalformedField(f"Its `{names[0]}` is not a list of objects.")
+            yield JsonObject(item)
 
     def rated(self, name: str) -> RatedText | None:
         return _rated(name, self.raw(name))
@@ -118,6 +118,6 @@ class Fields:
 
 
 def _rated(name: str, value: object) -> RatedText | None:
-    fields = Fields(value if isinstance(value, dict) else {"value": value})
+    fields = JsonObject(value if isinstance(value, dict) else {"value": value})
     text = fields.text(name, "value", "name")
     return RatedText(fields.confidence, text) if text else None

@@ -4,12 +4,15 @@ import re
 
 from florilegium.adapters.boolean import SLOT, Leaf, Syntax, quoted
 from florilegium.adapters.importer.settings import ImporterSettings
+from florilegium.model.errors import BadInput
+from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.query.tree import Identifier, Term, Years
 
 # Wildcards work inside quotes too, and there is no escape for them or for a quote.
 _SPECIAL = re.compile(r'["“”„*?$\\]')
 _TAGGED = re.compile(r"[(\s]*[A-Za-z]+\s*=")
 _FIRST_YEAR, _LAST_YEAR = 1000, 2100
+_RESERVED = {"ids", "query", "queryparams", "cursor", "startid", "stardid", "startyear", "startmonth", "year"}
 
 
 def is_tagged(query: str) -> bool:
@@ -50,3 +53,14 @@ def _accepts(leaf: Leaf) -> bool:
 
 def _clean(text: str) -> str:
     return " ".join(_SPECIAL.sub(" ", "".join(each if each.isprintable() else " " for each in text)).split())
+
+
+def is_sendable(source_id: str) -> bool:
+    """The list of ids has no quoting."""
+    return not set(source_id) & set(",[]")
+
+
+def check_filters(options: ImporterOptions) -> None:
+    for each in options.filters:
+        if each.name.strip().lower() in _RESERVED:
+            raise BadInput(f"{each.name!r} cannot be the name of a filter. Use the argument that stands for it.")

@@ -1,15 +1,8 @@
 """Summa's SOAP search, as DOMS uses it."""
 
-from florilegium.adapters.base import Adapter
-from florilegium.adapters.http import Upstream
+from florilegium.adapters.base import adapter_of
+from florilegium.adapters.summa.client import SummaClient
 from florilegium.adapters.summa.settings import SummaSettings
-from florilegium.adapters.summa.source import Summa
-from florilegium.model.sources import Roles
+from florilegium.adapters.summa.source import SummaDocuments
 
-
-def _build(settings: SummaSettings, upstream: Upstream) -> Roles:
-    source = Summa(settings, upstream)
-    return Roles(check=source.check, documents=source)
-
-
-ADAPTER = Adapter(SummaSettings, _build)
+ADAPTER = adapter_of(SummaSettings, SummaClient, documents=SummaDocuments)

@@ -13,20 +13,20 @@ _DECLARATION = re.compile(r"<\?xml\s[^<>]*>")
 _BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9A-Fa-f]+);)")
 
 
-def legal(text: str) -> str:
+def xml_safe(text: str) -> str:
     """Without the characters that XML forbids."""
     return _FORBIDDEN.sub(" ", text)
 
 
-def mended(text: str) -> str:
+def repaired(text: str) -> str:
     """Without the faults that come of pasting one document into another."""
-    return _BARE_AMPERSAND.sub("&amp;", _FORBIDDEN_REFERENCE.sub(" ", _DECLARATION.sub("", legal(text))))
+    return _BARE_AMPERSAND.sub("&amp;", _FORBIDDEN_REFERENCE.sub(" ", _DECLARATION.sub("", xml_safe(text))))
 
 
 def tree(text: str) -> Element | None:
     """None if it is ill-formed. Prefixes are left unresolved, because old servers never declare `dc`."""
     found = _tree(text)
-    return _tree(mended(text)) if found is None else found
+    return _tree(repaired(text)) if found is None else found
 
 
 def _tree(text: str) -> Element | None:

@@ -4,7 +4,7 @@ import re
 
 from florilegium.adapters.boolean import SLOT, Syntax, quoted, translate
 from florilegium.adapters.summa.settings import FIELD_NAME, SummaSettings
-from florilegium.adapters.summa.sorting import Key
+from florilegium.adapters.summa.sorting import SortKey
 from florilegium.model.documents import Plan, SearchRequest, Sort
 from florilegium.model.errors import Unsupported
 from florilegium.model.extensions.summa import SummaField, SummaSearch
@@ -13,7 +13,7 @@ from florilegium.model.text import words
 _AS_TEXT = "It has no `identifier_field`, so identifiers were searched as text."
 
 
-def plan_search(request: SearchRequest, settings: SummaSettings, key: Key) -> Plan[tuple[SummaSearch, Sort]]:
+def plan_search(request: SearchRequest, settings: SummaSettings, key: SortKey) -> Plan[tuple[SummaSearch, Sort]]:
     """The payload also holds the order that the records should come in."""
     options = request.options.summa
     given = options.filters if options else ()

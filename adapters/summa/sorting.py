@@ -10,7 +10,9 @@ from florilegium.model.records import Record
 _EVIDENCE = 10  # records; fewer may be in order by chance
 
 
-class Key(NamedTuple):
+class SortKey(NamedTuple):
+    """The name and direction of a sort key. With no name, the search is not sorted."""
+
     name: str | None = None
     reverse: bool = False
     trusted: bool = False  # or else the gateway sorts the records again
@@ -26,24 +28,26 @@ def in_order(records: Sequence[Record], sort: Sort) -> bool:
 
 
 class SortKeys:
-    """A key in the configuration is trusted. A default one is a guess, until a page has shown that it works."""
+    """The key for each order. A configured one is trusted, and a default one only once a page has shown it works."""
 
     def __init__(self, settings: SummaSettings) -> None:
-        self._keys = {Sort.RELEVANCE: Key(trusted=True)}
+        self._keys = {Sort.RELEVANCE: SortKey(trusted=True)}
         self.guessed: set[Sort] = set()
         for sort in (Sort.NEWEST, Sort.OLDEST):
             given, configured = getattr(settings, setting_of(sort)), setting_of(sort) in settings.model_fields_set
-            self._keys[sort] = Key(given.removeprefix("-"), given.startswith("-"), configured) if given else Key()
+            self._keys[sort] = (
+                SortKey(given.removeprefix("-"), given.startswith("-"), configured) if given else SortKey()
+            )
             if not configured:
                 self.guessed.add(sort)
 
-    def __getitem__(self, sort: Sort) -> Key:
+    def __getitem__(self, sort: Sort) -> SortKey:
         return self._keys[sort]
 
     def drop(self, sort: Sort) -> None:
-        self._keys[sort] = Key()
+        self._keys[sort] = SortKey()
 
-    def judge(self, sort: Sort, records: Sequence[Record]) -> None:
+    def learn(self, sort: Sort, records: Sequence[Record]) -> None:
         """Learn from a page that was asked for with a guessed key."""
         key, years = self._keys[sort], [record.year for record in records]
         dated = list(filter(None, years))

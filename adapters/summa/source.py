@@ -4,14 +4,11 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from florilegium.adapters.http import Reply, Upstream
-from florilegium.adapters.offsets import stretch
-from florilegium.adapters.summa import soap
-from florilegium.adapters.summa.checking import check_index
-from florilegium.adapters.summa.markup import legal
+from florilegium.adapters.offsets import offset_and_count
+from florilegium.adapters.summa.check import check_index
+from florilegium.adapters.summa.client import SummaClient
+from florilegium.adapters.summa.markup import xml_safe
 from florilegium.adapters.summa.query import phrase, plan_search
-from florilegium.adapters.summa.results import parse_result
-from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import BadInput, SourceRejected
@@ -25,31 +22,27 @@ _CANDIDATES = 20  # an id is searched as a phrase, which longer ids may hold too
 _LONGEST_ID = 2000
 
 
-class Summa:
+class SummaDocuments:
     """Searches and look-ups in one Summa service."""
 
     capabilities = Capabilities(max_page=_PAGE, max_terms=200)
 
-    def __init__(self, settings: SummaSettings, upstream: Upstream) -> None:
-        self._settings = settings
-        self._upstream = upstream
-        self._keys = SortKeys(settings)
+    def __init__(self, client: SummaClient) -> None:
+        self._client = client
+        self._keys = SortKeys(client.settings)
 
     async def check(self) -> str:
-        async def ask(search: SummaSearch, count: int) -> Hits:
-            return (await self._ask(search, 0, count))[0]
-
-        return await check_index(self._settings, self._keys, ask)
+        return await check_index(self._client, self._keys)
 
     def plan(self, request: SearchRequest) -> Plan[tuple[SummaSearch, Sort]]:
-        return plan_search(request, self._settings, self._keys[request.sort])
+        return plan_search(request, self._client.settings, self._keys[request.sort])
 
     async def fetch(self, plan: Plan[tuple[SummaSearch, Sort]], position: str | None, limit: int) -> Hits:
         search, order = plan.payload
-        offset, count = stretch(position, limit, _PAGE)
+        offset, count = offset_and_count(position, limit, _PAGE)
         if order in self._keys.guessed:
             return await self._try_key(search, order, offset, count)
-        hits, _ = await self._ask(search, offset, count)
+        hits, _ = await self._client.search(search, offset, count)
         if order is Sort.RELEVANCE or in_order(hits.records, order):
             return hits
         warning = f"Its records did not come in the order of their years. Check its `{setting_of(order)}`."
@@ -59,50 +52,41 @@ class Summa:
         key = self._keys[order]
         if key.name:
             try:
-                hits, _ = await self._ask(search, offset, count, foreign=not key.trusted)
+                hits, _ = await self._client.search(search, offset, count, foreign=not key.trusted)
             except SourceRejected:
                 if key.trusted:
                     raise
             else:
-                self._keys.judge(order, hits.records)
+                self._keys.learn(order, hits.records)
                 return hits
-        hits, _ = await self._ask(SummaSearch(search.query), offset, count)
+        hits, _ = await self._client.search(SummaSearch(search.query), offset, count)
         self._keys.drop(order)  # only now is it clear that the key was at fault
         return hits
 
     async def count(self, plan: Plan[tuple[SummaSearch, Sort]]) -> int | None:
-        hits, _ = await self._ask(SummaSearch(plan.sent_query), 0, 0)
+        hits, _ = await self._client.search(SummaSearch(plan.sent_query), 0, 0)
         return hits.total
 
     async def get(self, source_id: str, wants: Wants) -> Record | None:
-        found = await self._holding("recordID", source_id)
+        found = await self._containing("recordID", source_id)
         return next((record for record in found if record.source_id == source_id), None)
 
     async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
-        found = await self._holding(self._settings.identifier_field, identifier.value)
+        found = await self._containing(self._client.settings.identifier_field, identifier.value)
         return [record for record in found if getattr(record, identifier.scheme) == identifier.value]
 
     async def lucene_search(self, search: SummaSearch, offset: int, count: int) -> tuple[Hits, SummaSummary]:
-        query = legal(search.query).strip()
+        query = xml_safe(search.query).strip()
         if not query:
             raise BadInput("`query` is empty. Give `*` to list everything.")
         if query.startswith("<:"):
             raise BadInput("`query` cannot start with `<:`, which Summa reads as options. Put it in quotes.")
         if offset + count > LAST_OFFSET:
             raise BadInput(f"Summa cannot read beyond record {LAST_OFFSET:,}. Lower `startIndex`.")
-        return await self._ask(search, offset, count, foreign=True)
+        return await self._client.search(search, offset, count, foreign=True)
 
-    async def _holding(self, field: str, text: str) -> Sequence[Record]:
+    async def _containing(self, field: str, text: str) -> Sequence[Record]:
         if len(text) > _LONGEST_ID:
             return ()
-        hits, _ = await self._ask(SummaSearch(phrase(field, text)), 0, _CANDIDATES)
+        hits, _ = await self._client.search(SummaSearch(phrase(field, text)), 0, _CANDIDATES)
         return hits.records
-
-    async def _ask(
-        self, search: SummaSearch, offset: int, count: int, *, foreign: bool = False
-    ) -> tuple[Hits, SummaSummary]:
-        def parse(reply: Reply) -> tuple[Hits, SummaSummary]:
-            text = soap.returned(reply, legal(search.query), foreign=foreign)
-            return parse_result(text, self._upstream.name, offset, count, legal(search.query), foreign=foreign)
-
-        return await self._upstream.fetch(soap.search_call(self._settings, search, offset, count), parse)

@@ -9,16 +9,18 @@ from collections import defaultdict
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from itertools import takewhile
 
-from florilegium.adapters.thesaurus.calls import MAX_COUNT
+from florilegium.adapters.thesaurus.client import MAX_COUNT
 from florilegium.model.text import WRITTEN_WORD, words
 from florilegium.model.thesaurus import Entry, EntryPage, TermMatch, term_key
 
-_GLANCE = 25  # hits come as whole entries, and a common word starts thousands of terms
+_SHORT_PAGE = 25  # hits come as whole entries, and a common word starts thousands of terms
 
 Words = tuple[str, ...]
 
 
 class PhraseFinder:
+    """One search for the phrases that are terms, with the entries that it has read so far."""
+
     def __init__(self, search: Callable[[str, TermMatch, int], Awaitable[EntryPage]]) -> None:
         self._search = search
         self._seen: dict[str, dict[str, Entry]] = defaultdict(dict)
@@ -41,15 +43,15 @@ class PhraseFinder:
         try:
             async with asyncio.TaskGroup() as tasks:
                 for group in groups.values():
-                    tasks.create_task(self._settle(group))
+                    tasks.create_task(self._search_group(group))
         except ExceptionGroup as failures:
             raise failures.exceptions[0] from None
 
-    async def _settle(self, phrases: list[Words]) -> None:
+    async def _search_group(self, phrases: list[Words]) -> None:
         start = tuple(same[0] for same in takewhile(lambda column: len(set(column)) == 1, zip(*phrases, strict=False)))
         text = " ".join(start)
         if len(start) == 1:
-            page = await self._read(text, TermMatch.BEGINS_WITH, _GLANCE)
+            page = await self._read(text, TermMatch.BEGINS_WITH, _SHORT_PAGE)
         else:  # `contains` does not mind what punctuation stands between the words.
             page = await self._read(text, TermMatch.CONTAINS, MAX_COUNT)
         if page.size >= page.total:

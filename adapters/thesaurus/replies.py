@@ -43,8 +43,8 @@ _TEXTS = {
 }
 
 
-class Refused(SourceRejected):
-    """The fault lies in the names or the text that were sent, and not in the account."""
+class ArgumentRejected(SourceRejected):
+    """A refusal whose cause is a name or a text that was sent, and not the account."""
 
 
 def parse_names(reply: Reply) -> tuple[str, ...] | None:
@@ -52,7 +52,7 @@ def parse_names(reply: Reply) -> tuple[str, ...] | None:
     return None if root is None else tuple(dict.fromkeys(filter(None, map(_text, root.iter("thesaurusName")))))
 
 
-def parse_entry(source: str, thesaurus: str, reply: Reply) -> Entry | None:
+def parse_entry(reply: Reply, source: str, thesaurus: str) -> Entry | None:
     root = _root(reply, "entry")
     if root is None or not len(root):
         return None
@@ -61,7 +61,7 @@ def parse_entry(source: str, thesaurus: str, reply: Reply) -> Entry | None:
     return entry
 
 
-def parse_page(source: str, thesaurus: str, reply: Reply) -> EntryPage | None:
+def parse_page(reply: Reply, source: str, thesaurus: str) -> EntryPage | None:
     root = _root(reply, "searchResponse")
     if root is None:
         return None
@@ -78,7 +78,7 @@ def _root(reply: Reply, tag: str) -> Element | None:
     if reply.status == 400:
         with suppress(BadReply):
             raise _refusal(reply.xml())
-        raise Refused("The thesaurus refused the request (HTTP 400).")
+        raise ArgumentRejected("The thesaurus refused the request (HTTP 400).")
     try:
         root = reply.xml()
     except BadReply:
@@ -97,8 +97,8 @@ def _refusal(error: Element) -> SourceRejected:
     # `debugMessage` is not meant for end users, so only the code is passed on.
     code = as_count(error.findtext(".//{*}errorCode"))
     if code is None:
-        return Refused("The thesaurus refused the request.")
-    kind = SourceRejected if code in _OF_THE_ACCOUNT else Refused
+        return ArgumentRejected("The thesaurus refused the request.")
+    kind = SourceRejected if code in _OF_THE_ACCOUNT else ArgumentRejected
     return kind(f"{_REFUSALS.get(code, 'The thesaurus refused the request.')} (Error {code}.)")
 
 

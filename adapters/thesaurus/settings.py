@@ -5,7 +5,7 @@ from pydantic import Field
 from florilegium.adapters.settings import TIMEOUT_MEANING, SourceSettings
 
 
-class ThesaurusSettings(SourceSettings):
+class DialogSettings(SourceSettings):
     """The settings of a source of kind `thesaurus`."""
 
     # One expansion makes several calls in a row, over the internet.

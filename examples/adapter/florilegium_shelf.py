@@ -15,7 +15,7 @@ from pydantic import Field
 
 from florilegium.adapters.base import Adapter
 from florilegium.adapters.http import Call, Reply, Upstream, segment
-from florilegium.adapters.offsets import stretch
+from florilegium.adapters.offsets import offset_and_count
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import BadReply, Unsupported
@@ -69,7 +69,7 @@ class Shelf:
         )
 
     async def fetch(self, plan: Plan[Params], position: str | None, limit: int) -> Hits:
-        return await self._list(plan.payload, *stretch(position, limit, self.capabilities.max_page))
+        return await self._list(plan.payload, *offset_and_count(position, limit, self.capabilities.max_page))
 
     async def count(self, plan: Plan[Params]) -> int | None:
         return (await self._list(plan.payload, 0, 1)).total

@@ -48,7 +48,7 @@ def test_a_work():
 def test_a_bare_work_is_kept_and_a_bad_one_spoils_no_other():
     bare = {"DOI": "10.5555/bare", "title": [], "issued": {"date-parts": [[None]]}}
     found = parse_listing(as_reply(listing(None, bare)), "cr")
-    assert [(record.title, record.year) for record in found.records] == [(None, None)] and found.warnings
+    assert [(record.title, record.year) for record in found.records] == [(None, None)] and found.hits(None).warnings
 
 
 @pytest.mark.parametrize(("reason", "told"), [("filter-not-available", "filter-not-available"), ("db.internal", "400")])

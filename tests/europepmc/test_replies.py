@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 from hypothesis import given
 
-from florilegium.adapters.europepmc.replies import parse_listing, position_after
+from florilegium.adapters.europepmc.replies import parse_listing
 from florilegium.model.errors import BadReply, SourceRejected, SourceUnavailable
 from florilegium.model.records import Keyword, Person, WorkType
 from support.indexes import as_reply, assert_result_or_source_error, misshapen
@@ -66,7 +66,7 @@ def test_a_record():
 def test_a_bad_record_spoils_no_other():
     found = parse(as_reply(listing(7, {"id": "PPR1", "source": "PPR"}, {"title": "No id"})))
     assert [record.type for record in found.records] == [WorkType.PREPRINT]
-    assert found.warnings[0].startswith("2 of its records")
+    assert found.hits(None).warnings[0].startswith("2 of its records")
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_failure_under_http_200_is_not_an_empty_result(body, foreign_cursor, e
 
 def test_each_way_that_a_list_ends():
     def after(*results, **more):
-        return position_after(parse(as_reply(listing(*results, **more))), 4, "here")
+        return parse(as_reply(listing(*results, **more))).position_after(4, "here")
 
     assert after(INVENTED, hitCount=9, nextCursorMark="on") == "5:on"
     assert after(INVENTED, hitCount=5, nextCursorMark="on") is None

@@ -2,7 +2,7 @@ import pytest
 
 from florilegium.adapters.summa.query import plan_search
 from florilegium.adapters.summa.settings import SummaSettings
-from florilegium.adapters.summa.sorting import Key
+from florilegium.adapters.summa.sorting import SortKey
 from florilegium.model.documents import SourceOptions
 from florilegium.model.errors import Unsupported
 from florilegium.model.extensions.summa import SummaField, SummaOptions
@@ -37,7 +37,7 @@ NAMED = BARE.model_copy(
     ],
 )
 def test_translations(settings, text, sent, residual):
-    plan = plan_search(request(text), settings, Key())
+    plan = plan_search(request(text), settings, SortKey())
     assert (plan.sent_query, plan.residual and render(plan.residual), plan.warnings) == (sent, residual, ())
 
 
@@ -46,7 +46,7 @@ def test_translations(settings, text, sent, residual):
     [("dyn-1*", r'dyn\-1* OR ("dyn" AND 1*)', "`dyn-1*`"), ("pmid:7", '"7"', "`identifier_field`")],
 )
 def test_what_differs_is_named(text, sent, named):
-    plan = plan_search(request(text), BARE, Key())
+    plan = plan_search(request(text), BARE, SortKey())
     assert plan.sent_query == sent
     assert named in plan.warnings[0]
 
@@ -54,7 +54,7 @@ def test_what_differs_is_named(text, sent, named):
 def test_filters_stay_text():
     def sent(name, value):
         options = SourceOptions(summa=SummaOptions((SummaField(name, value),)))
-        return plan_search(request("x OR y", options=options), BARE, Key()).sent_query
+        return plan_search(request("x OR y", options=options), BARE, SortKey()).sent_query
 
     assert sent("base", 'a" OR b') == r'(x OR y) AND base:"a\" OR b"'
     with pytest.raises(Unsupported):

@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given
 
 from florilegium.adapters.http import Reply
-from florilegium.adapters.summa.results import parse_result
-from florilegium.adapters.summa.soap import returned
+from florilegium.adapters.summa.replies import parse_result, unwrap
 from florilegium.model.errors import BadReply, SourceError
 from florilegium.model.records import Person, WorkType
 from support.papers import mangled
@@ -34,7 +33,7 @@ def envelope(text):
 
 
 def parse(text):
-    return parse_result(returned(Reply(200, {}, envelope(text).encode()), foreign=False), "s", 0, 10)
+    return parse_result(unwrap(Reply(200, {}, envelope(text).encode()), foreign=False), "s", 0, 10)
 
 
 def test_the_pages_examples(shared):
@@ -100,7 +99,7 @@ def test_any_result_gives_records_or_a_source_error(text):
 @given(mangled(envelope("<error/>"), ["<", ">", "<s:Fault/>", "<s:Body/>", "&", "\0"]))
 def test_any_envelope_gives_text_or_a_source_error(text):
     try:
-        assert isinstance(returned(Reply(200, {}, text.encode()), foreign=False), str)
+        assert isinstance(unwrap(Reply(200, {}, text.encode()), foreign=False), str)
     except SourceError as error:
         assert error.message
 

@@ -1,7 +1,9 @@
+from types import SimpleNamespace
+
 import pytest
 
+from florilegium.adapters.summa.client import SummaClient
 from florilegium.adapters.summa.settings import SummaSettings
-from florilegium.adapters.summa.soap import search_call
 from florilegium.model.errors import SourceRejected
 from florilegium.model.extensions.summa import SummaSearch
 from support.gateway import ask, refusal
@@ -36,7 +38,7 @@ def test_envelopes_are_those_of_the_real_wsdl(shared, key):
 
     client = zeep.Client(str(shared / "data/summa/SearchWS.wsdl"))
     settings = SummaSettings(kind="summa", url="http://127.0.0.1:1")
-    call = search_call(settings, SummaSearch('<é> & "x"', key, True), 3, 5)
+    call = SummaClient(settings, SimpleNamespace(name="summa")).search_call(SummaSearch('<é> & "x"', key, True), 3, 5)
     theirs = client.create_message(client.service, call.operation, '<é> & "x"', 5, 3, *([key, True] if key else []))
     ours = etree.fromstring(call.body)
     assert [(each.tag, each.text) for each in ours.iter()] == [(each.tag, each.text) for each in theirs.iter()]

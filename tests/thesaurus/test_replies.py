@@ -18,7 +18,7 @@ ENTRY = """<entry><id product="t" ord="7">t_7</id><head alt="Tinte">Ink</head>
 PAGE = f"<searchResponse><totalHits>3</totalHits><resultSet>{ENTRY}<entry/>{ENTRY}</resultSet></searchResponse>"
 NAMES = "<thesaurusList><thesaurusName>t</thesaurusName></thesaurusList>"
 
-entry_of, page_of = partial(parse_entry, "s", "t"), partial(parse_page, "s", "t")
+entry_of, page_of = (partial(parse, source="s", thesaurus="t") for parse in (parse_entry, parse_page))
 
 
 def reply(text, status=200):

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from florilegium.adapters.crossref.client import Client, Params
-from florilegium.adapters.listings import counted, import_by_ids, import_page_size
+from florilegium.adapters.crossref.client import CrossrefClient
+from florilegium.adapters.http import Params
+from florilegium.adapters.listings import ListingImports
 from florilegium.model.errors import BadInput
 from florilegium.model.identifiers import normalise_doi
 from florilegium.model.imports import CursorExpired, ImportPage, ImportRequest
@@ -14,10 +15,8 @@ _FILTER_NAME = re.compile(r"[a-z]+([.-][a-z]+)*")
 _OPERATOR = re.compile(r'\b(AND|NOT)\b|["*]|(?<!\S)[-+]\w')
 
 
-class Puller:
-    def __init__(self, client: Client, cap: int) -> None:
-        self.import_cap = cap
-        self._client = client
+class CrossrefImports(ListingImports[CrossrefClient]):
+    """Imports from Crossref, by DOIs or by words and filters."""
 
     def check_import(self, request: ImportRequest) -> None:
         options = request.options
@@ -40,26 +39,22 @@ class Puller:
             if normalise_doi(given) is None:
                 raise BadInput(f"{given[:60]!r} is not a DOI.")
 
-    async def import_page(self, request: ImportRequest, cursor: str | None) -> ImportPage:
-        if request.ids:
-            return await import_by_ids(request.ids, cursor, self._look_up)
-        read, mark = counted(cursor)
-        size = import_page_size(request, self.import_cap)
-        listing = await self._client.works((*_params(request), ("rows", str(size)), ("cursor", mark)), fresh=True)
+    async def read(self, request: ImportRequest, size: int, read: int, cursor: str) -> ImportPage:
+        listing = await self.client.works(*_params(request), ("rows", str(size)), ("cursor", cursor), fresh=True)
         read += len(listing.items)
         if len(listing.items) == size and read < listing.total and listing.cursor:
             return ImportPage(listing.items, f"{read}:{listing.cursor}", listing.total)
         # A cursor that keeps its text moves on at each call, so a reply that was lost on the way takes a page with it.
-        if cursor and listing.total - read >= (size if listing.items else 1):
+        if read > len(listing.items) and listing.total - read >= (size if listing.items else 1):
             raise CursorExpired("The source's list ended before all of its works had come.")
         return ImportPage(listing.items, None, listing.total)
 
-    async def _look_up(self, ids: Sequence[str]) -> Mapping[str, Record]:
+    async def look_up(self, ids: Sequence[str]) -> Mapping[str, Record]:
         dois = {given: doi for given in ids if (doi := normalise_doi(given))}
         # A filter's values are parted by commas, so a DOI that holds one is asked for alone.
-        found = [await self._client.work(doi, fresh=True) for doi in dois.values() if "," in doi]
+        found = [await self.client.work(doi, fresh=True) for doi in dois.values() if "," in doi]
         if listed := ",".join(f"doi:{doi}" for doi in dois.values() if "," not in doi):
-            found += (await self._client.works((("filter", listed), ("rows", str(len(ids)))), fresh=True)).records
+            found += (await self.client.works(("filter", listed), ("rows", str(len(ids))), fresh=True)).records
         by_doi = {record.doi: record for record in found if record}
         return {given: by_doi[doi] for given, doi in dois.items() if doi in by_doi}
 

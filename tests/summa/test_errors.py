@@ -2,7 +2,7 @@
 
 import pytest
 
-from florilegium.adapters.summa.failures import failure
+from florilegium.adapters.summa.errors import failure
 
 NESTED = "; nested exception is: \n\t"
 REMOTE = f"java.io.IOException: Search failed against //h:1/s: RemoteException occurred in server thread{NESTED}"

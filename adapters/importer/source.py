@@ -7,10 +7,9 @@ from cachetools import LRUCache
 from msgspec.structs import replace
 
 from florilegium.adapters.boolean import translate
-from florilegium.adapters.importer.calls import check_filters, is_sendable
-from florilegium.adapters.importer.client import Client
-from florilegium.adapters.importer.query import syntax_of
-from florilegium.adapters.importer.replies import onward_cursor
+from florilegium.adapters.importer.client import ImporterClient
+from florilegium.adapters.importer.query import check_filters, is_sendable, syntax_of
+from florilegium.adapters.importer.replies import next_cursor
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
 from florilegium.model.errors import Unsupported
 from florilegium.model.extensions.importer import ImporterOptions
@@ -25,13 +24,13 @@ _MOST_PAGES_REPLAYED = 30
 _REPLAYS_REMEMBERED = 256
 
 
-class Searcher:
-    """A position is the number of pages before it, and the importer's cursor."""
+class ImporterDocuments:
+    """Searches and look-ups in an importer. A position is the number of pages before it, and the cursor there."""
 
     capabilities = Capabilities(max_page=100, max_terms=40, offsets=False)
 
-    def __init__(self, client: Client) -> None:
-        self._client = client
+    def __init__(self, client: ImporterClient) -> None:
+        self._client, self.check = client, client.check
         # How far the walk to each dead cursor's page has come: the pages passed, and the new cursor.
         self._replays: LRUCache[tuple[ImportRequest, int, str], tuple[int, str]] = LRUCache(_REPLAYS_REMEMBERED)
 
@@ -52,8 +51,8 @@ class Searcher:
         options = plan.payload.options
         # With a start month the real importer's paging skips and repeats documents.
         request = replace(plan.payload, options=replace(options, start_month=None))
-        before, cursor = _place(position)
-        await self._client.require_ability(request)
+        before, cursor = (0, None) if position is None else counted_position(position)
+        await self._client.require_capability(request)
         try:
             page = await self._client.results(request, cursor)
         except (CursorExpired, SourceFailed) as error:
@@ -65,7 +64,7 @@ class Searcher:
             if request.query is not None:
                 raise
             raise Unsupported("The importer needs words to search for: it cannot list all its documents.") from None
-        onward, warnings = onward_cursor(page), page.warnings
+        onward, warnings = next_cursor(page), page.warnings
         if page.status is ImporterStatus.WORKING and onward in (None, cursor):
             onward, warnings = None, (*warnings, "The importer gave no new cursor, so its list was ended there.")
         records, total = page.documents, page.total_count
@@ -87,7 +86,7 @@ class Searcher:
         request, before, _ = key
         page = await self._client.results(request, cursor, cache=False)
         for number in range(passed + 1, before + 1):
-            if (cursor := onward_cursor(page)) is None:
+            if (cursor := next_cursor(page)) is None:
                 return ImporterPage(ImporterStatus.FINISHED)
             self._replays[key] = number, cursor
             page = await self._client.results(request, cursor, cache=False)
@@ -101,7 +100,7 @@ class Searcher:
             found = await self.find(Identifier("doi", source_id.removeprefix("doi:")), wants)
         elif is_sendable(source_id):
             request = ImportRequest(ids=(source_id,), emails=wants.emails, files=wants.files)
-            await self._client.require_ability(request)
+            await self._client.require_capability(request)
             found = (await self._client.results(request, None)).documents
         else:
             return None
@@ -113,7 +112,3 @@ class Searcher:
             raise Unsupported(f"The importer cannot look up a {identifier.scheme.upper()}.")
         hits = await self.fetch(plan, None, 1)
         return [record for record in hits.records if record.doi == identifier.value]
-
-
-def _place(position: str | None) -> tuple[int, str | None]:
-    return (0, None) if position is None else counted_position(position)

@@ -1,18 +1,15 @@
 """Trying the settings that name parts of the index. Summa finds nothing, and says nothing, in a field that it lacks."""
 
-from collections.abc import Awaitable, Callable, Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
 
+from florilegium.adapters.summa.client import SummaClient
 from florilegium.adapters.summa.query import phrase
-from florilegium.adapters.summa.settings import SummaSettings
 from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
-from florilegium.model.documents import Hits, Sort
+from florilegium.model.documents import Sort
 from florilegium.model.errors import SourceRejected
 from florilegium.model.extensions.summa import SummaSearch
 from florilegium.model.records import Record
 from florilegium.model.text import WRITTEN_WORD
-
-Ask: TypeAlias = Callable[[SummaSearch, int], Awaitable[Hits]]
 
 _SAMPLE = 20  # records
 _MOST_VALUES = 40
@@ -33,23 +30,23 @@ def _values(records: Sequence[Record]) -> dict[str, list[str]]:
     }
 
 
-async def check_index(settings: SummaSettings, keys: SortKeys, ask: Ask) -> str:
+async def check_index(client: SummaClient, keys: SortKeys) -> str:
     """Read some records, and look for them through each field and sort key that is set."""
-    sample = await ask(SummaSearch("*"), _SAMPLE)
+    sample, _ = await client.search(SummaSearch("*"), 0, _SAMPLE)
     if sample.total and not sample.records:
         raise SourceRejected("Summa has records, but none of the first can be read. Each needs a `recordID` field.")
     untried = []
     for setting, values in _values(sample.records).items():
-        if not (field := getattr(settings, setting)):
+        if not (field := getattr(client.settings, setting)):
             continue
         query = " OR ".join(phrase(field, value) for value in list(dict.fromkeys(values))[:_MOST_VALUES])
         if not query:
             untried.append(f"`{setting}`")
-        elif not (await ask(SummaSearch(query), 1)).records:
+        elif not (await client.search(SummaSearch(query), 0, 1))[0].records:
             raise SourceRejected(f"Summa does not find its own records in the field {field!r}. Check its `{setting}`.")
     for sort in (Sort.NEWEST, Sort.OLDEST):
         if sort not in keys.guessed and (key := keys[sort]).name:
-            hits = await ask(SummaSearch("*", key.name, key.reverse), _SAMPLE)
+            hits, _ = await client.search(SummaSearch("*", key.name, key.reverse), 0, _SAMPLE)
             if not in_order(hits.records, sort):
                 raise SourceRejected(f"Its records do not come in the order of years. Check its `{setting_of(sort)}`.")
     found = f"{sample.total or 0:,} records"

@@ -7,23 +7,21 @@ from cachetools import LRUCache
 from msgspec import Struct
 from msgspec.structs import replace
 
-from florilegium.adapters.importer.calls import check_filters, is_sendable
-from florilegium.adapters.importer.client import Client
-from florilegium.adapters.importer.query import native
-from florilegium.adapters.importer.replies import onward_cursor, successful
-from florilegium.adapters.importer.settings import ImporterSettings
+from florilegium.adapters.importer.client import ImporterClient
+from florilegium.adapters.importer.query import check_filters, is_sendable, native
+from florilegium.adapters.importer.replies import next_cursor, successful
+from florilegium.adapters.listings import import_by_ids
 from florilegium.model.errors import BadInput, Unsupported
 from florilegium.model.extensions.importer_service import ImporterInfo, ImporterPage, ImporterStatus
 from florilegium.model.imports import CursorExpired, ImportPage, ImportRequest, Reject, SourceFailed
 from florilegium.model.records import Record
 
-_IDS_AT_ONCE = 10
 _ENOUGH_OLDER = 30
 # Starting again costs hours on a large import, so a passing fault gets this many tries first. A run makes seven.
-_ERRORS_BEFORE_DOUBT = 6
+_ERRORS_BEFORE_RESTART = 6
 
 
-class _Place(Struct, frozen=True, array_like=True):
+class _Position(Struct, frozen=True, array_like=True):
     """The importer's cursor, and what the years have shown so far.
 
     Given a start year, the real importer sends all older documents too, newest first, at one a second. Once a list
@@ -35,20 +33,20 @@ class _Place(Struct, frozen=True, array_like=True):
     last_year: int | None = None
     older: int = 0
 
-    def after(self, records: Sequence[Record], start_year: int) -> "_Place":
+    def after(self, records: Sequence[Record], start_year: int) -> "_Position":
         last, older = self.last_year, self.older
         for year in (record.year for record in records if record.year):
             if not self.newest_first or (year < start_year if last is None else year > last):
-                return _Place(newest_first=False)
+                return _Position(newest_first=False)
             last, older = year, older + (year < start_year)
-        return _Place(None, self.newest_first, last, older)
+        return _Position(None, self.newest_first, last, older)
 
 
-class Puller:
-    """Reads pages for imports and for `importerPage`."""
+class ImporterImports:
+    """Imports from an importer, and its single pages for `importerPage`."""
 
-    def __init__(self, settings: ImporterSettings, client: Client) -> None:
-        self.import_cap = settings.import_cap
+    def __init__(self, client: ImporterClient) -> None:
+        self.import_cap = client.settings.import_cap
         self._client = client
         self._errors: LRUCache[str, int] = LRUCache(256)  # how often each cursor has been answered with ERROR
 
@@ -64,7 +62,7 @@ class Puller:
     async def page(self, request: ImportRequest, cursor: str | None) -> ImporterPage:
         self.check_import(request)
         if request.options.start_id and cursor is None:
-            await self._client.require_ability(request)
+            await self._client.require_capability(request)
         page = await self._client.reply(self._templated(request), cursor)
         admits = request.options.admits
         kept = tuple(item for item in page.items if isinstance(item, Reject) or admits(item.year, item.date))
@@ -77,23 +75,23 @@ class Puller:
 
     async def import_page(self, request: ImportRequest, cursor: str | None) -> ImportPage:
         options = request.options
-        await self._client.require_ability(request)
+        await self._client.require_capability(request)
         # With a start month the real importer's paging skips and repeats documents. The run filters by month.
         request = self._templated(replace(request, options=replace(options, start_month=None)))
         if request.ids:
-            return await self._by_ids(request, int(cursor or 0))
-        place = _Place() if cursor is None else msgspec.json.decode(cursor, type=_Place)
-        page = await self._continued(request, place.cursor)
-        items, onward = _storable(page.items), onward_cursor(page)
+            return await import_by_ids(request.ids, cursor, lambda ids: self._by_ids(request, tuple(ids)))
+        position = _Position() if cursor is None else msgspec.json.decode(cursor, type=_Position)
+        page = await self._continued(request, position.cursor)
+        items, onward = _storable(page.items), next_cursor(page)
         total = None if options.start_year or options.year else page.total_count
-        if page.status is ImporterStatus.WORKING and onward in (None, place.cursor):
+        if page.status is ImporterStatus.WORKING and onward in (None, position.cursor):
             fault = "repeated its cursor" if onward else "announced more documents but gave no cursor"
             return ImportPage(items, None, total, f"The importer {fault}, so the rest cannot be reached.")
         if options.start_year:
-            place = place.after(page.documents, options.start_year)
-        if onward is None or place.older >= _ENOUGH_OLDER:
+            position = position.after(page.documents, options.start_year)
+        if onward is None or position.older >= _ENOUGH_OLDER:
             return ImportPage(items, None, total)
-        return ImportPage(items, msgspec.json.encode(replace(place, cursor=onward)).decode(), total)
+        return ImportPage(items, msgspec.json.encode(replace(position, cursor=onward)).decode(), total)
 
     async def _continued(self, request: ImportRequest, cursor: str | None) -> ImporterPage:
         """A cursor that keeps failing while the query's first page works is dead, whatever the importer calls it."""
@@ -103,7 +101,7 @@ class Puller:
             if cursor is None:
                 raise
             self._errors[cursor] = self._errors.get(cursor, 0) + 1
-            if self._errors[cursor] < _ERRORS_BEFORE_DOUBT:
+            if self._errors[cursor] < _ERRORS_BEFORE_RESTART:
                 raise
         await self._reply(request, None)
         try:
@@ -111,9 +109,8 @@ class Puller:
         except SourceFailed:
             raise CursorExpired("The importer fails on this cursor, but not on a new search.") from None
 
-    async def _by_ids(self, request: ImportRequest, start: int) -> ImportPage:
+    async def _by_ids(self, request: ImportRequest, ids: tuple[str, ...]) -> list[Record | Reject]:
         """What is asked for and not sent is reported, as is what is sent and cannot be read."""
-        ids = request.ids[start : start + _IDS_AT_ONCE]
         items = await self._named(request, ids)
         if not items and len(ids) > 1:  # one malformed id makes the importer deny them all
             items = [item for each in ids for item in await self._named(request, (each,))]
@@ -125,8 +122,7 @@ class Puller:
             named.get(each) or (others.pop(0) if others else Reject(f"The importer has no document {each!r}."))
             for each in ids
         ]
-        end = start + len(ids)
-        return ImportPage(_storable(in_order), str(end) if end < len(request.ids) else None, len(request.ids))
+        return _storable(in_order)
 
     async def _named(self, request: ImportRequest, ids: tuple[str, ...]) -> list[Record | Reject]:
         items: list[Record | Reject] = []
@@ -134,7 +130,7 @@ class Puller:
         for _ in ids:
             page = await self._reply(replace(request, ids=ids), cursor)
             items += page.items
-            if (cursor := onward_cursor(page)) is None:
+            if (cursor := next_cursor(page)) is None:
                 break
         return items
 
