@@ -56,6 +56,7 @@ def check(online: OnlineOption = False, config: ConfigOption = None, data: DataO
 
 async def _try_all(config: "Config") -> list["State"]:
     from florilegium.cli.results import State
+    from florilegium.library.library import Use
     from florilegium.model.limits import Limits
     from florilegium.model.sources import LIBRARY
     from florilegium.server.gateway import open_gateway
@@ -68,13 +69,13 @@ async def _try_all(config: "Config") -> list["State"]:
     broken: list[State] = []
     async with AsyncExitStack() as stack:
         try:
-            gateway = await stack.enter_async_context(open_gateway(config, serving=False, set_samples=False))
+            gateway = await stack.enter_async_context(open_gateway(config, serving=False, use=Use.READ))
         except ConfigError as error:
             # With a scratch library the sources can still be tried. If that fails too, the fault lies elsewhere.
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             scratch = config.library.model_copy(update={"data": folder, "url": None, "samples": False})
             config = config.model_copy(update={"library": scratch})
-            gateway = await stack.enter_async_context(open_gateway(config, serving=False, set_samples=False))
+            gateway = await stack.enter_async_context(open_gateway(config, serving=False, use=Use.READ))
             broken.append(State(LIBRARY, "UNAVAILABLE", [error.message]))
         sources = [source for source in gateway.sources if not (broken and source.name == LIBRARY)]
         states = await _try_sources(gateway, sources)
@@ -107,7 +108,7 @@ async def _check_adapter(gateway: "Gateway", source: "Source") -> "State":
         report.fail(error)
         suggested = advice(gateway.config, source.name, error.code, error.message, reached=False)
         return State(source.name, report.status.value, [error.message, *suggested])
-    where = "" if source.name in gateway.config.sources else gateway.library.db.location
+    where = "" if source.name in gateway.config.sources else gateway.library.location
     return State(source.name, "OK", [f"{found} ({(time.perf_counter() - started) * 1000:,.0f} ms)", where])
 
 

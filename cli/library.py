@@ -1,13 +1,16 @@
 """`florilegium library`: maintenance of the library."""
 
 import asyncio
+import sys
 from collections.abc import Awaitable, Callable
+from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from florilegium.cli.common import ConfigOption, DataOption, err, out
+from florilegium.cli.common import ConfigOption, DataOption, Exit, err, out, sanitise, say
+from florilegium.model.errors import BadInput
 
 if TYPE_CHECKING:
     from florilegium.library.library import Library
@@ -15,18 +18,22 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 app = typer.Typer()
-commands = typer.Typer(no_args_is_help=True, help="Inspect, reindex or move the library, or remove its samples.")
+commands = typer.Typer(no_args_is_help=True, help="Inspect, back up, restore, upgrade or move the library.")
 app.add_typer(commands, name="library")
 
 
-def _with_library(file: Path | None, data: Path | None, work: Callable[["Library"], Awaitable[T]]) -> T:
-    from florilegium.library.library import Library
+def _with_library(
+    file: Path | None, data: Path | None, work: Callable[["Library"], Awaitable[T]], *, writes: bool = True
+) -> T:
+    from florilegium.library.library import Library, Use
     from florilegium.server.config import load_config
 
     settings = load_config(file, data=data).library
 
     async def run() -> T:
-        library = await Library.open(settings.data, url=settings.url, samples=settings.samples)
+        library = await Library.open(
+            settings.data, url=settings.url, samples=settings.samples, use=Use.WRITE if writes else Use.READ
+        )
         try:
             with library.db.operator_errors():
                 return await work(library)
@@ -41,8 +48,75 @@ def info(config: ConfigOption = None, data: DataOption = None) -> None:
     """Say where the library is and what it holds."""
     from florilegium.library.summary import summarise
 
-    for name, value in _with_library(config, data, summarise).items():
+    for name, value in _with_library(config, data, summarise, writes=False).items():
         out.print(f"{name + ':':<16}{value}", soft_wrap=True)
+
+
+@commands.command(epilog="Example: florilegium library backup library-backup.sqlite3")
+def backup(
+    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="The file to write.")],
+    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    config: ConfigOption = None,
+    data: DataOption = None,
+) -> None:
+    """Write the whole library to one file. Servers may run and import meanwhile."""
+    from florilegium.library.backup import back_up
+    from florilegium.server.config import load_config
+
+    settings = load_config(config, data=data).library
+    with err.status("Copying the library"):
+        contents = asyncio.run(back_up(settings.data, settings.url, file, overwrite=force))
+    out.print(sanitise(f"Backed up {contents} to {file}."), soft_wrap=True)
+
+
+@commands.command(epilog="Example: florilegium library restore library-backup.sqlite3")
+def restore(
+    file: Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="A file that `library backup` wrote.")],
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before replacing the library.")] = False,
+    config: ConfigOption = None,
+    data: DataOption = None,
+) -> None:
+    """Replace the library with a backup, which is checked first. Stop the library's servers before."""
+    from florilegium.library.restoring import prepare_restore
+    from florilegium.server.config import load_config
+
+    settings = load_config(config, data=data).library
+    # The question is asked outside the event loop, where Ctrl-C interrupts it.
+    with asyncio.Runner() as runner:
+        stack = AsyncExitStack()
+        try:
+            with err.status("Checking the backup"):
+                ready = runner.run(stack.enter_async_context(prepare_restore(settings.data, settings.url, file)))
+            if ready.replaced is not None and not yes:
+                say(f"The library at {ready.target.location} holds {ready.replaced}. {file} holds {ready.contents}.")
+                _confirm("Replace the library?")
+            with err.status("Restoring"):
+                kept = runner.run(ready.apply())
+        finally:
+            runner.run(stack.aclose())
+    out.print(sanitise(f"Restored {ready.contents} from {file}."), soft_wrap=True)
+    if kept is not None:
+        out.print(sanitise(f"The library as it was is kept as {kept}. Delete it when you are sure."), soft_wrap=True)
+
+
+def _confirm(question: str) -> None:
+    err.print(f"{question} [y/N] ", end="")
+    answer = sys.stdin.readline()
+    if not answer:
+        err.print()
+        raise BadInput("There was no answer, so the library is unchanged. Add --yes to replace it without a question.")
+    if answer.strip().lower() not in ("y", "yes"):
+        say("The library is unchanged.")
+        raise typer.Exit(Exit.FAILED)
+
+
+@commands.command(epilog="Example: florilegium library upgrade")
+def upgrade(config: ConfigOption = None, data: DataOption = None) -> None:
+    """Bring an earlier release's library to this release's format. Stop that release's servers first."""
+    from florilegium.library.migrations import revision
+
+    found = _with_library(config, data, lambda library: library.db.read(revision))
+    out.print(f"The library has this release's format, {found}.")
 
 
 @commands.command(epilog="Example: florilegium library remove-samples")

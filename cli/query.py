@@ -106,10 +106,11 @@ async def _run(
 ) -> Exit:
     from graphql import OperationType
 
+    from florilegium.library.library import Use
     from florilegium.server.execution.errors import RequestError
     from florilegium.server.gateway import open_gateway
 
-    async with open_gateway(config, serving=False) as gateway:
+    async with open_gateway(config, serving=False, use=Use.WRITE if _is_mutation(text, name) else Use.READ) as gateway:
         try:
             definition = gateway.engine.operations.get(text, name).definition
         except RequestError as rejected:
@@ -122,6 +123,16 @@ async def _run(
             async for event in events:
                 outcomes.add(_print(event, indent=None))
         return Exit.PARTIAL if len(outcomes) > 1 else max(outcomes, default=Exit.OK)
+
+
+def _is_mutation(text: str, name: str | None) -> bool:
+    from graphql import GraphQLError, OperationType, get_operation_ast, parse
+
+    try:
+        definition = get_operation_ast(parse(text), name)
+    except (GraphQLError, RecursionError):
+        return False  # the engine reports it
+    return definition is not None and definition.operation is OperationType.MUTATION
 
 
 def _print(response: dict[str, Any], indent: int | None = 2) -> Exit:

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Engine, Table
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from florilegium.library.engines import READERS, postgres_engine, queue_for_write_lock, sqlite_engine
+from florilegium.library.space import DISK_FULL, DiskSpace, NoRoom
 from florilegium.model.errors import ConfigError, SourceUnavailable
 
 T = TypeVar("T")
@@ -30,13 +31,15 @@ _BEGIN_WRITE = {
 }
 _SQLITE_MESSAGES = {
     sqlite3.SQLITE_BUSY: "The library is busy with another process's long write. Try again later.",
-    sqlite3.SQLITE_FULL: "The library's disk is full. Free some space and try again.",
+    sqlite3.SQLITE_FULL: DISK_FULL,
     sqlite3.SQLITE_READONLY: "The library cannot be written. Check the permissions of its folder and files.",
     sqlite3.SQLITE_CANTOPEN: "The library cannot be opened. Check the permissions of its folder and files.",
     sqlite3.SQLITE_IOERR: "The library's disk reported an error. Check the disk and its free space.",
     sqlite3.SQLITE_CORRUPT: "The library's file is damaged. Restore it from a backup, or move it away to start anew.",
     sqlite3.SQLITE_NOTADB: "The library's file is not a database. Restore it, or move it away to start anew.",
 }
+_POSTGRES_DISK_FULL = "53100"
+_NO_ROOM = (DISK_FULL, _SQLITE_MESSAGES[sqlite3.SQLITE_IOERR])  # SQLite reports a quota as an I/O error
 
 
 def is_postgres(connection: Connection) -> bool:
@@ -71,6 +74,7 @@ class Database:
     def __init__(self, engine: Engine, location: str) -> None:
         self.location = location  # for messages to the operator: a path, or a URL without its password
         self.postgres = engine.dialect.name == "postgresql"
+        self.space = DiskSpace(None if self.postgres else Path(location).parent)
         self._engine = engine
         self._readers = ThreadPoolExecutor(READERS, "library-read")
         self._writer = ThreadPoolExecutor(1, "library-write")
@@ -121,7 +125,7 @@ class Database:
             if not isinstance(cause, DBAPIError):
                 raise
             reason = " ".join(str(cause.orig).partition("\n")[0].split())
-            if self.postgres:
+            if self.postgres and not isinstance(error, NoRoom):
                 advice = "Check the URL, that the server runs, and that the user may create tables in its own database."
             elif isinstance(error, SourceUnavailable):
                 advice = error.message
@@ -154,6 +158,9 @@ class Database:
         except DBAPIError as error:
             if (message := self._client_message(error)) is None:
                 raise
+            if begin is _BEGIN_WRITE and message in _NO_ROOM:
+                self.space.record_failure(message)
+                raise NoRoom(message) from error
             raise SourceUnavailable(message) from error
 
     def _begin(self, statement: str, retry: bool = True) -> Connection:
@@ -174,4 +181,6 @@ class Database:
             return _SQLITE_MESSAGES.get(getattr(error.orig, "sqlite_errorcode", 0) & 0xFF)
         if not isinstance(error, OperationalError | InterfaceError):
             return None
+        if getattr(error.orig, "sqlstate", None) == _POSTGRES_DISK_FULL:
+            return DISK_FULL
         return "The library's database cannot be reached, or gave up on the request."

@@ -21,11 +21,12 @@ async def summarise(library: Library) -> dict[str, str]:
         records = library.documents.count_records(connection)
         total, samples = sum(records.values()), records.pop(SAMPLES, 0)
         parts = [f"{count:,} from {'files' if source == LIBRARY else source}" for source, count in records.items()]
+        older = library.older_format
         none = "removed for good" if samples_removed(connection) else "off"
         return {
-            "Place": library.db.location,
+            "Place": library.location,
             "Size": f"{size / 1e6:,.1f} MB",
-            "Format": str(revision(connection)),
+            "Format": f"{older} (an earlier release's)" if older else str(revision(connection)),
             "Works": f"{library.documents.count_works(connection):,}",
             "Records": f"{total:,} ({', '.join(parts)})" if parts else f"{total:,}",
             "Chants": f"{connection.scalar(select(func.count()).select_from(chants)):,}",

@@ -13,7 +13,7 @@ from florilegium.adapters.http.cache import Cache
 from florilegium.adapters.http.network import Network
 from florilegium.adapters.http.store import Store
 from florilegium.adapters.settings import SourceSettings
-from florilegium.library.library import Library
+from florilegium.library.library import Library, Use
 from florilegium.model.errors import ConfigError
 from florilegium.model.sources import LIBRARY, Health, HealthState, Source, Sources
 from florilegium.resolvers.context import Context
@@ -73,10 +73,13 @@ class Gateway:
 
 
 @asynccontextmanager
-async def open_gateway(config: Config, *, serving: bool = True, set_samples: bool = True) -> AsyncIterator[Gateway]:
+async def open_gateway(
+    config: Config, *, serving: bool = True, set_samples: bool = True, use: Use = Use.SERVE
+) -> AsyncIterator[Gateway]:
     """`serving` starts the library's background work, which a one-off command leaves to the servers.
 
-    Without `set_samples`, the library keeps or lacks its samples as before, whatever the configuration says.
+    Without `set_samples`, the library keeps or lacks its samples as before, whatever the configuration says. `use`
+    limits what opening may change in an existing library.
     """
     async with AsyncExitStack() as stack:
         network = Network(Cache(config.cache.max_bytes), _store(config.cache.url))
@@ -87,7 +90,8 @@ async def open_gateway(config: Config, *, serving: bool = True, set_samples: boo
             network.wire.open()
 
         settings = config.library
-        library = await Library.open(settings.data, url=settings.url, samples=settings.samples if set_samples else None)
+        samples = settings.samples if set_samples else None
+        library = await Library.open(settings.data, url=settings.url, samples=samples, use=use)
         stack.push_async_callback(library.close)
         up = Health(HealthState.UP)
         sources = Sources(

@@ -3,9 +3,13 @@
 import asyncio
 import errno
 import gc
+import multiprocessing
 import os
+import signal
 import socket
 import tempfile
+import threading
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -69,11 +73,23 @@ async def _try_opening(config: Config) -> None:
 
 def _worker_app(config: Config) -> App:
     configure_logging(config)
+    if config.server.workers > 1:
+        threading.Thread(target=_exit_with_parent, name="parent-watcher", daemon=True).start()
     app = App(config)
     # A response is thousands of short-lived objects without cycles; collecting after every 700 only costs time.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
     return app
+
+
+def _exit_with_parent() -> None:
+    """Stop this worker when its parent ends. A parent that is killed cannot stop its workers, which hold the port."""
+    if (parent := multiprocessing.parent_process()) is None:
+        return
+    parent.join()
+    signal.raise_signal(signal.SIGTERM)
+    time.sleep(3 * _GRACE_SECONDS)
+    os._exit(1)  # nobody is left to kill a worker whose shutdown hangs
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -67,6 +67,13 @@ def analyse(connection: Connection) -> None:
         connection.exec_driver_sql(f"ANALYZE {table.name}")
 
 
+def rebuild_indexes(connection: Connection) -> None:
+    """Fill SQLite's full-text indexes from their tables."""
+    for table in (texts, melodies):
+        connection.exec_driver_sql(f"INSERT INTO {table.name}_fts ({table.name}_fts) VALUES ('rebuild')")
+    analyse(connection)
+
+
 def _add(connection: Connection, rows: Sequence[Row]) -> None:
     seen: set[str] = set()
     folded: dict[str | None, str] = {None: ""}  # Many chants share a text.

@@ -27,7 +27,7 @@ def revision(connection: Connection) -> str | None:
     return found
 
 
-def upgrade(connection: Connection) -> None:
+def upgrade(connection: Connection, target: str = "head") -> None:
     """Run the missing revisions inside the caller's write transaction, so all of them hold or none."""
     if revision(connection) == REVISIONS[-1]:
         return  # another worker was first
@@ -39,4 +39,4 @@ def upgrade(connection: Connection) -> None:
     config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
     with _alembic:
-        command.upgrade(config, "head")
+        command.upgrade(config, target)

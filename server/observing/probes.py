@@ -22,7 +22,8 @@ async def alive(request: Request) -> Response:
 async def ready(handler: RequestHandler, request: Request) -> Response:
     """Report readiness, which depends on the library alone.
 
-    Another replica would find the same sources down, and the gateway works without Redis.
+    Another replica would find the same sources down, and the gateway works without Redis. With a full disk it still
+    answers searches, so it stays ready and warns.
     """
     gateway = handler.gateway
     try:
@@ -31,8 +32,8 @@ async def ready(handler: RequestHandler, request: Request) -> Response:
     except Exception as error:
         log.warning("The library does not answer", extra={"cause": type(error).__name__})
         return JSONResponse({"status": "unavailable", "warnings": ["The library does not answer."]}, 503)
-    trouble = await gateway.network.store.trouble()
-    return JSONResponse({"status": "degraded" if trouble else "ok", "warnings": [trouble] if trouble else []})
+    warnings = [each for each in (gateway.library.db.space.trouble(), await gateway.network.store.trouble()) if each]
+    return JSONResponse({"status": "degraded" if warnings else "ok", "warnings": warnings})
 
 
 async def metrics(handler: RequestHandler, request: Request) -> Response:

@@ -1,7 +1,10 @@
 """The product's main job in real processes: import a file, serve with two workers, ask all five APIs, and export."""
 
+import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import httpx
 import psutil
@@ -43,3 +46,29 @@ def test_import_serve_with_two_workers_and_export(sandbox, configure, tmp_path):
 
     exported = subprocess.run([*COMMAND, "export", "--format", "ris"], check=True, capture_output=True).stdout.decode()
     assert "TI  - An invented study of dynamin" in exported and "Müller, Ann" in exported
+
+
+def test_workers_exit_and_free_the_port_when_their_parent_is_killed(run):
+    port = free_port()
+    with psutil.Popen([*COMMAND, "serve", "--workers", "2", "--port", str(port)]) as server:
+        try:
+            wait_for_port(port, server)
+            httpx.get(f"http://127.0.0.1:{port}/readyz", timeout=60, trust_env=False).raise_for_status()
+            workers = [child for child in server.children() if "spawn_main" in " ".join(child.cmdline())]
+        finally:
+            server.kill()
+    try:
+        deadline = time.monotonic() + 30
+        while is_listening(port):
+            assert time.monotonic() < deadline, "the workers still hold the port"
+            time.sleep(0.05)
+    finally:
+        for worker in workers:
+            with suppress(psutil.NoSuchProcess):
+                worker.kill()
+    assert len(workers) == 2
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -5,7 +5,7 @@ from sqlalchemy import inspect, text
 from typer.testing import CliRunner
 
 from florilegium.cli.library import app
-from florilegium.library import moving
+from florilegium.library import copying, moving
 from florilegium.library.library import Library
 from florilegium.model.errors import BadInput, FlorilegiumError
 from florilegium.model.query.tree import Concept, Or, Phrase, Term
@@ -45,10 +45,10 @@ async def test_a_moved_library_gives_the_same_answers_and_goes_on(origin, tmp_pa
 
 
 async def test_a_copy_that_differs_leaves_the_target_empty(origin, tmp_path, postgres_url, monkeypatch):
-    insert = moving.insert_rows
+    insert = copying.insert_rows
     with monkeypatch.context() as patch:
-        patch.setattr(moving, "insert_rows", lambda to, table, rows: insert(to, table, rows[1:]))
-        with pytest.raises(FlorilegiumError, match="Nothing was moved"):
+        patch.setattr(copying, "insert_rows", lambda to, table, rows: insert(to, table, rows[1:]))
+        with pytest.raises(FlorilegiumError, match="Nothing was changed"):
             await moving.move(tmp_path, postgres_url)
     assert (await moving.move(tmp_path, postgres_url))["records"] > 0
 
