@@ -10,7 +10,7 @@ from pydantic import Field
 from florilegium.adapters.base import Client
 from florilegium.adapters.http import Call
 from florilegium.adapters.settings import SourceSettings
-from florilegium.model.documents import Hits, Wants
+from florilegium.model.documents import Hits, WantedParts
 from florilegium.model.imports import ImportPage, ImportRequest, Reject
 from florilegium.model.pages import counted_position
 from florilegium.model.query.tree import Identifier
@@ -63,10 +63,10 @@ class ListingDocuments(ABC, Generic[C]):
     async def look_up(self, given: str) -> Sequence[Record]:
         """The records that have this source id, DOI or PMID."""
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None:
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         return next((record for record in await self.look_up(source_id) if record.source_id == source_id), None)
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]:
         return await self.look_up(identifier.value)
 
 

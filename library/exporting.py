@@ -8,14 +8,14 @@ from sqlalchemy import select
 from florilegium.library.documents.names import SAMPLES
 from florilegium.library.documents.tables import records
 from florilegium.library.library import Library
-from florilegium.model.documents import SearchRequest, Sort, Wants
+from florilegium.model.documents import SearchRequest, Sort, WantedParts
 from florilegium.model.query.tree import Node
 from florilegium.model.records import Record
 
 Pages: TypeAlias = AsyncGenerator[Sequence[Record], None]
 
 _PAGE = 1_000
-_WANTS = Wants(abstract=True)
+_WANTS = WantedParts(abstract=True)
 
 
 def all_works(library: Library) -> Pages:

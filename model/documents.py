@@ -17,12 +17,14 @@ P = TypeVar("P")
 
 
 class Sort(Enum):
+    """The order of a search's results."""
+
     RELEVANCE = "RELEVANCE"
     NEWEST = "NEWEST"
     OLDEST = "OLDEST"
 
 
-class Wants(Struct, frozen=True):
+class WantedParts(Struct, frozen=True):
     """The costly parts that the client selected. A source fetches and keeps no other."""
 
     abstract: bool = False
@@ -34,29 +36,33 @@ class Wants(Struct, frozen=True):
 
 
 class SourceOptions(Struct, frozen=True):
+    """The options of a search that only one kind of source reads."""
+
     textpresso: TextpressoOptions | None = None
     summa: SummaOptions | None = None
     importer: ImporterOptions | None = None
 
 
 class SearchRequest(Struct, frozen=True):
-    """`query` holds the filters and the expansion too."""
+    """One search, as every source gets it. `query` holds the filters and the expansion too."""
 
     query: Node
     sort: Sort = Sort.RELEVANCE
-    wants: Wants = Wants()
+    wants: WantedParts = WantedParts()
     options: SourceOptions = SourceOptions()
     expanded: bool = False  # expansion was asked for, so a source may rank by more than the query's words
 
 
 @dataclass(frozen=True, slots=True)
 class Capabilities:
+    """What a source of documents can do."""
+
     max_page: int = 100  # records that one call can give
     max_terms: int = 50  # thesaurus alternatives that one query can carry
     offsets: bool = True  # positions are decimal offsets, so a caller may start anywhere; else they are opaque
     merged: bool = False  # its records are distinct works already
     whole_text: bool = False  # a record with its abstract holds all the text that the source searches
-    counts_apart: bool = False  # `Hits.total` is never set, so `count` is asked beside `fetch`, not after it
+    counts_apart: bool = False  # `Hits.total` is never set, so `count` is asked at the same time as `fetch`
     empty: bool = False  # it holds no record at this moment, so it is not asked
 
 
@@ -68,7 +74,7 @@ class Plan(Generic[P]):
     `residual`; or something else, which `warnings` names.
     """
 
-    payload: P  # the source's own business
+    payload: P  # whatever the adapter needs in order to fetch the results
     sent_query: str
     warnings: tuple[str, ...] = ()
     residual: Node | None = None
@@ -76,6 +82,8 @@ class Plan(Generic[P]):
 
 
 class Hits(Struct, frozen=True):
+    """One page of a source's results."""
+
     records: Sequence[Record]
     next: str | None = None  # the position after these records; None at the end
     total: int | None = None  # where the reply tells it at no cost; it counts before `Plan.residual`
@@ -85,7 +93,7 @@ class Hits(Struct, frozen=True):
 
 
 class DocumentSource(Protocol[P]):
-    """Every method fails with a `SourceError`, and with `Unsupported` for what the source cannot do at all."""
+    """A source of documents. Its methods fail with a `SourceError`: `Unsupported` for what it cannot do at all."""
 
     @property
     def capabilities(self) -> Capabilities: ...
@@ -102,6 +110,9 @@ class DocumentSource(Protocol[P]):
     async def count(self, plan: Plan[P]) -> int | None:
         """The number of matches. Asked only when a client wants it and `Hits.total` does not tell it."""
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None: ...
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None: ...
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]: ...
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]: ...
+
+
+Wants = WantedParts  # its earlier name, which other people's adapters use

@@ -16,6 +16,8 @@ LIBRARY = "library"
 
 
 class HealthState(Enum):
+    """How a source has answered of late."""
+
     UNKNOWN = "UNKNOWN"
     UP = "UP"
     DEGRADED = "DEGRADED"
@@ -24,13 +26,15 @@ class HealthState(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Health:
+    """A source's state, with its last error."""
+
     state: HealthState = HealthState.UNKNOWN
     message: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Roles:
-    """What an adapter offers. `check` makes one cheap real call, and says what it found or raises a SourceError."""
+    """The roles of one source. `check` makes one cheap call, and says what it found or raises a SourceError."""
 
     check: Callable[[], Awaitable[str]]
     documents: DocumentSource[Any] | None = None
@@ -41,6 +45,8 @@ class Roles:
 
 @dataclass(frozen=True, slots=True)
 class Source:
+    """One configured source."""
+
     name: str
     kind: str
     roles: Roles
@@ -50,7 +56,7 @@ class Source:
 
 
 class Sources:
-    """In the configuration's order, with the library last."""
+    """All sources of a gateway, in the configuration's order, with the library last."""
 
     def __init__(self, sources: Iterable[Source]) -> None:
         self._by_name = {source.name: source for source in sources}

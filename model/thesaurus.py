@@ -15,17 +15,23 @@ LONGEST_TERM = 500
 
 
 class Expansion(Enum):
+    """How far a query's terms are widened with the thesaurus."""
+
     NONE = "NONE"
     SYNONYMS = "SYNONYMS"
     NARROWER = "NARROWER"
 
 
 class TermMatch(Enum):
+    """Where a searched text must stand in a term."""
+
     BEGINS_WITH = "BEGINS_WITH"
     CONTAINS = "CONTAINS"
 
 
 class Relation(Enum):
+    """How a label is related to the entry that holds it."""
+
     HEAD = "HEAD"
     PATH = "PATH"
     BROADER = "BROADER"
@@ -37,14 +43,16 @@ class Relation(Enum):
 
 
 class Thesaurus(Struct, frozen=True):
+    """One thesaurus of one source."""
+
     name: str
     source: str
     edition: str | None = None
     credit: str | None = None
 
 
-class Named(Struct, frozen=True, gc=False):
-    """What an entry shares with the labels that point to it, so a label can stand in for its entry."""
+class TermReference(Struct, frozen=True, gc=False):
+    """A term of one thesaurus. An entry and the labels that point to it share this part."""
 
     source: str
     thesaurus: str
@@ -57,7 +65,9 @@ class Named(Struct, frozen=True, gc=False):
         return encode_id("ThesaurusEntry", self.source, f"{self.thesaurus}\x1f{self.term}")
 
 
-class Label(Named, frozen=True, gc=False, kw_only=True):
+class Label(TermReference, frozen=True, gc=False, kw_only=True):
+    """A term as an entry names it: its own, or that of a related entry."""
+
     relation: Relation
     alternative: str | None = None
     tree_number: str | None = None  # of a narrower term: the parent's position, under which it stands
@@ -65,11 +75,15 @@ class Label(Named, frozen=True, gc=False, kw_only=True):
 
 
 class TreePath(Struct, frozen=True, gc=False):
+    """One position of an entry in the thesaurus's tree."""
+
     tree_number: str | None
     steps: tuple[Label, ...]  # from the top down to the entry's parent
 
 
-class Entry(Named, frozen=True, gc=False, kw_only=True):
+class Entry(TermReference, frozen=True, gc=False, kw_only=True):
+    """A term with its notes and its links to other terms."""
+
     source_id: str | None = None
     head: Label | None = None
     paths: tuple[TreePath, ...] = ()
@@ -109,12 +123,16 @@ class Entry(Named, frozen=True, gc=False, kw_only=True):
 
 
 class EntryPage(Struct, frozen=True):
+    """One page of a search in a thesaurus."""
+
     entries: Sequence[Entry]
     total: int
     size: int  # places that the page takes in the list, counting entries that were unreadable
 
 
 class TermExpansion(Struct, frozen=True):
+    """The terms to which one term of a query was expanded."""
+
     term: str
     entry: Entry | None
     terms: Sequence[str]
@@ -127,7 +145,7 @@ def term_key(term: str) -> str:
 
 
 class ThesaurusSource(Protocol):
-    """Every method fails with a `SourceError`, or with `BadInput` for a thesaurus that the source lacks."""
+    """A source of thesauri. Its methods fail with a `SourceError`, or with `BadInput` for an unknown thesaurus."""
 
     async def thesauri(self, databases: Sequence[str] | None) -> Sequence[Thesaurus]:
         """Those of the given databases, or of the source's own choice."""

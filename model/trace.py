@@ -12,6 +12,8 @@ from florilegium.model.limits import exceeded
 
 
 class CacheState(Enum):
+    """Whether a call was answered by its source or by the cache."""
+
     MISS = "MISS"  # the source was asked
     HIT = "HIT"
     SHARED = "SHARED"  # joined an identical call in flight
@@ -19,6 +21,8 @@ class CacheState(Enum):
 
 
 class UpstreamCall(Struct, frozen=True, gc=False):
+    """The record of one finished call to a source."""
+
     source: str
     operation: str
     milliseconds: float
@@ -40,14 +44,14 @@ def traced() -> Iterator[list[UpstreamCall]]:
         _listeners.reset(token)
 
 
-def note(call: UpstreamCall) -> None:
+def record_call(call: UpstreamCall) -> None:
     for calls in _listeners.get():
         calls.append(call)
 
 
 @dataclass(slots=True)
 class CallBudget:
-    """How many calls one operation may send to sources. Answers from the cache are free."""
+    """The number of calls that one operation may send to sources. Answers from the cache are free."""
 
     limit: int
     spent: int = 0

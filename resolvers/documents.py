@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from florilegium.formats import write_records
 from florilegium.model.citations import CitationFormat
-from florilegium.model.documents import Wants
+from florilegium.model.documents import WantedParts
 from florilegium.model.errors import BadInput
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.ids import decode_id
@@ -21,7 +21,7 @@ _LONGEST_IDENTIFIER = 500
 _NEED_ABSTRACT = frozenset({"abstract", "citation"})
 
 
-def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool = False) -> Wants:
+def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool = False) -> WantedParts:
     """The costly parts named in selections on `Document`. Raises `Forbidden` for those that the caller may not see."""
     records = [document["records"] for document in documents if "records" in document]
     textpresso = {name for record in records for name in record.get("textpresso", ())}
@@ -30,7 +30,7 @@ def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool
         context.require_write("Reading e-mail addresses")
     if "data" in importer:
         context.require_write("Reading inline files")
-    return Wants(
+    return WantedParts(
         abstract=abstract or any(not _NEED_ABSTRACT.isdisjoint(_names(document)) for document in documents),
         full_text="fullText" in textpresso,
         matched_sentences="matchedSentences" in textpresso,
@@ -40,7 +40,7 @@ def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool
     )
 
 
-def page_wants(context: Context, *connections: Selection) -> Wants:
+def page_wants(context: Context, *connections: Selection) -> WantedParts:
     """The same for selections on `DocumentConnection`."""
     edges = [connection["edges"] for connection in connections if "edges" in connection]
     documents = [connection.get("nodes", {}) for connection in connections] + [edge.get("node", {}) for edge in edges]

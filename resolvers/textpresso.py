@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from florilegium.model.documents import Hits, Wants
+from florilegium.model.documents import Hits, WantedParts
 from florilegium.model.errors import BadInput
 from florilegium.model.records import Record
 from florilegium.resolvers.context import Context
@@ -17,7 +17,7 @@ class TextpressoSource(Protocol):
 
     async def corpora(self) -> Sequence[str]: ...
 
-    async def by_accession(self, accession: str, wants: Wants) -> Hits: ...
+    async def by_accession(self, accession: str, wants: WantedParts) -> Hits: ...
 
 
 class Lookup(NamedTuple):

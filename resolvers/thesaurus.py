@@ -12,7 +12,7 @@ from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
 from florilegium.model.pages import Page, offset_after, offset_cursors
 from florilegium.model.sources import LIBRARY
-from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, Named, TermMatch, Thesaurus
+from florilegium.model.thesaurus import LONGEST_TERM, Entry, Label, TermMatch, TermReference, Thesaurus
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import core_info
 from florilegium.resolvers.list_costs import within_cost_limit
@@ -91,20 +91,24 @@ async def search(
     return Page((), no_cursors, False, offset > 0)
 
 
-async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[Named]:
+async def roots(info: Info[Context, Any], thesaurus: Thesaurus) -> Sequence[TermReference]:
     with reporting(info):
         found = linked(info, await info.context.once(Thesauri).offered[thesaurus.source].roots(thesaurus.name))
         return found if isinstance(found, Sequence) else await found
     return ()
 
 
-def linked(info: Info[Context, Any], labels: Sequence[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
+def linked(
+    info: Info[Context, Any], labels: Sequence[Label]
+) -> Sequence[TermReference] | Awaitable[Sequence[TermReference]]:
     """The entries that `labels` point to, each once."""
     distinct = list({(label.thesaurus, label.term): label for label in labels}.values())
     return _entries(info, distinct) if distinct and within_cost_limit(info, distinct) else ()
 
 
-def _entries(info: Info[Context, Any], distinct: list[Label]) -> Sequence[Named] | Awaitable[Sequence[Named]]:
+def _entries(
+    info: Info[Context, Any], distinct: list[Label]
+) -> Sequence[TermReference] | Awaitable[Sequence[TermReference]]:
     """The labels themselves serve where they hold all that is asked."""
     if info.context.once(_Selections).labels_suffice(info):
         return distinct
@@ -116,12 +120,12 @@ def _entries(info: Info[Context, Any], distinct: list[Label]) -> Sequence[Named]
     return _load(info, distinct) if cached is None else _or_bare(cached, distinct)
 
 
-def linked_one(info: Info[Context, Any], label: Label) -> Named | Awaitable[Named]:
+def linked_one(info: Info[Context, Any], label: Label) -> TermReference | Awaitable[TermReference]:
     found = _entries(info, [label])
     return found[0] if isinstance(found, Sequence) else _first(found)
 
 
-async def _first(found: Awaitable[Sequence[Named]]) -> Named:
+async def _first(found: Awaitable[Sequence[TermReference]]) -> TermReference:
     return (await found)[0]
 
 

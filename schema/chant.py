@@ -124,7 +124,17 @@ class ChantQueries:
 
     @resolver("The sources of chants, with the default first.")
     def chant_sources(self, info: Info) -> list[ChantSource]:
-        return as_declared(lists.offers(info.context))
+        return [
+            ChantSource(
+                name=name,
+                types=sorted(kind.__name__ for kind in can.kinds),
+                across_types=can.across_types,
+                folios=can.folios,
+                melodies=can.melodies,
+                limitations=list(can.limitations),
+            )
+            for name, can in lists.capabilities(info.context).items()
+        ]
 
     cantus_search = _list(types.CantusResource, "Search every Cantus type at once. `type:feast` narrows it to one.")
     feasts = _list(types.Feast, "Search or list feasts.")

@@ -7,7 +7,7 @@ import strawberry
 from florilegium.model.chants import records
 from florilegium.resolvers.chants import lists
 from florilegium.resolvers.chants.filters import KIND_NAMED
-from florilegium.resolvers.chants.loaders import Loaders
+from florilegium.resolvers.chants.loaders import ChantLoaders
 from florilegium.resolvers.selection import selected
 from florilegium.schema.chant_lists import (
     ChantFilter,
@@ -195,7 +195,7 @@ class Manuscript(CantusResource):
     @resolver("The sides that have chants, in order. A Cantus server is asked once for each hundred of its chants.")
     @staticmethod
     async def folios(manuscript: strawberry.Parent[records.Manuscript], info: Info) -> list[Folio] | None:
-        return as_declared(await info.context.once(Loaders).folios(manuscript))
+        return as_declared(await info.context.once(ChantLoaders).folios(manuscript))
 
 
 @_resource("One chant at one place in one manuscript.")

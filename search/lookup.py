@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from florilegium.model.documents import DocumentSource, SearchRequest, Wants
+from florilegium.model.documents import DocumentSource, SearchRequest, WantedParts
 from florilegium.model.errors import FlorilegiumError, Unsupported
 from florilegium.model.matching import cluster, merge
 from florilegium.model.query.algebra import all_of
@@ -23,7 +23,7 @@ _TITLE_WORDS = 6
 _TITLE_HITS = 20
 
 
-async def work_by_id(sources: Iterable[Source], home: Source, source_id: str, wants: Wants) -> Record | None:
+async def work_by_id(sources: Iterable[Source], home: Source, source_id: str, wants: WantedParts) -> Record | None:
     """Find a work by its id in one source. It keeps that id, whichever record would name it after merging."""
 
     async def get(documents: DocumentSource[Any]) -> Sequence[Record]:
@@ -38,7 +38,9 @@ async def work_by_id(sources: Iterable[Source], home: Source, source_id: str, wa
     return replace(await lookup.completed(lookup.records[0]), source=home.name, source_id=source_id)
 
 
-async def work_by_identifiers(sources: Iterable[Source], given: Sequence[Identifier], wants: Wants) -> Record | None:
+async def work_by_identifiers(
+    sources: Iterable[Source], given: Sequence[Identifier], wants: WantedParts
+) -> Record | None:
     """Find a work by DOI, PMID or both. The result is None if the two identify different works."""
     lookup = _Lookup(sources, wants)
     for identifier in given:
@@ -58,7 +60,7 @@ async def work_by_identifiers(sources: Iterable[Source], given: Sequence[Identif
 class _Lookup:
     """The records found so far for one work. A source's timeout covers all its calls, and a failure ends them."""
 
-    def __init__(self, sources: Iterable[Source], wants: Wants) -> None:
+    def __init__(self, sources: Iterable[Source], wants: WantedParts) -> None:
         self._sources = [s for s in sources if s.roles.documents and not s.roles.documents.capabilities.empty]
         self._wants = wants
         self._found: dict[str, dict[str, Record]] = {source.name: {} for source in self._sources}

@@ -1,4 +1,4 @@
-"""Ids on the wire. Abbot's importer replaces each Cantus number with a hash of it."""
+"""The ids that a server has. Abbot's importer replaces each Cantus number with a hash of it."""
 
 import hashlib
 import re
@@ -16,7 +16,7 @@ def hashed(kind: Kind, number: str) -> str:
     return hashlib.sha256(f"{KINDS[kind]}{number}".encode()).hexdigest()
 
 
-def spellings(kind: Kind | None, given: str, documented: bool) -> list[str]:
+def server_ids(kind: Kind | None, given: str, documented: bool) -> list[str]:
     """The ids that the server may have for `given`. Whether it hashes depends on how its index was filled."""
     if documented or not NUMBER.fullmatch(given):
         return [given] if VALID.fullmatch(given) else []

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
+from florilegium.adapters.boolean import quoted
 from florilegium.adapters.cantus.analysis import ENGLISH_FIELDS, LATIN_FIELDS, indexed_words, meets_latin_stop_word
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import DEFAULT_FIELDS, REFERENCES, cantus_name
@@ -38,11 +39,13 @@ _ONLY_DOCUMENTED |= {"status", "editors", "indexers", "proofreaders"}
 
 
 class Sent(NamedTuple):
+    """The text that is sent for a clause."""
+
     text: str | None  # None: everything
     exact: bool = True  # else it matches more than the clause
 
 
-_UNSAID = Sent(None, exact=False)
+_NOT_SENT = Sent(None, exact=False)
 
 
 def split(clause: c.Clause, documented: bool) -> tuple[str | None, c.Clause]:
@@ -58,10 +61,10 @@ def _write(clause: c.Clause, documented: bool) -> Sent:
             return _joined("AND" if isinstance(clause, c.And) else "OR", (_write(x, documented) for x in children))
         case c.Not(child):
             sent = _write(child, documented)
-            return Sent(f"NOT {_standing(sent.text)}") if sent.exact and sent.text else _UNSAID
+            return Sent(f"NOT {_anchored(sent.text)}") if sent.exact and sent.text else _NOT_SENT
         case c.Boost(child, factor):
             sent = _write(child, documented)
-            return sent._replace(text=sent.text and f"({_standing(sent.text, bare=True)})^{factor:g}")
+            return sent._replace(text=sent.text and f"({_anchored(sent.text, bare=True)})^{factor:g}")
     field = clause.field
     english = field in ENGLISH_FIELDS and not documented and not isinstance(clause, c.Present)
     if (english and field in DEFAULT_FIELDS) or (field in LATIN_FIELDS and meets_latin_stop_word(clause)):
@@ -73,7 +76,7 @@ def _write(clause: c.Clause, documented: bool) -> Sent:
         # Abbot matches a name or title only as a whole, but their words are among those of a search with no field.
         if field in DEFAULT_FIELDS and isinstance(clause, c.Words | c.Pattern | c.Fuzzy):
             return Sent(_leaf(clause, "", documented).text, exact=False)
-        return _UNSAID
+        return _NOT_SENT
     return _leaf(clause, f"{cantus_name(field)}{'_id' * (field in REFERENCES)}:" if field else "", documented)
 
 
@@ -164,15 +167,15 @@ def _joined(operator: str, parts: Iterable[Sent], *, outermost: bool = False) ->
     if not texts or (operator == "OR" and len(texts) < len(sent)):
         return Sent(None, exact)
     if operator == "OR":
-        texts = [_standing(text) for text in texts]
+        texts = [_anchored(text) for text in texts]
     else:
         texts.sort(key=lambda text: text.startswith("NOT "))
-        texts[0] = _standing(texts[0], bare=True)
+        texts[0] = _anchored(texts[0], bare=True)
     text = f" {operator} ".join(texts)
     return Sent(text if outermost or (len(texts) == 1 and not text.startswith("id:* AND")) else f"({text})", exact)
 
 
-def _standing(text: str, *, bare: bool = False) -> str:
+def _anchored(text: str, *, bare: bool = False) -> str:
     """Solr finds nothing for a negation that stands alone: it must be taken from something."""
     if not text.startswith("NOT "):
         return text
@@ -180,9 +183,7 @@ def _standing(text: str, *, bare: bool = False) -> str:
 
 
 def _quoted(value: str) -> str:
-    if _PLAIN.fullmatch(value) and not _OPERATOR.match(value) and value != "TO":
-        return value
-    return '"' + re.sub(r'["\\]', r"\\\g<0>", value) + '"'
+    return value if _PLAIN.fullmatch(value) and not _OPERATOR.match(value) and value != "TO" else quoted(value)
 
 
 def _escaped(text: str, *, literal: bool = False) -> str:

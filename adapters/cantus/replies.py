@@ -33,12 +33,14 @@ _SMALL_NUMBER = re.compile(r"[0-9]{1,9}")
 
 
 class Routes(Struct, frozen=True):
+    """The addresses at which a server lists each type, and shows one record of it."""
+
     browse: Mapping[Kind | None, str]
     view: Mapping[Kind | None, str]
 
 
-class Page(Struct, frozen=True):
-    """`records` has None in the place of each one that cannot be read, so that the others keep their offsets."""
+class ReplyPage(Struct, frozen=True):
+    """A page of records. None stands for each that cannot be read, so that the others keep their offsets."""
 
     records: tuple[Resource | None, ...] = ()
     total: int | None = None
@@ -73,11 +75,11 @@ def _absolute(root: str, url: str) -> str:
         raise BadReply("The source's root lists a malformed URL.") from None
 
 
-def parse_page(reply: Reply, source: str, kind: Kind | None, documented: bool) -> Page:
+def parse_page(reply: Reply, source: str, kind: Kind | None, documented: bool) -> ReplyPage:
     if reply.status == 409:
-        return Page()
+        return ReplyPage()
     if reply.status == 404 or (documented and not reply.body.strip()):
-        return Page(total=0)
+        return ReplyPage(total=0)
     body = reply.json()
     order = _object(body).get("sort_order", [] if body == {} else None)
     if not isinstance(order, list):
@@ -89,7 +91,7 @@ def parse_page(reply: Reply, source: str, kind: Kind | None, documented: bool) -
         for given in order
     )
     total = reply.headers.get("x-cantus-total-results", "").strip()
-    return Page(records, int(total) if _SMALL_NUMBER.fullmatch(total) else None)
+    return ReplyPage(records, int(total) if _SMALL_NUMBER.fullmatch(total) else None)
 
 
 class _Reader:

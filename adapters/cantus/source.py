@@ -1,37 +1,23 @@
 """A Cantus server as a source of chants."""
 
 import asyncio
-import time
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from msgspec import structs
 
-from florilegium.adapters.cantus import calls, query
-from florilegium.adapters.cantus.calls import MAX_PAGE, Listing
-from florilegium.adapters.cantus.ids import spellings
-from florilegium.adapters.cantus.pages import Pages
-from florilegium.adapters.cantus.replies import Routes, parse_routes
-from florilegium.adapters.http import Upstream
+from florilegium.adapters.cantus import query
+from florilegium.adapters.cantus.client import MAX_PAGE, CantusClient, ListRequest
+from florilegium.adapters.cantus.ids import server_ids
 from florilegium.model.chants import clauses as c
+from florilegium.model.chants import records as r
 from florilegium.model.chants.checking import matches
 from florilegium.model.chants.fields import DEFAULT_FIELDS, REFERENCES
 from florilegium.model.chants.names import with_ids
-from florilegium.model.chants.records import (
-    Chant,
-    Folio,
-    Kind,
-    Manuscript,
-    ManuscriptStatus,
-    Portfolio,
-    Resource,
-    Segment,
-)
-from florilegium.model.chants.source import BOOK_ORDER, Abilities, Found, Order, Search
+from florilegium.model.chants.records import Chant, Folio, Kind, Manuscript, Resource, folios_of
+from florilegium.model.chants.source import BOOK_ORDER, ChantCapabilities, ChantHits, ChantRequest, Order
 from florilegium.model.errors import BadReply, SourceError, Unsupported
 
-_ROUTES_SECONDS = 3600
 _MAX_MANUSCRIPT = 50_000  # chants; the fullest books have under a fifth of this
 _BY_ID = Order("key")
 _Result = tuple[list[Resource], bool, int | None]  # a page, whether more follow, and the total
@@ -43,23 +29,19 @@ _CHECKED = (
 _MELODY = "This server misses a melody where a barline, a line break or an accidental stands among its notes."
 
 
-class CantusSource:
-    def __init__(self, upstream: Upstream, root: str, documented: bool, scan_limit: int) -> None:
-        self.abilities = Abilities(limitations=(_MELODY,) if documented else (_CHECKED, _MELODY))
-        self._upstream = upstream
-        self._parse_routes = partial(parse_routes, root=root)
-        self._documented = documented
-        self._scan_limit = scan_limit
-        self._pages = Pages(upstream, documented)
-        self._known: tuple[float, Routes] | None = None
+class CantusChants:
+    """Searches and look-ups in one Cantus server."""
+
+    def __init__(self, client: CantusClient) -> None:
+        self._client, self._documented, self._scan_limit = client, client.documented, client.settings.scan_limit
+        self.capabilities = ChantCapabilities(limitations=(_MELODY,) if client.documented else (_CHECKED, _MELODY))
 
     async def check(self) -> str:
         """Try discovery, and then what a search, `chant(id)`, `manuscript(id)` and an inventory need."""
-        routes = await self._upstream.fetch(structs.replace(calls.DISCOVERY, cache=False), self._parse_routes)
-        self._known = (time.monotonic() + _ROUTES_SECONDS, routes)
+        routes = await self._client.routes(fresh=True)
         step = "Searching chants"
         try:
-            for chant in (await self.search(Search(kind=Chant, clause=c.Present("incipit"), size=1))).records:
+            for chant in (await self.search(ChantRequest(kind=Chant, clause=c.Present("incipit"), size=1))).records:
                 step = "`chant(id)`"
                 await self._require(Chant, chant.key)
                 if isinstance(chant, Chant) and chant.manuscript:
@@ -67,49 +49,46 @@ class CantusSource:
                     await self._require(Manuscript, chant.manuscript.key)
                     step = "A manuscript's inventory"
                     inventory = c.Linked("manuscript", (chant.manuscript.key,))
-                    await self.search(Search(kind=Chant, clause=inventory, order=BOOK_ORDER, size=1))
+                    await self.search(ChantRequest(kind=Chant, clause=inventory, order=BOOK_ORDER, size=1))
         except SourceError as error:
             raise type(error)(f"{step} does not work: {error.message}") from None
         return f"{len(routes.browse.keys() - {None})} resource types"
 
-    async def search(self, search: Search) -> Found:
+    async def search(self, search: ChantRequest) -> ChantHits:
         warnings: list[str] = []
-        clause = await with_ids(search.clause, self, warnings)
+        clause = await with_ids(search.clause, self.search, warnings)
         clause = clause if self._documented else c.without_boosts(clause, warnings)
-        clause = c.rewritten(clause, partial(_with_spellings, kind=search.kind, documented=self._documented))
+        clause = c.rewritten(clause, partial(_with_server_ids, kind=search.kind, documented=self._documented))
         if clause == c.NOTHING:
-            return Found(warnings=tuple(warnings))
+            return ChantHits(warnings=tuple(warnings))
         if any(isinstance(leaf, c.Melody) for leaf in c.leaves(clause)):
             warnings.append(_MELODY)
         if not self._documented and any(key.field == "incipit" for key in search.order):
             warnings.append("Abbot sorts an incipit by one of its words, not always the first.")
         text, remainder = query.split(clause, self._documented) if self._searches(search.kind) else (None, clause)
         # Ties in a sort would otherwise fall differently from one page to the next.
-        order = (
-            search.order
-            if not search.order or any(key.field == "key" for key in search.order)
-            else (*search.order, _BY_ID)
-        )
-        listing = Listing(await self._browse(search.kind), search.kind, text, order, search.fields)
+        by_id = any(key.field == "key" for key in search.order)
+        order = search.order if by_id or not search.order else (*search.order, _BY_ID)
+        listing = ListRequest(await self._client.list_url(search.kind), search.kind, text, order, search.fields)
         read = self._plain if remainder == c.EVERYTHING else partial(self._checked, remainder)
         records, more, total = await read(listing, search, warnings)
-        if any(key.field == "key" for key in search.order) and any(each.number for each in records):
+        if by_id and any(each.number for each in records):
             warnings.append("This server sorts by its hashed ids, which are not in the order of `sourceId`.")
-        return Found(records, more, total, text, tuple(warnings))
+        return ChantHits(records, more, total, text, tuple(warnings))
 
     async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
-        routes = await self._routes()
-        keys = {given: found for given in sorted(ids) if (found := spellings(kind, given, self._documented))}
+        routes = await self._client.routes()
+        keys = {given: found for given in sorted(ids) if (found := server_ids(kind, given, self._documented))}
         # A view costs the server less than a search, and Abbot cannot search for an id that has a hyphen.
         alone = {found[0] for found in keys.values() if "-" in found[0] or len(keys) == len(found) == 1}
         alone |= set() if self._searches(kind) else {found[0] for found in keys.values()}
         viewed = alone if kind in routes.view else set()
-        fetches = [self._pages.fetch(calls.view(routes.view[kind], key), kind) for key in viewed]
+        fetches = [self._client.view(routes.view[kind], kind, key) for key in viewed]
         searched = [found for found in keys.values() if found[0] not in viewed]
         for at in range(0, len(searched), MAX_PAGE):
             batch = c.Linked("id", tuple(key for found in searched[at : at + MAX_PAGE] for key in found))
-            listing = Listing(_route(routes, kind), kind, query.split(batch, self._documented)[0])
-            fetches.append(self._pages.numbered(listing, 1))
+            listing = ListRequest(await self._client.list_url(kind), kind, query.split(batch, self._documented)[0])
+            fetches.append(self._client.numbered(listing, 1))
         pages = [await fetches[0]] if len(fetches) == 1 else await asyncio.gather(*fetches)
         by_key = {record.key: record for page in pages for record in page.records if record}
         return {given: by_key[key] for given, found in keys.items() for key in found if key in by_key}
@@ -119,31 +98,32 @@ class CantusSource:
         clause = c.Linked("manuscript", (manuscript,))
         text, remainder = query.split(clause, self._documented)
         fields = frozenset({"folio", *(str(leaf.field) for leaf in c.leaves(remainder))})
-        counts: Counter[str] = Counter()
-        listing = Listing(await self._browse(Chant), Chant, text, (_BY_ID,), fields)
-        async for page in self._pages.each(listing, _MAX_MANUSCRIPT):
+        names: list[str | None] = []
+        listing = ListRequest(await self._client.list_url(Chant), Chant, text, (_BY_ID,), fields)
+        async for page in self._client.each(listing, _MAX_MANUSCRIPT):
             if (page.total or 0) > _MAX_MANUSCRIPT:
                 raise Unsupported(f"The manuscript has over {_MAX_MANUSCRIPT} chants, too many to count by folio.")
-            chants = (each for each in page.records if isinstance(each, Chant) and matches(remainder, each))
-            counts.update(chant.folio for chant in chants if chant.folio)
-        return [Folio(name, count) for name, count in sorted(counts.items())]
+            names += [each.folio for each in page.records if isinstance(each, Chant) and matches(remainder, each)]
+        return folios_of(names)
 
     async def _require(self, kind: Kind, key: str) -> None:
         if not await self.get(kind, [key]):
             raise BadReply("The source does not find a record that it lists elsewhere.")
 
-    async def _plain(self, listing: Listing, search: Search, warnings: list[str]) -> _Result:
-        page = await self._pages.stretch(listing, search.offset, search.size)
+    async def _plain(self, listing: ListRequest, search: ChantRequest, warnings: list[str]) -> _Result:
+        page = await self._client.at_offset(listing, search.offset, search.size)
         total = page.total
         if not page.records and search.offset and search.count:  # Past the end, the server tells no total.
-            total = (await self._pages.numbered(listing, 1, 1)).total
+            total = (await self._client.numbered(listing, 1, 1)).total
         records = [record for record in page.records if record]
         if len(records) < len(page):
             warnings.append(f"{len(page) - len(records)} of this page's records cannot be read and are left out.")
         more = len(page) == search.size > 0 if total is None else search.offset + search.size < total
         return records, more, total
 
-    async def _checked(self, remainder: c.Clause, listing: Listing, search: Search, warnings: list[str]) -> _Result:
+    async def _checked(
+        self, remainder: c.Clause, listing: ListRequest, search: ChantRequest, warnings: list[str]
+    ) -> _Result:
         """Read the candidates, and keep those that match what the server could not be told."""
         needed = {name for leaf in c.leaves(remainder) for name in ((leaf.field,) if leaf.field else DEFAULT_FIELDS)}
         # Each reference costs Abbot a look-up, so chants are read lightly and only those on the page are then fetched.
@@ -152,7 +132,7 @@ class CantusSource:
         end = search.offset + search.size
         hits: list[Resource] = []
         read, whole = 0, False
-        async for page in self._pages.each(structs.replace(listing, fields=fields), self._scan_limit):
+        async for page in self._client.each(structs.replace(listing, fields=fields), self._scan_limit):
             hits += [record for record in page.records if record and matches(remainder, record)]
             read += len(page)
             whole = len(page) < MAX_PAGE or read == page.total
@@ -173,27 +153,11 @@ class CantusSource:
 
     def _searches(self, kind: Kind | None) -> bool:
         """The search page rules these types out, though Abbot searches them."""
-        return not (self._documented and kind in (Segment, Portfolio, ManuscriptStatus))
-
-    async def _browse(self, kind: Kind | None) -> str:
-        return _route(await self._routes(), kind)
-
-    async def _routes(self) -> Routes:
-        """Kept here, since every call needs them even when the cache is off."""
-        if self._known is None or time.monotonic() > self._known[0]:
-            routes = await self._upstream.fetch(calls.DISCOVERY, self._parse_routes)
-            self._known = (time.monotonic() + _ROUTES_SECONDS, routes)
-        return self._known[1]
+        return not (self._documented and kind in (r.Segment, r.Portfolio, r.ManuscriptStatus))
 
 
-def _with_spellings(leaf: c.Leaf, kind: Kind | None, documented: bool) -> c.Clause:
+def _with_server_ids(leaf: c.Leaf, kind: Kind | None, documented: bool) -> c.Clause:
     if not isinstance(leaf, c.Linked):
         return leaf
-    keys = tuple(key for given in leaf.ids for key in spellings(REFERENCES.get(leaf.field, kind), given, documented))
+    keys = tuple(key for given in leaf.ids for key in server_ids(REFERENCES.get(leaf.field, kind), given, documented))
     return c.Linked(leaf.field, keys) if keys else c.NOTHING
-
-
-def _route(routes: Routes, kind: Kind | None) -> str:
-    if kind not in routes.browse:
-        raise Unsupported(f"The server has no list of {kind.__name__ if kind else 'all types'} to search.")
-    return routes.browse[kind]

@@ -3,8 +3,8 @@
 from collections.abc import Awaitable
 from typing import TypeVar
 
-from florilegium.adapters.cantusdb.catalogue import Catalogue
-from florilegium.adapters.cantusdb.replies import WebPage
+from florilegium.adapters.cantusdb.lookups import Lookups
+from florilegium.adapters.cantusdb.replies import HtmlReply
 from florilegium.model.chants.records import Genre, Office
 from florilegium.model.errors import BadReply, SourceError
 
@@ -14,13 +14,13 @@ _BOOKS_TRIED = 5  # a published manuscript may have no inventory yet
 _RARE_MELODY = (("notes", "anbmcl"), ("anywhere", "false"), ("transpose", "false"))
 
 
-async def check_routes(catalogue: Catalogue) -> str:
+async def check_routes(lookups: Lookups) -> str:
     """A summary of what the servers hold. If anything fails, the error names each thing that does not work."""
-    database, index = catalogue.database, catalogue.index
+    database, index = lookups.database, lookups.index
     failures: list[tuple[str, SourceError]] = []
     try:
         numbers = await database.manuscript_numbers(cache=False)
-    except WebPage as page:  # any other failure of the first call is the whole server's
+    except HtmlReply as page:  # any other failure of the first call is the whole server's
         numbers = ()
         failures.append(("The list of manuscripts", page))
 
@@ -36,14 +36,14 @@ async def check_routes(catalogue: Catalogue) -> str:
 
     chant = None
     if numbers:
-        await attempt("`manuscript(id)`", catalogue.manuscript(numbers[0]))
+        await attempt("`manuscript(id)`", lookups.manuscript(numbers[0]))
     for number in numbers[:_BOOKS_TRIED]:
-        inventory = await attempt("A manuscript's inventory", catalogue.inventory(number), may_be_empty=True)
+        inventory = await attempt("A manuscript's inventory", lookups.inventory(number), may_be_empty=True)
         if inventory is None or inventory.found:
             chant = inventory and max(inventory.found, key=lambda each: (each.cantus_id or "").isalnum())
             break
     if chant:
-        await attempt("`chant(id)`", catalogue.chant(chant.key))
+        await attempt("`chant(id)`", lookups.chant(chant.key))
     known = chant.cantus_id if chant and (chant.cantus_id or "").isdecimal() else None
     cantus_id = known or "001010"
     await attempt("Search by Cantus ID", database.concordances(cantus_id), may_be_empty=not known)

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches
 from florilegium.model.chants.records import Manuscript, Resource, Term
-from florilegium.model.chants.source import Found, Order, Search
+from florilegium.model.chants.source import ChantHits, ChantRequest, Order
 from florilegium.model.text import fold
 
 R = TypeVar("R", bound=Resource)
 
 
-def searched(records: Sequence[Resource], search: Search) -> Found:
+def search_records(records: Sequence[Resource], search: ChantRequest) -> ChantHits:
     """Records are known by their numbers too."""
     keys = {record.number: record.key for record in records if record.number}
 
@@ -25,7 +25,7 @@ def searched(records: Sequence[Resource], search: Search) -> Found:
     clause = c.rewritten(search.clause, keyed)
     hits = in_order([record for record in records if matches(clause, record)], search.order)
     end = search.offset + search.size
-    return Found(hits[search.offset : end], len(hits) > end, len(hits))
+    return ChantHits(hits[search.offset : end], len(hits) > end, len(hits))
 
 
 def in_order(records: Sequence[R], order: Sequence[Order]) -> list[R]:

@@ -2,19 +2,17 @@
 
 import asyncio
 from collections.abc import Sequence
-from typing import cast
 
 from msgspec import structs
 
-from florilegium.adapters.cantusdb.catalogue import Catalogue
-from florilegium.adapters.cantusdb.lists import searched
+from florilegium.adapters.cantusdb.lists import search_records
+from florilegium.adapters.cantusdb.lookups import Lookups
 from florilegium.adapters.cantusdb.query import feast_word
-from florilegium.model.chants import ChantSource
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import REFERENCES
 from florilegium.model.chants.names import with_ids
 from florilegium.model.chants.records import Chant, Feast, Manuscript, Resource, Term
-from florilegium.model.chants.source import Found, Search
+from florilegium.model.chants.source import ChantHits, ChantRequest
 from florilegium.model.errors import SourceError, Unsupported
 from florilegium.model.text import words
 
@@ -24,28 +22,28 @@ _NO_FEAST_LIST = (
 )
 
 
-async def with_listed_keys(clause: c.Clause, catalogue: Catalogue, warnings: list[str]) -> c.Clause:
+async def with_listed_keys(clause: c.Clause, lookups: Lookups, warnings: list[str]) -> c.Clause:
     """Resolve the numbers and names that need no candidates, so that the server can narrow by them."""
     changed: dict[c.Leaf, c.Clause] = {}
     for leaf in c.leaves(clause):
         if isinstance(leaf, c.Linked) and leaf.field == "feast":
-            names = await asyncio.gather(*map(catalogue.feast_name, leaf.ids))
+            names = await asyncio.gather(*map(lookups.feast_name, leaf.ids))
             changed[leaf] = c.any_of(c.Linked("feast", (name,)) for name in names if name)
         elif isinstance(leaf, c.Linked) and leaf.field in ("genre", "office") and any(map(str.isdecimal, leaf.ids)):
-            found = await catalogue.get(REFERENCES[leaf.field], leaf.ids)
+            found = await lookups.get(REFERENCES[leaf.field], leaf.ids)
             changed[leaf] = c.Linked(leaf.field, tuple(term.key for term in found.values()))
         elif isinstance(leaf, c.Named) and leaf.field in ("genre", "office"):
-            changed[leaf] = await _among(await catalogue.terms(REFERENCES[leaf.field]), leaf, warnings)
+            changed[leaf] = await _among(await lookups.terms(REFERENCES[leaf.field]), leaf, warnings)
         elif word := feast_word(leaf):
             # A feast that is asked for by its description cannot be sought by that word.
-            linked = await _among(await _feasts(catalogue), leaf, [])
+            linked = await _among(await _feasts(lookups), leaf, [])
             if isinstance(linked, c.Linked) and not all(word.lower() in key.lower() for key in linked.ids):
                 changed[leaf] = linked
     return c.rewritten(clause, lambda leaf: changed.get(leaf, leaf))
 
 
 async def with_candidates_keys(
-    clause: c.Clause, chants: Sequence[Chant], catalogue: Catalogue, limit: int, warnings: list[str]
+    clause: c.Clause, chants: Sequence[Chant], lookups: Lookups, limit: int, warnings: list[str]
 ) -> c.Clause:
     """Resolve the names of feasts and manuscripts, of which the Database has no list, among the candidates."""
     changed: dict[c.Leaf, c.Clause] = {}
@@ -55,7 +53,7 @@ async def with_candidates_keys(
         known: dict[str, Resource] = {each.key: each for chant in chants if (each := getattr(chant, leaf.field))}
         name = leaf.name.text if isinstance(leaf.name, c.Words) else None
         if leaf.field == "feast":
-            listed = await _feasts(catalogue)
+            listed = await _feasts(lookups)
             known |= {feast.key: feast for feast in listed}
             changed[leaf] = await _among(list(known.values()), leaf, warnings if listed else [])
             if name and not listed and words(name) not in map(words, known):
@@ -69,29 +67,22 @@ async def with_candidates_keys(
                     f"Comparing the titles of {len(untitled)} manuscripts takes a look-up each, and {limit} are "
                     "allowed (lookup_limit). Give the manuscript's id or its whole siglum."
                 )
-            known |= await catalogue.get(Manuscript, untitled)
+            known |= await lookups.get(Manuscript, untitled)
         changed[leaf] = await _among(list(known.values()), leaf, [])
         if books and changed[leaf] == c.NOTHING:
             warnings.append("None of the chants that match the rest of the query is in a source with that name.")
     return c.rewritten(clause, lambda leaf: changed.get(leaf, leaf))
 
 
-async def _feasts(catalogue: Catalogue) -> Sequence[Term]:
+async def _feasts(lookups: Lookups) -> Sequence[Term]:
     try:
-        return await catalogue.terms(Feast)
+        return await lookups.terms(Feast)
     except SourceError:  # they come from the Index, which the chants do not need
         return ()
 
 
 async def _among(records: Sequence[Resource], leaf: c.Leaf, warnings: list[str]) -> c.Clause:
-    return await with_ids(leaf, cast(ChantSource, _Records(records)), warnings)
+    async def search(request: ChantRequest) -> ChantHits:
+        return search_records(records, structs.replace(request, size=len(records)))
 
-
-class _Records:
-    """Records at hand, with the one method of a source that `with_ids` calls."""
-
-    def __init__(self, records: Sequence[Resource]) -> None:
-        self._records = records
-
-    async def search(self, search: Search) -> Found:
-        return searched(self._records, structs.replace(search, size=len(self._records)))
+    return await with_ids(leaf, search, warnings)

@@ -3,7 +3,7 @@
 import re
 from html import unescape
 
-from florilegium.adapters.cantusdb.records import Row
+from florilegium.adapters.cantusdb.rows import Row
 
 _TAG = re.compile(r"<[^<>]*>")
 _BREAK = re.compile(r"<(?:br|/p|/li|/div)\b[^<>]*>")

@@ -29,7 +29,7 @@ class Route(IntEnum):
     FEAST = 7  # it reaches only the chants that have a melody
 
 
-class Request(Struct, frozen=True):
+class CandidateRequest(Struct, frozen=True):
     """One request for candidates."""
 
     route: Route
@@ -41,16 +41,20 @@ class Request(Struct, frozen=True):
         return f"{self.route.name.lower()}={self.value}" if self.value else f"melody-search?{urlencode(self.params)}"
 
 
-def plan(clause: c.Clause) -> list[Request] | None:
+def plan(clause: c.Clause) -> list[CandidateRequest] | None:
     """The requests that together reach the query's matches, within each route's limits. None if there are none."""
     match clause:
         case c.Linked("id" | "manuscript" as field, ids):
-            return [Request(Route.CHANT if field == "id" else Route.MANUSCRIPT, key) for key in ids]
+            return [CandidateRequest(Route.CHANT if field == "id" else Route.MANUSCRIPT, key) for key in ids]
         case c.Equals("cantus_id", value):
             # Sequences are numbered after Analecta Hymnica.
-            return [Request(Route.SEQUENCE_ID if value.startswith("ah") else Route.CANTUS_ID, value)] if value else []
+            return (
+                [CandidateRequest(Route.SEQUENCE_ID if value.startswith("ah") else Route.CANTUS_ID, value)]
+                if value
+                else []
+            )
         case c.Pattern("cantus_id", pattern) if any(map(str.isdigit, prefix := _WILDCARD.split(pattern)[0])):
-            return [Request(Route.CANTUS_ID_PREFIX, prefix)]
+            return [CandidateRequest(Route.CANTUS_ID_PREFIX, prefix)]
         case c.Or(children):
             each = [plan(child) for child in children]
             return None if None in each else list(dict.fromkeys(one for found in each for one in found or ()))
@@ -68,11 +72,11 @@ def feast_word(clause: c.Clause) -> str | None:
     return None
 
 
-def _cost(requests: list[Request]) -> tuple[int, int]:
+def _cost(requests: list[CandidateRequest]) -> tuple[int, int]:
     return max((request.route for request in requests), default=-1), len(requests)
 
 
-def _search(parts: Sequence[c.Clause]) -> list[Request] | None:
+def _search(parts: Sequence[c.Clause]) -> list[CandidateRequest] | None:
     """A search by melody, words or feast for parts that must all match."""
     sought = tuple(part for part in parts if isinstance(part, c.Words | c.Pattern) and part.field in _TEXT_FIELDS)
     runs = [
@@ -98,7 +102,7 @@ def _search(parts: Sequence[c.Clause]) -> list[Request] | None:
             params["genre"] = part.ids[0]
         elif isinstance(part, c.Equals) and part.field == "mode":
             params["mode"] = part.value
-    request = Request(Route.MELODY, params=tuple(params.items()), words=sought)
+    request = CandidateRequest(Route.MELODY, params=tuple(params.items()), words=sought)
     if melody or (c.Present("volpiano") in parts and params.keys() & {"text", "feast", "genre"}):
         return [request]
     if text:

@@ -8,9 +8,9 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from florilegium.adapters.cantusdb import records
+from florilegium.adapters.cantusdb import rows
 from florilegium.adapters.cantusdb.pages import read_page
-from florilegium.adapters.cantusdb.records import NUMBER, Row, linked_number
+from florilegium.adapters.cantusdb.rows import NUMBER, Row, linked_number
 from florilegium.adapters.http import Reply
 from florilegium.adapters.http.errors import Provoked
 from florilegium.adapters.values import at, items, text
@@ -20,14 +20,14 @@ from florilegium.model.errors import BadReply
 _MARKUP = re.compile(rb"(?:\s|\xef\xbb\xbf)*<")
 
 
-class WebPage(BadReply, Provoked):
+class HtmlReply(BadReply, Provoked):
     """An HTML page in place of data. The server is up and its other routes may work, so the breaker stays closed."""
 
     def __init__(self, message: str = "The source sent an HTML page where data was expected.") -> None:
         super().__init__(message)
 
 
-class Chants(Struct, frozen=True):
+class ChantRows(Struct, frozen=True):
     """The chants of one reply, and the number of its rows that could not be read."""
 
     found: tuple[Chant, ...] = ()
@@ -36,14 +36,14 @@ class Chants(Struct, frozen=True):
 
 def _data(reply: Reply) -> Reply:
     if _MARKUP.match(reply.body):
-        raise WebPage
+        raise HtmlReply
     return reply
 
 
-def _chants(rows: Iterable[Chant | None]) -> Chants:
-    every = list(rows)
+def _chants(listed: Iterable[Chant | None]) -> ChantRows:
+    every = list(listed)
     found = tuple(filter(None, every))
-    return Chants(found, len(every) - len(found))
+    return ChantRows(found, len(every) - len(found))
 
 
 def _list(body: Any, *path: str) -> list[Any]:
@@ -53,26 +53,26 @@ def _list(body: Any, *path: str) -> list[Any]:
     return found
 
 
-def parse_inventory(reply: Reply, book: Manuscript, root: str) -> Chants:
+def parse_inventory(reply: Reply, book: Manuscript, root: str) -> ChantRows:
     """A manuscript's CSV. Its columns have been renamed before, so only `node_id` is required."""
 
     def read(row: dict[Any, Any]) -> Chant | None:
         key = text(row, "node_id") or ""
         if None in row or not NUMBER.fullmatch(key):
             return None
-        found = records.attributes(row, book.source) | {"manuscript": book}
-        return records.chant(key, found | ({"siglum": book.siglum} if book.siglum else {}), book.source, root)
+        found = rows.attributes(row, book.source) | {"manuscript": book}
+        return rows.chant(key, found | ({"siglum": book.siglum} if book.siglum else {}), book.source, root)
 
-    rows = csv.DictReader(StringIO(_data(reply).text(), newline=""))
+    listed = csv.DictReader(StringIO(_data(reply).text(), newline=""))
     try:
-        if "node_id" not in (rows.fieldnames or ()):
+        if "node_id" not in (listed.fieldnames or ()):
             raise BadReply("The source's reply is not a manuscript's inventory in CSV.")
-        return _chants(map(read, rows))
+        return _chants(map(read, listed))
     except csv.Error:
         raise BadReply("The source sent malformed CSV.") from None
 
 
-def parse_concordances(reply: Reply, source: str, root: str) -> Chants:
+def parse_concordances(reply: Reply, source: str, root: str) -> ChantRows:
     def read(row: Any) -> Chant | None:
         key, book, siglum = (
             linked_number(text(row, "chantlink")),
@@ -81,13 +81,13 @@ def parse_concordances(reply: Reply, source: str, root: str) -> Chants:
         )
         if not key or not book:
             return None
-        found = {"manuscript": records.manuscript_reference(book, siglum, source), "siglum": siglum}
-        return records.chant(key, records.attributes(row, source) | found, source, root)
+        found = {"manuscript": rows.manuscript_reference(book, siglum, source), "siglum": siglum}
+        return rows.chant(key, rows.attributes(row, source) | found, source, root)
 
     return _chants(read(at(row, "chant")) for row in _list(_data(reply).json(), "chants"))
 
 
-def parse_brief(reply: Reply, under: str, source: str, root: str) -> Chants:
+def parse_brief(reply: Reply, source: str, under: str, root: str) -> ChantRows:
     """The short rows of the melody search and the search bar, which do not number their manuscripts."""
 
     def read(row: Any) -> Chant | None:
@@ -95,7 +95,7 @@ def parse_brief(reply: Reply, under: str, source: str, root: str) -> Chants:
         if not NUMBER.fullmatch(key):
             return None
         library, shelfmark = text(row, "source__holding_institution__siglum"), text(row, "source__shelfmark")
-        chant = records.chant(key, records.attributes(row, source), source, root)
+        chant = rows.chant(key, rows.attributes(row, source), source, root)
         # This siglum may lack a closing "(fragment)", so it does not count as held.
         return structs.replace(chant, siglum=shelfmark and f"{library or 'Cantus'} {shelfmark}")
 
@@ -127,7 +127,7 @@ def parse_numbers(reply: Reply) -> tuple[str, ...]:
     return tuple(sorted(filter(NUMBER.fullmatch, body), key=int))
 
 
-def parse_terms(reply: Reply, under: str, source: str) -> tuple[Term, ...]:
+def parse_terms(reply: Reply, source: str, under: str) -> tuple[Term, ...]:
     def read(row: Any, name: str) -> Term:
         common: dict[str, Any] = {"source": source, "key": name, "name": name, "number": text(row, "id")}
         if under == "services":
@@ -135,8 +135,8 @@ def parse_terms(reply: Reply, under: str, source: str) -> tuple[Term, ...]:
         uses = tuple(filter(None, map(str.strip, (text(row, "mass_office") or "").split(","))))
         return Genre(description=text(row, "description"), mass_or_office=uses, **common)
 
-    rows = [] if reply.status == 404 else _list(_data(reply).json(), under)
-    return tuple(read(row, name) for row in rows if (name := text(row, "name")))
+    listed = [] if reply.status == 404 else _list(_data(reply).json(), under)
+    return tuple(read(row, name) for row in listed if (name := text(row, "name")))
 
 
 def _index_json(reply: Reply) -> Any:
@@ -145,7 +145,7 @@ def _index_json(reply: Reply) -> Any:
     return structs.replace(reply, body=body.encode()).json() if body else []
 
 
-def parse_foreign(reply: Reply, cantus_id: str, source: str) -> Chants | None:
+def parse_foreign(reply: Reply, source: str, cantus_id: str) -> ChantRows | None:
     """The Index's chants from its other databases. None after a 500, which is also its answer to an unknown id."""
     if reply.status == 500:
         return None
@@ -153,16 +153,16 @@ def parse_foreign(reply: Reply, cantus_id: str, source: str) -> Chants | None:
     if not isinstance(body, list) and not (isinstance(body, dict) and body.keys() & {"info", "chants"}):
         raise BadReply("Cantus Index's reply does not hold chants.")
     # PHP writes a list with gaps as an object.
-    rows = list(found.values()) if isinstance(found := at(body, "chants"), dict) else items(body, "chants")
-    others = (row for row in rows if text(row, "db") != "CD")
-    return _chants(records.foreign_chant(row, cantus_id, source) if isinstance(row, dict) else None for row in others)
+    listed = list(found.values()) if isinstance(found := at(body, "chants"), dict) else items(body, "chants")
+    others = (row for row in listed if text(row, "db") != "CD")
+    return _chants(rows.foreign_chant(row, cantus_id, source) if isinstance(row, dict) else None for row in others)
 
 
-def parse_texts(reply: Reply, source: str) -> Chants:
+def parse_texts(reply: Reply, source: str) -> ChantRows:
     """Standard texts, each as a chant whose key is its Cantus ID."""
-    rows = _list(_index_json(reply))
+    listed = _list(_index_json(reply))
     return _chants(
-        Chant(source=source, key=key, full_text=text(row, "fulltext")) for row in rows if (key := text(row, "cid"))
+        Chant(source=source, key=key, full_text=text(row, "fulltext")) for row in listed if (key := text(row, "cid"))
     )
 
 

@@ -6,17 +6,18 @@ from typing import TypeGuard
 
 from msgspec import structs
 
-from florilegium.adapters.cantusdb.catalogue import Catalogue
 from florilegium.adapters.cantusdb.lists import in_order
+from florilegium.adapters.cantusdb.lookups import Lookups
 from florilegium.adapters.cantusdb.names import with_candidates_keys, with_listed_keys
-from florilegium.adapters.cantusdb.query import Request, Route, plan
-from florilegium.adapters.cantusdb.records import OFFERED, merged, missing
-from florilegium.adapters.cantusdb.replies import Chants
+from florilegium.adapters.cantusdb.query import CandidateRequest, Route, plan
+from florilegium.adapters.cantusdb.replies import ChantRows
+from florilegium.adapters.cantusdb.rows import AVAILABLE, merged, missing
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches
 from florilegium.model.chants.records import Chant
-from florilegium.model.chants.source import Found, Search
+from florilegium.model.chants.source import ChantHits, ChantRequest
 from florilegium.model.errors import SourceError, Unsupported
+from florilegium.model.query.evaluation import combined
 
 NEEDS_A_ROUTE = "A search for chants needs a manuscript's id, a Cantus ID, a melody, a feast or some words of the text."
 BY_INDEX = (
@@ -45,22 +46,22 @@ _INCIPIT_WORDS = 5
 _TEXT_FIELDS = frozenset({"incipit", "full_text", "full_text_manuscript"})
 
 
-class ChantSearch:
+class CandidateSearch:
     """The state of one search: its warnings, and whether its total can be known."""
 
-    def __init__(self, catalogue: Catalogue, limit: int) -> None:
-        self._catalogue = catalogue
-        self._database, self._index = catalogue.database, catalogue.index
+    def __init__(self, lookups: Lookups, limit: int) -> None:
+        self._lookups = lookups
+        self._database, self._index = lookups.database, lookups.index
         self._limit = limit
         self._warnings: list[str] = []
         self._whole = True
 
-    async def run(self, search: Search) -> Found:
+    async def run(self, search: ChantRequest) -> ChantHits:
         clause = c.without_boosts(search.clause, self._warnings)
-        if absent := sorted(_reads(clause) - OFFERED - {"id", "type", "database"}):
+        if absent := sorted(_reads(clause) - AVAILABLE - {"id", "type", "database"}):
             raise Unsupported(f"Cantus Database's routes do not tell a chant's `{absent[0]}`.")
         self._check_size(sum(len(leaf.ids) for leaf in c.leaves(clause) if _is_feast_id(leaf)))
-        clause = await with_listed_keys(clause, self._catalogue, self._warnings)
+        clause = await with_listed_keys(clause, self._lookups, self._warnings)
         if (requests := plan(clause)) is None:
             raise Unsupported(f"{NEEDS_A_ROUTE} Cantus Database has no general search in JSON.")
         self._check_size(len(requests))
@@ -71,27 +72,27 @@ class ChantSearch:
         step, end = _TEXTS_AT_ONCE if stepwise else len(pending), search.offset + search.size
         candidates: dict[str, Chant] = {}
         hits: list[Chant] = []
-        told: list[str] = []
+        warnings: list[str] = []
         while pending and len(hits) <= end:
             for chants in await asyncio.gather(*map(self._fetched, pending[:step])):
                 candidates |= {each.key: _added(candidates.get(each.key), each) for each in chants}
             del pending[:step]
-            told = []
-            hits = await self._matching(list(candidates.values()), clause, told)
-        hits = await self._completed(hits, frozenset(key.field for key in search.order), told, required=True)
+            warnings = []
+            hits = await self._matching(list(candidates.values()), clause, warnings)
+        hits = await self._completed(hits, frozenset(key.field for key in search.order), warnings, required=True)
         page = in_order(hits, search.order)[search.offset : end]
-        page = await self._completed(page, OFFERED if search.fields is None else search.fields, told)
+        page = await self._completed(page, AVAILABLE if search.fields is None else search.fields, warnings)
         total = len(hits) if self._whole and not pending else None
         if search.count and total is None:
-            told.append("The total is unknown, since not every chant that may match was fetched and checked.")
+            warnings.append("The total is unknown, since not every chant that may match was fetched and checked.")
         sent = " OR ".join(map(str, requests)) or None
-        return Found(page, len(hits) > end, total, sent, tuple(dict.fromkeys(self._warnings + told)))
+        return ChantHits(page, len(hits) > end, total, sent, tuple(dict.fromkeys(self._warnings + warnings)))
 
     def _check_size(self, count: int) -> None:
         if count > self._limit:
             raise Unsupported(f"The query needs more than {self._limit} look-ups (lookup_limit). Split it.")
 
-    async def _expanded(self, request: Request) -> list[Request]:
+    async def _expanded(self, request: CandidateRequest) -> list[CandidateRequest]:
         """Words and the start of a Cantus ID are first turned into whole Cantus IDs."""
         if request.route is Route.CANTUS_ID_PREFIX:
             chants = self._readable(await self._database.search_bar(request.value))
@@ -113,14 +114,14 @@ class ChantSearch:
             found = found or [each for each in (await self._index.texts(text)).found if matches(sought, each)]
         if len(found) > self._limit:
             self._incomplete(f"Only {self._limit} (lookup_limit) of {len(found)} matching texts are followed.")
-        return [Request(Route.CANTUS_ID, each.key) for each in found[: self._limit]]
+        return [CandidateRequest(Route.CANTUS_ID, each.key) for each in found[: self._limit]]
 
-    async def _fetched(self, request: Request) -> Sequence[Chant]:
+    async def _fetched(self, request: CandidateRequest) -> Sequence[Chant]:
         route, value = request.route, request.value
         if route is Route.CHANT:
-            return [chant] if (chant := await self._catalogue.chant(value, frozenset())) else []
+            return [chant] if (chant := await self._lookups.chant(value, frozenset())) else []
         if route is Route.MANUSCRIPT:
-            return self._readable(await self._catalogue.inventory(value))
+            return self._readable(await self._lookups.inventory(value))
         if route in (Route.CANTUS_ID, Route.SEQUENCE_ID):
             if route is Route.SEQUENCE_ID:
                 self._warnings.append(_NO_SEQUENCES)
@@ -134,19 +135,19 @@ class ChantSearch:
             self._warnings.append(_STANDARD_TEXT)
         return self._readable(await self._database.melody_search(request.params))
 
-    async def _foreign(self, cantus_id: str) -> Chants:
+    async def _foreign(self, cantus_id: str) -> ChantRows:
         if self._index is None:
-            return Chants()
+            return ChantRows()
         try:
             found = await self._index.concordances(cantus_id)
         except SourceError as error:
             self._warnings.append(f"Other databases' chants are missing, since Cantus Index failed. {error.message}")
-            return Chants()
+            return ChantRows()
         if found is None:
             self._warnings.append(f"Cantus Index does not know the Cantus ID {cantus_id[:40]!r}, or has failed.")
-        return found or Chants()
+        return found or ChantRows()
 
-    def _readable(self, chants: Chants) -> Sequence[Chant]:
+    def _readable(self, chants: ChantRows) -> Sequence[Chant]:
         if chants.unreadable:
             self._warnings.append(f"{chants.unreadable} of the source's records cannot be read and are left out.")
         return chants.found
@@ -155,39 +156,39 @@ class ChantSearch:
         self._whole = False
         self._warnings.append(warning)
 
-    async def _matching(self, chants: list[Chant], clause: c.Clause, told: list[str]) -> list[Chant]:
+    async def _matching(self, chants: list[Chant], clause: c.Clause, warnings: list[str]) -> list[Chant]:
         """The candidates that match. Only those that their short rows cannot decide are looked up."""
-        chants = [chant for chant in chants if _verdict(clause, chant) is not False]
+        chants = [chant for chant in chants if _evaluate(clause, chant) is not False]
         named = frozenset(leaf.field for leaf in c.leaves(clause) if isinstance(leaf, c.Named))
-        chants = await self._completed(chants, named, told, required=True)
-        clause = await with_candidates_keys(clause, chants, self._catalogue, self._limit, told)
-        verdicts = [_verdict(clause, chant) for chant in chants]
-        undecided = [chant for chant, verdict in zip(chants, verdicts, strict=True) if verdict is None]
+        chants = await self._completed(chants, named, warnings, required=True)
+        clause = await with_candidates_keys(clause, chants, self._lookups, self._limit, warnings)
+        results = [_evaluate(clause, chant) for chant in chants]
+        undecided = [chant for chant, result in zip(chants, results, strict=True) if result is None]
         needed = _reads(clause)
         if len(undecided) > self._limit and all(missing(chant, needed) <= _TEXT_FIELDS for chant in undecided):
             self._whole = False
-            told.append(
+            warnings.append(
                 f"{len(undecided) - self._limit} chants were checked against only part of their text, since reading "
                 f"the rest takes a call each and {self._limit} are allowed (lookup_limit). Narrow the query."
             )
             del undecided[self._limit :]
-        looked_up = {chant.key: chant for chant in await self._completed(undecided, needed, told, required=True)}
+        looked_up = {chant.key: chant for chant in await self._completed(undecided, needed, warnings, required=True)}
         chants = [looked_up.get(chant.key, chant) for chant in chants]
         return [
             chant
-            for chant, verdict in zip(chants, verdicts, strict=True)
-            if verdict or (verdict is None and matches(clause, chant))
+            for chant, result in zip(chants, results, strict=True)
+            if result or (result is None and matches(clause, chant))
         ]
 
     async def _completed(
-        self, chants: list[Chant], needed: frozenset[str], told: list[str], *, required: bool = False
+        self, chants: list[Chant], needed: frozenset[str], warnings: list[str], *, required: bool = False
     ) -> list[Chant]:
         """The chants with the `needed` fields. Beyond the limit this warns, or refuses if the fields are `required`."""
         if "siglum" in needed:
             chants = await self._with_sigla(chants)
         short = [chant for chant in chants if missing(chant, needed)]
         if len(short) <= self._limit:
-            found = await asyncio.gather(*(self._catalogue.completed(chant, needed) for chant in short))
+            found = await asyncio.gather(*(self._lookups.completed(chant, needed) for chant in short))
             by_key = {chant.key: chant for chant in found if chant}
             chants = [by_key.get(chant.key, chant) for chant in chants]
             reason = "For some chants, such as those numbered from 1,000,000, Cantus Database's routes lack"
@@ -199,7 +200,7 @@ class ChantSearch:
         else:
             reason = f"Over {self._limit} chants on this page (lookup_limit) would need a call each for"
         if lacking := sorted({name for chant in chants for name in missing(chant, needed)}):
-            told.append(
+            warnings.append(
                 f"{reason} these fields, which count as null though they may have a value: {', '.join(lacking)}."
             )
         return chants
@@ -210,7 +211,7 @@ class ChantSearch:
         samples = {chant.siglum: chant for chant in chants if chant.siglum and missing(chant, field)}
         if not samples or len(samples) > self._limit:
             return chants
-        found = await asyncio.gather(*(self._catalogue.completed(chant, field) for chant in samples.values()))
+        found = await asyncio.gather(*(self._lookups.completed(chant, field) for chant in samples.values()))
         whole = {
             start: each.siglum for start, each in zip(samples, found, strict=True) if each and not missing(each, field)
         }
@@ -230,30 +231,24 @@ def _added(known: Chant | None, chant: Chant) -> Chant:
     return chant if known is None or known.held is None else merged(known, chant)
 
 
-def _same_text(chant: Chant) -> list[Request]:
+def _same_text(chant: Chant) -> list[CandidateRequest]:
     """The request for a chant's concordances, or for the chant alone if they cannot be asked for."""
     if chant.cantus_id and "/" not in chant.cantus_id:
         return plan(c.Equals("cantus_id", chant.cantus_id)) or []
-    return [Request(Route.CHANT, chant.key)]
+    return [CandidateRequest(Route.CHANT, chant.key)]
 
 
 def _reads(clause: c.Clause) -> frozenset[str]:
     return frozenset(name for leaf in c.leaves(clause) for name in ((leaf.field,) if leaf.field else _TEXT_FIELDS))
 
 
-def _verdict(clause: c.Clause, chant: Chant) -> bool | None:
+def _evaluate(clause: c.Clause, chant: Chant) -> bool | None:
     """Whether a chant matches, or None if that depends on a field that it lacks or on a name."""
     match clause:
         case c.And(children) | c.Or(children):
-            decisive = isinstance(clause, c.Or)
-            verdicts = set()
-            for child in children:
-                if (verdict := _verdict(child, chant)) is decisive:
-                    return decisive
-                verdicts.add(verdict)
-            return None if None in verdicts else not decisive
+            return combined((_evaluate(child, chant) for child in children), decisive=isinstance(clause, c.Or))
         case c.Not(child):
-            return None if (verdict := _verdict(child, chant)) is None else not verdict
+            return None if (result := _evaluate(child, chant)) is None else not result
         case c.Named():
             return None
     if not missing(chant, _reads(clause)):

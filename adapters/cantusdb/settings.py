@@ -10,6 +10,8 @@ _DATABASE = "https://cantusdatabase.org"
 
 
 class CantusDbSettings(SourceSettings):
+    """The settings of a source of kind `cantusdb`."""
+
     url: str = Field(default=_DATABASE, description="Cantus Database's root")
     index_url: str = Field(
         default="https://cantusindex.org",

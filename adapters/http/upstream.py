@@ -17,7 +17,7 @@ from florilegium.adapters.http.probe import ProbeFunction
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply, FlorilegiumError, SourceError, SourceTimeout, SourceUnavailable
 from florilegium.model.sources import Health
-from florilegium.model.trace import CacheState, UpstreamCall, note, spend_call
+from florilegium.model.trace import CacheState, UpstreamCall, record_call, spend_call
 
 T = TypeVar("T")
 
@@ -38,8 +38,8 @@ class Upstream:
         self._network = network
         self._courier = Courier(name, settings, network)
 
-    def beside(self, label: str, url: str) -> "Upstream":
-        """The way to a second server that the source's settings name, with caps and a breaker of its own."""
+    def second_server(self, label: str, url: str) -> "Upstream":
+        """The upstream for a second server that the source's settings name, with caps and a breaker of its own."""
         settings = self._settings.model_copy(update={"url": url, "token": None})
         other = Upstream(f"{self.name}.{label}", settings, self._network)
         other._courier.probe.functions = (other._ask_root,)
@@ -77,7 +77,7 @@ class Upstream:
             raise
         finally:
             made = UpstreamCall(self.name, call.operation, (time.perf_counter() - started) * 1000, state, outcome)
-            note(made)
+            record_call(made)
             for observe in self._network.observers:
                 observe(made)
 

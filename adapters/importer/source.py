@@ -10,7 +10,7 @@ from florilegium.adapters.boolean import translate
 from florilegium.adapters.importer.client import ImporterClient
 from florilegium.adapters.importer.query import check_filters, is_sendable, syntax_of
 from florilegium.adapters.importer.replies import next_cursor
-from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import Unsupported
 from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.extensions.importer_service import ImporterPage, ImporterStatus
@@ -95,7 +95,7 @@ class ImporterDocuments:
     async def count(self, plan: Plan[ImportRequest]) -> int | None:
         return None  # a page tells the total whenever the importer knows it
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None:
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         if source_id.startswith("doi:") and "doi" in self._client.settings.templates:
             found = await self.find(Identifier("doi", source_id.removeprefix("doi:")), wants)
         elif is_sendable(source_id):
@@ -106,7 +106,7 @@ class ImporterDocuments:
             return None
         return next((record for record in found if record.source_id == source_id), None)
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]:
         plan = self.plan(SearchRequest(identifier, wants=wants))
         if plan.payload.query is None:
             raise Unsupported(f"The importer cannot look up a {identifier.scheme.upper()}.")

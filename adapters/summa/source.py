@@ -10,7 +10,7 @@ from florilegium.adapters.summa.client import SummaClient
 from florilegium.adapters.summa.markup import xml_safe
 from florilegium.adapters.summa.query import phrase, plan_search
 from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
-from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import BadInput, SourceRejected
 from florilegium.model.extensions.summa import SummaSearch, SummaSummary
 from florilegium.model.pages import LAST_OFFSET
@@ -67,11 +67,11 @@ class SummaDocuments:
         hits, _ = await self._client.search(SummaSearch(plan.sent_query), 0, 0)
         return hits.total
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None:
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         found = await self._containing("recordID", source_id)
         return next((record for record in found if record.source_id == source_id), None)
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]:
         found = await self._containing(self._client.settings.identifier_field, identifier.value)
         return [record for record in found if getattr(record, identifier.scheme) == identifier.value]
 

@@ -9,7 +9,7 @@ from florilegium.adapters.textpresso import keywords, words
 from florilegium.adapters.textpresso.filters import MARKERS, accessions_of, filter_of
 from florilegium.adapters.textpresso.keywords import Clause, Group, Word
 from florilegium.adapters.textpresso.lost_characters import lost_letter_warnings, with_stored_forms
-from florilegium.model.documents import Plan, SearchRequest, Sort, Wants
+from florilegium.model.documents import Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import Unsupported
 from florilegium.model.extensions.textpresso import TextpressoOptions, TextpressoScope
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, conjuncts, split, walk, without_concepts
@@ -26,7 +26,7 @@ class Search(NamedTuple):
     """What to ask the server. `choices` holds the filters that have several values, the first of them in `query`."""
 
     query: Query
-    wants: Wants
+    wants: WantedParts
     choices: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     def each(self) -> "list[Search]":

@@ -14,7 +14,7 @@ from florilegium.adapters.textpresso.calls import Calls
 from florilegium.adapters.textpresso.filters import MARKERS
 from florilegium.adapters.textpresso.query import Query, Search, plan_search
 from florilegium.adapters.textpresso.settings import TextpressoSettings
-from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Wants
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, WantedParts
 from florilegium.model.errors import SourceError, SourceRejected, Unsupported
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
@@ -63,10 +63,10 @@ class Textpresso:
         if self._default_corpora:
             query["corpora"] = self._default_corpora
         if self._documented:
-            await self._page(Search(query | {"keywords": "cell"}, Wants()), 0, 1)
+            await self._page(Search(query | {"keywords": "cell"}, WantedParts()), 0, 1)
             return f"{len(corpora)} corpora"
         query["journal"] = MARKERS[0]
-        hits = await self._hits(Search(query, Wants(abstract=True)), 0, 1)
+        hits = await self._hits(Search(query, WantedParts(abstract=True)), 0, 1)
         if not (hits.records and await self._count(query)):
             raise SourceRejected("Textpresso answers, but a search for every document finds none. Check its index.")
         return f"{len(corpora)} corpora; {'no' if _ORDINARY in hits.warnings else 'with'} abstracts and full text"
@@ -112,25 +112,25 @@ class Textpresso:
             warnings.append(f"No document in Textpresso has the `paperType` {str(kind)[:60]}. Check its spelling.")
         return warnings
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None:
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         for accession in (source_id.partition("#")[2], replies.folder_of(source_id)):
             for record in (await self._look_up(accession, wants)).records:
                 if record.source_id == source_id:
                     return record
         return None
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]:
         found = await self._look_up(identifier.value, wants)
         return [record for record in found.records if getattr(record, identifier.scheme) == identifier.value]
 
-    async def by_accession(self, accession: str, wants: Wants) -> Hits:
+    async def by_accession(self, accession: str, wants: WantedParts) -> Hits:
         # Of a whole accession string, the last part is the server's own name for the paper.
         name = (accessions.names_in(accession) or [""])[-1]
         hits = await self._look_up(name, wants)
         # The server also matches a part of an accession, and labels such as "doi".
         return replace(hits, records=[record for record in hits.records if _is_called(record, name)])
 
-    async def _look_up(self, accession: str, wants: Wants) -> Hits:
+    async def _look_up(self, accession: str, wants: WantedParts) -> Hits:
         if self._documented:
             raise Unsupported("In the documented dialect, Textpresso cannot look up a document.")
         forms = accessions.spellings(accession)
@@ -149,7 +149,9 @@ class Textpresso:
                 return await self._page(search, offset, count)
             except replies.Unauthorised:
                 pass
-        hits = await self._page(Search(search.query, Wants(matched_sentences=wants.matched_sentences)), offset, count)
+        hits = await self._page(
+            Search(search.query, WantedParts(matched_sentences=wants.matched_sentences)), offset, count
+        )
         if not known:  # only now is it clear that the token itself is good
             self._ordinary_until = monotonic() + _REFUSAL_HOLDS
         return replace(hits, warnings=(*hits.warnings, _ORDINARY))

@@ -17,7 +17,7 @@ from florilegium.adapters.base import Adapter
 from florilegium.adapters.http import Call, Reply, Upstream, segment
 from florilegium.adapters.offsets import offset_and_count
 from florilegium.adapters.settings import SourceSettings
-from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import BadReply, Unsupported
 from florilegium.model.identifiers import normalise_doi
 from florilegium.model.query.algebra import all_of, conjuncts
@@ -74,11 +74,11 @@ class Shelf:
     async def count(self, plan: Plan[Params]) -> int | None:
         return (await self._list(plan.payload, 0, 1)).total
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None:
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         call = Call(operation="work", path=f"/works/{segment(source_id)}", accept=(404,))
         return await self._upstream.fetch(call, lambda got: None if got.status == 404 else self._record(got.json()))
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]:
         return (await self._list((("doi", identifier.value),), 0, 10)).records if identifier.scheme == "doi" else ()
 
     async def _list(self, params: Params, offset: int, limit: int) -> Hits:

@@ -12,11 +12,11 @@ from florilegium.library.chants.tables import LINKS, STORED, chants
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import KINDS, REFERENCES
 from florilegium.model.chants.records import Chant, Folio, Kind, Resource
-from florilegium.model.chants.source import Found, Search
+from florilegium.model.chants.source import ChantHits, ChantRequest
 from florilegium.model.sources import LIBRARY
 
 
-def search(connection: Connection, request: Search) -> Found:
+def search(connection: Connection, request: ChantRequest) -> ChantHits:
     """Search chants and other resources. In a search across types, the chants come last."""
     clause = c.rewritten(request.clause, partial(_with_keys, connection, request.kind))
     small = [
@@ -28,12 +28,12 @@ def search(connection: Connection, request: Search) -> Found:
     end = request.offset + request.size
     page = small[request.offset : end]
     if request.kind not in (None, Chant):
-        return Found(page, len(small) > end, len(small))
+        return ChantHits(page, len(small) > end, len(small))
     offset, size = max(request.offset - len(small), 0), request.size - len(page)
     rest = structs.replace(request, clause=c.for_kind(clause, Chant), offset=offset, size=size)
     found = _search_chants(connection, rest)
     total = None if found.total is None else found.total + len(small)
-    return Found([*page, *found.records], found.more or len(small) > end, total, found.sent_query)
+    return ChantHits([*page, *found.records], found.more or len(small) > end, total, found.sent_query)
 
 
 def get(connection: Connection, kind: Kind, ids: Sequence[str]) -> dict[str, Resource]:
@@ -57,7 +57,7 @@ def _with_keys(connection: Connection, kind: Kind | None, leaf: c.Leaf) -> c.Cla
     return c.Linked(leaf.field, tuple(resources.keys_of(connection, target, leaf.ids).values()))
 
 
-def _search_chants(connection: Connection, request: Search) -> Found:
+def _search_chants(connection: Connection, request: ChantRequest) -> ChantHits:
     found, order, sent = conditions.selection(connection, request.clause, request.order)
     ids = connection.scalars(found.order_by(*order).offset(request.offset).limit(request.size + 1)).all()
     more = len(ids) > request.size
@@ -66,7 +66,7 @@ def _search_chants(connection: Connection, request: Search) -> Found:
         total = request.offset + len(ids)
     elif request.count:
         total = connection.scalar(select(func.count()).select_from(found.subquery()))
-    return Found(_chants(connection, "id", ids[: request.size], request.fields), more, total, sent)
+    return ChantHits(_chants(connection, "id", ids[: request.size], request.fields), more, total, sent)
 
 
 @lru_cache(maxsize=128)

@@ -12,13 +12,13 @@ from florilegium.library.database import Database
 from florilegium.model.chants.clauses import without_boosts
 from florilegium.model.chants.names import with_ids
 from florilegium.model.chants.records import Folio, Kind, Resource
-from florilegium.model.chants.source import Abilities, Found, Search
+from florilegium.model.chants.source import ChantCapabilities, ChantHits, ChantRequest
 
 
 class ChantStore:
     """The library's chants, manuscripts and related resources as a `ChantSource`."""
 
-    abilities = Abilities(limitations=("A boost with ^ does not change the order.",))
+    capabilities = ChantCapabilities(limitations=("A boost with ^ does not change the order.",))
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -28,9 +28,9 @@ class ChantStore:
         if await self._db.read(samples.present) != on:
             await self._db.write(samples.add if on else samples.remove)
 
-    async def search(self, search: Search) -> Found:
+    async def search(self, search: ChantRequest) -> ChantHits:
         warnings: list[str] = []
-        clause = without_boosts(await with_ids(search.clause, self, warnings), warnings)
+        clause = without_boosts(await with_ids(search.clause, self.search, warnings), warnings)
         found = await self._db.read(partial(reading.search, request=structs.replace(search, clause=clause)))
         return structs.replace(found, warnings=tuple(warnings))
 

@@ -10,7 +10,7 @@ from florilegium.library.documents.expressions import EVERY_WORK, Expression
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.ranking import Ranking, rank
 from florilegium.library.documents.tables import works
-from florilegium.model.documents import Sort, Wants
+from florilegium.model.documents import Sort, WantedParts
 from florilegium.model.errors import SourceRejected
 
 _POSITION = re.compile(r"-?[0-9]{1,15}(,[0-9]{1,15})?")
@@ -22,7 +22,7 @@ class DocumentQuery(Struct, frozen=True):
     expression: Expression
     ranking: Ranking
     sort: Sort
-    wants: Wants
+    wants: WantedParts
 
 
 class Page(NamedTuple):

@@ -10,7 +10,7 @@ from florilegium.library.bulk import among
 from florilegium.library.documents.bodies import decode, whole_rows, without_emails
 from florilegium.library.documents.names import records_named, work_name
 from florilegium.library.documents.tables import merged_works, records
-from florilegium.model.documents import Wants
+from florilegium.model.documents import WantedParts
 from florilegium.model.matching import merge
 from florilegium.model.records import Record
 from florilegium.model.sources import LIBRARY
@@ -32,7 +32,7 @@ def _works_with_files(connection: Connection, ids: Collection[int]) -> dict[int,
     return {key: merge(group) for key, group in groups.items()}
 
 
-def load_works(connection: Connection, ids: Sequence[int], wants: Wants) -> list[Record]:
+def load_works(connection: Connection, ids: Sequence[int], wants: WantedParts) -> list[Record]:
     """Load works as the library's records, in the order of `ids`."""
     if not ids:
         return []

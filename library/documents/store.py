@@ -21,7 +21,7 @@ from florilegium.library.documents.samples import sample_papers
 from florilegium.library.documents.sqlite_index import SqliteIndex
 from florilegium.library.documents.tables import records, works
 from florilegium.library.documents.tokens import tokens_of
-from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, Wants
+from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import SourceRejected
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Identifier
@@ -72,14 +72,14 @@ class DocumentStore:
                 raise
             raise SourceRejected("The query is nested too deeply for the library. Use fewer brackets.") from None
 
-    async def get(self, source_id: str, wants: Wants) -> Record | None:
+    async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         def work(connection: Connection) -> Record | None:
             key = work_named(connection, source_id)
             return None if key is None else load_works(connection, [key], wants)[0]
 
         return await self._db.read(work)
 
-    async def find(self, identifier: Identifier, wants: Wants) -> Sequence[Record]:
+    async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]:
         hits = await self.fetch(self.plan(SearchRequest(identifier, Sort.RELEVANCE, wants)), None, _BATCH)
         return hits.records
 
@@ -93,7 +93,7 @@ class DocumentStore:
         return writing.store(connection, self._index, records, None, prepared)
 
     def works_of(
-        self, connection: Connection, keys: Select[Any], *, after: int = 0, limit: int, wants: Wants
+        self, connection: Connection, keys: Select[Any], *, after: int = 0, limit: int, wants: WantedParts
     ) -> list[tuple[int, Record]]:
         """The works that hold the records whose keys `keys` selects, each with the `after` that continues past it."""
         work = records.c.work_id

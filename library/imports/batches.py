@@ -13,7 +13,7 @@ from florilegium.library.documents import DocumentStore
 from florilegium.library.imports import rows
 from florilegium.library.imports.runner import Runner, missing
 from florilegium.library.imports.tables import batch_records, batches, problems
-from florilegium.model.documents import Wants
+from florilegium.model.documents import WantedParts
 from florilegium.model.errors import BadInput, NotFound, SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportProblem, ImportRequest, ImportStatus
 from florilegium.model.records import Record
@@ -96,7 +96,7 @@ class Imports:
         return await self._db.read(lambda connection: [ImportProblem(*row) for row in connection.execute(query).all()])
 
     async def works(
-        self, key: int, after: int, limit: int, wants: Wants, *, count: bool
+        self, key: int, after: int, limit: int, wants: WantedParts, *, count: bool
     ) -> tuple[list[tuple[int, Record]], int | None]:
         """The works that hold the batch's records, each with the `after` that continues past it, and their number."""
 

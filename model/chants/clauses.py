@@ -29,7 +29,7 @@ class Equals(Struct, frozen=True):
 
 
 class Pattern(Struct, frozen=True):
-    """`*` and `?` are wildcards. Like `Fuzzy` and `Range`, it matches one folded word or else the whole value."""
+    """A text with the wildcards * and ?. Like `Fuzzy` and `Range`, it matches one folded word or a whole value."""
 
     field: str | None
     text: str
@@ -37,13 +37,15 @@ class Pattern(Struct, frozen=True):
 
 
 class Fuzzy(Struct, frozen=True):
+    """A word, or any that differs from it by at most `edits` letters."""
+
     field: str | None
     text: str
     edits: int
 
 
 class Range(Struct, frozen=True):
-    """None leaves an end open. `sequence` compares as a number and all else as text."""
+    """A range of values, where None leaves an end open. `sequence` compares as a number and all else as text."""
 
     field: str | None
     low: str | None
@@ -53,6 +55,8 @@ class Range(Struct, frozen=True):
 
 
 class Present(Struct, frozen=True):
+    """A field that has any value."""
+
     field: str
 
 
@@ -71,6 +75,8 @@ class Named(Struct, frozen=True):
 
 
 class Melody(Struct, frozen=True):
+    """A run of Volpiano notes."""
+
     notes: str
     transposed: bool = False
     at_start: bool = False
@@ -78,19 +84,27 @@ class Melody(Struct, frozen=True):
 
 
 class Boost(Struct, frozen=True):
+    """A clause whose matches rank higher by `factor`."""
+
     child: "Clause"
     factor: float
 
 
 class Not(Struct, frozen=True):
+    """Whatever does not match `child`."""
+
     child: "Clause"
 
 
 class And(Struct, frozen=True):
+    """Whatever matches all of `children`."""
+
     children: "tuple[Clause, ...]"
 
 
 class Or(Struct, frozen=True):
+    """Whatever matches any of `children`."""
+
     children: "tuple[Clause, ...]"
 
 

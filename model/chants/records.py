@@ -1,5 +1,7 @@
 """The resource types of Cantus."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from msgspec import Struct
@@ -8,6 +10,8 @@ from florilegium.model.ids import encode_id
 
 
 class Resource(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """A record of any Cantus type."""
+
     source: str
     key: str  # what the source is asked for
     number: str | None = None  # the Cantus number, where the key hides it
@@ -33,47 +37,53 @@ class Term(Resource, frozen=True, kw_only=True):
 
 
 class Feast(Term, frozen=True, kw_only=True):
+    """A day or occasion of the church year."""
+
     date: str | None = None
     feast_code: str | None = None
 
 
 class Genre(Term, frozen=True, kw_only=True):
+    """A kind of chant, such as an antiphon."""
+
     mass_or_office: tuple[str, ...] = ()
 
 
 class Office(Term, frozen=True):
-    pass
+    """A service of the day, such as Vespers."""
 
 
 class Century(Term, frozen=True):
-    pass
+    """The period in which a manuscript was written."""
 
 
 class Notation(Term, frozen=True):
-    pass
+    """A style of musical notation."""
 
 
 class Provenance(Term, frozen=True):
-    pass
+    """The place that a manuscript comes from."""
 
 
 class Siglum(Term, frozen=True):
-    pass
+    """A library's RISM siglum."""
 
 
 class Segment(Term, frozen=True):
-    pass
+    """A section of a chant database."""
 
 
 class Portfolio(Term, frozen=True):
-    pass
+    """A portfolio category."""
 
 
 class ManuscriptStatus(Term, frozen=True):
-    pass
+    """The stage that a manuscript's inventory has reached."""
 
 
 class Indexer(Resource, frozen=True, kw_only=True):
+    """A person who made or checked an inventory."""
+
     display_name: str | None = None
     given_name: str | None = None
     family_name: str | None = None
@@ -83,6 +93,8 @@ class Indexer(Resource, frozen=True, kw_only=True):
 
 
 class Manuscript(Resource, frozen=True, kw_only=True):
+    """A book of chants, which Cantus calls a source."""
+
     title: str | None = None
     siglum: str | None = None
     rism: str | None = None
@@ -107,6 +119,8 @@ class Manuscript(Resource, frozen=True, kw_only=True):
 
 
 class Chant(Resource, frozen=True, kw_only=True):
+    """One chant at one place in one manuscript."""
+
     incipit: str | None = None
     full_text: str | None = None
     full_text_manuscript: str | None = None
@@ -142,8 +156,15 @@ class Chant(Resource, frozen=True, kw_only=True):
 
 
 class Folio(Struct, frozen=True):
+    """One side of a manuscript's leaf, with the number of its chants."""
+
     name: str
     chant_count: int
 
 
 Kind: TypeAlias = type[Resource]
+
+
+def folios_of(names: Iterable[str | None]) -> list[Folio]:
+    """The folios in order, counted from the `folio` of each chant of a manuscript."""
+    return [Folio(name, count) for name, count in sorted(Counter(filter(None, names)).items())]

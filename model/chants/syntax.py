@@ -53,7 +53,7 @@ def strict(query: str, warnings: list[str]) -> str:
         after_term = last in ("word", "phrase", "unclosed", "range", "close", "suffix")
         if kind in ("operator", "suffix", "close"):
             if not after_term:
-                raise _refusal(f"{found[0]!r} needs a term before it", at)
+                raise _syntax_error(f"{found[0]!r} needs a term before it", at)
         elif after_term:
             parts.append(") AND (" if signed[-1] or found.lastgroup == "sign" else "AND")
         if kind not in ("suffix", "close") and last not in ("sign", "field"):
@@ -64,7 +64,7 @@ def strict(query: str, warnings: list[str]) -> str:
             token = "(("
         elif kind == "close":
             if not opened:
-                raise _refusal("this bracket closes nothing", at)
+                raise _syntax_error("this bracket closes nothing", at)
             opened.pop()
             signed.pop()
             token = "))"
@@ -77,13 +77,13 @@ def strict(query: str, warnings: list[str]) -> str:
             token = f"{found['opening']}{_bound(found['low'])} TO {_bound(found['high'])}{found['closing']}"
         terms += kind not in ("operator", "close")
         if len(opened) > _MAX_DEPTH or terms > _MAX_TERMS:
-            raise _refusal(f"a query may have {_MAX_TERMS} terms and {_MAX_DEPTH} levels of brackets", at)
+            raise _syntax_error(f"a query may have {_MAX_TERMS} terms and {_MAX_DEPTH} levels of brackets", at)
         parts.append(token)
         last, at = kind, found.end()
     if opened:
-        raise _refusal("this bracket is not closed", opened[-1])
+        raise _syntax_error("this bracket is not closed", opened[-1])
     if last in ("operator", "sign"):
-        raise _refusal("the last operator needs a term after it", len(text) - 1)
+        raise _syntax_error("the last operator needs a term after it", len(text) - 1)
     return f"({' '.join(parts)})" if parts else ""
 
 
@@ -95,5 +95,5 @@ def _bound(bound: str) -> str:
     return bound if bound.startswith('"') else _escaped(bound)
 
 
-def _refusal(fact: str, at: int) -> BadInput:
+def _syntax_error(fact: str, at: int) -> BadInput:
     return BadInput(f"The query cannot be read at position {at + 1}: {fact}.", position=at + 1)

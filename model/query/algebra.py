@@ -12,7 +12,7 @@ NOTHING = Not(EVERYTHING)
 
 
 class Split(NamedTuple):
-    """The query means `sent` AND `residual`. `sent` is EVERYTHING if the source can do no part of it."""
+    """A query divided into `sent` AND `residual`. `sent` is EVERYTHING if the source can do no part of it."""
 
     sent: Node
     residual: Node | None

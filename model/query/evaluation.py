@@ -16,7 +16,7 @@ def evaluate(tree: Node, record: Record, *, whole_text: bool = False) -> bool | 
     A word with no field may stand in a full text that only the source has, so its absence proves nothing unless
     `whole_text` says that there is no more.
     """
-    return _Judge(record, whole_text).value(tree)
+    return _Evaluator(record, whole_text).value(tree)
 
 
 def reads_any_text(tree: Node) -> bool:
@@ -24,7 +24,7 @@ def reads_any_text(tree: Node) -> bool:
     return any(isinstance(node, Term | Phrase) and node.field is None for node in walk(tree))
 
 
-class _Judge:
+class _Evaluator:
     def __init__(self, record: Record, whole_text: bool) -> None:
         self._record = record
         self._absent = False if whole_text else None
@@ -46,7 +46,7 @@ class _Judge:
                 inner = self.value(child)
                 return None if inner is None else not inner
             case _:
-                return _joined(map(self.value, children(node)), decisive=not isinstance(node, And))
+                return combined(map(self.value, children(node)), decisive=not isinstance(node, And))
 
     def _holds(self, leaf: Term | Phrase) -> bool:
         if leaf.field == "author":
@@ -68,7 +68,8 @@ class _Judge:
             yield from (person.name for person in record.authors)
 
 
-def _joined(values: Iterable[bool | None], *, decisive: bool) -> bool | None:
+def combined(values: Iterable[bool | None], *, decisive: bool) -> bool | None:
+    """Values joined by OR if `decisive` is True, or else by AND, where None is "unknown"."""
     result: bool | None = not decisive
     for value in values:
         if value is decisive:

@@ -30,7 +30,7 @@ def word_leaf(token: Token, field: Field | None, warnings: list[str]) -> Node | 
     where = f"at position {token.position}"
     if text in ("*", "*:*"):
         if field:
-            raise refusal(f"`{field}:*` needs some letters before the `*`", token)
+            raise syntax_error(f"`{field}:*` needs some letters before the `*`", token)
         return Everything()
     if suffix := _LUCENE_SUFFIX.search(text):
         text = text[: suffix.start()]
@@ -65,7 +65,7 @@ def phrase_leaf(token: Token, field: Field | None, warnings: list[str]) -> Node 
 def years_leaf(token: Token, warnings: list[str]) -> Years:
     found = _YEARS.fullmatch(token.text) or _YEARS.fullmatch(token.text.rstrip(".,;"))
     if found is None:
-        raise refusal(
+        raise syntax_error(
             f"{token.text[:30]!r} is not a year or a range. Write year:2015, year:2010..2015 or year:>=2010", token
         )
     if found["only"]:
@@ -88,7 +88,7 @@ def years_leaf(token: Token, warnings: list[str]) -> Years:
     )
 
 
-def refusal(reason: str, token: Token) -> BadInput:
+def syntax_error(reason: str, token: Token) -> BadInput:
     return BadInput(f"The query cannot be read at position {token.position}: {reason}.", position=token.position)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from florilegium.model.english import is_stop_word
 from florilegium.model.errors import BadInput
 from florilegium.model.query.algebra import all_of, any_of, negate
-from florilegium.model.query.leaves import phrase_leaf, refusal, word_leaf, years_leaf
+from florilegium.model.query.leaves import phrase_leaf, syntax_error, word_leaf, years_leaf
 from florilegium.model.query.tokens import Token, tokenise
 from florilegium.model.query.tree import Everything, Field, Identifier, Letter, Node, Not, Operator, Phrase, Term, Years
 
@@ -21,6 +21,8 @@ _PUBMED_TAGS = {"ti": "title", "au": "author", "ta": "journal", "dp": "year", "p
 
 
 class ParsedQuery(NamedTuple):
+    """A query's tree, with warnings about whatever had to be corrected."""
+
     tree: Node
     warnings: tuple[str, ...]
 
@@ -96,7 +98,7 @@ class _Parser:
 
     def _bracketed(self, opener: Token, field: str | None, depth: int) -> Node | None:
         if depth == MAX_NESTING:
-            raise refusal(f"brackets nest more than {MAX_NESTING} deep", opener)
+            raise syntax_error(f"brackets nest more than {MAX_NESTING} deep", opener)
         node = self.group(field, depth + 1)
         if self._ahead:
             self._ahead.pop()
@@ -109,7 +111,7 @@ class _Parser:
     def _leaf(self, token: Token, field: str | None) -> Node | None:
         self._terms += 1
         if self._terms > MAX_TERMS:
-            raise refusal(f"it has more than {MAX_TERMS} terms", token)
+            raise syntax_error(f"it has more than {MAX_TERMS} terms", token)
         if token.kind == "tag":
             self._ignore(token, "follows no word")
             return None

@@ -10,6 +10,8 @@ Kind: TypeAlias = Literal["word", "phrase", "doi", "pmid", "range", "field", "ta
 
 
 class Token(NamedTuple):
+    """One word, phrase, operator or bracket of a query."""
+
     kind: Kind
     text: str
     position: int  # of its first character, from 1

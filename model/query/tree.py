@@ -9,7 +9,7 @@ Field: TypeAlias = Literal["title", "author", "journal"]
 
 
 class Operator(Enum):
-    """What joins words that are written side by side."""
+    """The operator that joins words which are written side by side."""
 
     AND = "AND"
     OR = "OR"
@@ -44,7 +44,7 @@ class Letter(Phrase, frozen=True, tag=True):
 
 
 class Years(Struct, frozen=True, tag=True):
-    """Both ends count; None leaves an end open. A record with no year does not match."""
+    """A range of years. Both ends count, and None leaves an end open. A record with no year does not match."""
 
     first: int | None
     last: int | None
@@ -58,21 +58,27 @@ class Identifier(Struct, frozen=True, tag=True):
 
 
 class And(Struct, frozen=True, tag=True):
+    """Whatever matches all of `children`."""
+
     children: "tuple[Node, ...]"
 
 
 class Or(Struct, frozen=True, tag=True):
+    """Whatever matches any of `children`."""
+
     children: "tuple[Node, ...]"
 
 
 class Not(Struct, frozen=True, tag=True):
+    """Whatever does not match `child`."""
+
     child: "Node"
 
 
 class Concept(Struct, frozen=True, tag=True):
     """The user's own words, or any of the thesaurus's alternatives, which come most useful first.
 
-    It matches like `Or`. It ranks as one idea however many alternatives it has, with `original` highest.
+    It matches like `Or`. It ranks as one term however many alternatives it has, with `original` highest.
     """
 
     original: "Node"

@@ -54,11 +54,11 @@ def filtered(values: Mapping[str, object], source: str | None) -> tuple[str | No
             source, key = located(value, REFERENCES[field], source)
             clauses.append(c.Linked(field, (key,)))
         else:
-            clauses.append(c.any_of(c.Equals(name, each) for each in _spellings(name, checked(value))))
+            clauses.append(c.any_of(c.Equals(name, each) for each in _padded_too(name, checked(value))))
     return source, c.all_of(clauses)
 
 
-def _spellings(field: str, value: str) -> list[str]:
+def _padded_too(field: str, value: str) -> list[str]:
     """Cantus pads folio numbers to three digits, and people leave the zeros out."""
     short = _SHORT_FOLIO.match(value) if field == "folio" else None
     return [value, "0" * (3 - len(short[0])) + value] if short else [value]

@@ -8,12 +8,19 @@ from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import FIELDS, label_field
 from florilegium.model.chants.grammar import parse
 from florilegium.model.chants.records import Chant, Kind, Resource, Siglum
-from florilegium.model.chants.source import BOOK_ORDER, Abilities, Found, Order, Search
+from florilegium.model.chants.source import (
+    BOOK_ORDER,
+    ChantCapabilities,
+    ChantHits,
+    ChantRequest,
+    Order,
+    capabilities_of,
+)
 from florilegium.model.errors import BadInput, SourceError, Unsupported
 from florilegium.model.limits import exceeded
 from florilegium.model.pages import Page, offset_after, offset_cursors
 from florilegium.resolvers.chants.filters import filtered, located
-from florilegium.resolvers.chants.loaders import Loaders, attributes
+from florilegium.resolvers.chants.loaders import ChantLoaders, attributes
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.selection import Selection
 
@@ -29,37 +36,15 @@ class ResourcePage(Page[Resource]):
     warnings: Sequence[str] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Offer:
-    """What one source of chants can do."""
-
-    name: str
-    types: list[str]
-    across_types: bool
-    folios: bool
-    melodies: bool
-    limitations: Sequence[str]
-
-
-def offers(context: Context) -> list[Offer]:
-    found = [(source.name, source.roles.chants.abilities) for source in context.sources if source.roles.chants]
-    return [
-        Offer(
-            name,
-            sorted(kind.__name__ for kind in can.kinds),
-            can.across_types,
-            can.folios,
-            can.melodies,
-            can.limitations,
-        )
-        for name, can in found
-    ]
+def capabilities(context: Context) -> dict[str, ChantCapabilities]:
+    """What each source of chants can do, by its name."""
+    return {source.name: capabilities_of(source.roles.chants) for source in context.sources if source.roles.chants}
 
 
 async def look_up(
     context: Context, selection: Selection, kind: Kind, given: str, source: str | None = None
 ) -> Resource | None:
-    loaders = context.once(Loaders)
+    loaders = context.once(ChantLoaders)
     source, key = located(given, kind, source)
     return await loaders.get(loaders.source_name(source), kind, key, selection)
 
@@ -83,7 +68,7 @@ async def listed(
     With `report`, a source's failure goes there and the page is empty: a field that cannot be null would otherwise
     take the whole response with it.
     """
-    loaders, limits, values = context.once(Loaders), context.limits, values or {}
+    loaders, limits, values = context.once(ChantLoaders), context.limits, values or {}
     if len(query or "") > limits.query_length:
         raise exceeded("query_length", limits.query_length, f"The query has {len(query or '')} characters")
     typed, warnings = parse(query, kind) if query else (c.EVERYTHING, ())
@@ -101,7 +86,7 @@ async def listed(
             (), offset_cursors(cursors, offset, 0), False, offset > 0, 0, source=source, warnings=warnings
         )
     wanted = _merged(selection.get("nodes", {}), selection.get("edges", {}).get("node", {}))
-    search = Search(
+    search = ChantRequest(
         kind=kind,
         clause=clause,
         order=order,
@@ -111,13 +96,13 @@ async def listed(
         count="totalCount" in selection,
     )
     try:
-        _check_abilities(source, loaders.source(source).abilities, kind, clause)
+        _check_capabilities(source, capabilities_of(loaders.source(source)), kind, clause)
         found = await loaders.search(source, search, shared=within is not None)
     except SourceError as error:
         if report is None:
             raise
         report(error)
-        found = Found(total=None, warnings=(error.message,))
+        found = ChantHits(total=None, warnings=(error.message,))
     nodes = await loaders.completed(found.records, wanted)
     return ResourcePage(
         nodes,
@@ -159,7 +144,7 @@ def _default_order(kind: Kind | None, clause: c.Clause) -> tuple[Order, ...]:
     return BOOK_ORDER if fields & {"manuscript", "folio", "siglum"} else ()
 
 
-def _check_abilities(source: str, can: Abilities, kind: Kind | None, clause: c.Clause) -> None:
+def _check_capabilities(source: str, can: ChantCapabilities, kind: Kind | None, clause: c.Clause) -> None:
     if not (kind in can.kinds if kind else can.across_types):
         raise Unsupported(f"The source {source!r} cannot search {kind.__name__ if kind else 'all types at once'}.")
     if not can.melodies and any(isinstance(leaf, c.Melody) for leaf in c.leaves(clause)):

@@ -1,4 +1,4 @@
-"""One request's way to the chant sources: batched look-ups, and references filled in for a whole page at once."""
+"""Batched look-ups in the chant sources, and references filled in for a whole page at once."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Hashable, Iterable, Sequence
@@ -11,7 +11,7 @@ from strawberry.dataloader import DataLoader
 from florilegium.model.chants import ChantSource
 from florilegium.model.chants.fields import FIELDS, MANY, REFERENCES
 from florilegium.model.chants.records import Folio, Kind, Manuscript, Resource
-from florilegium.model.chants.source import Found, Search
+from florilegium.model.chants.source import ChantHits, ChantRequest, capabilities_of
 from florilegium.model.errors import BadInput, SourceError, SourceTimeout, Unsupported
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import to_snake_case
@@ -34,7 +34,9 @@ def attributes(selection: Selection) -> frozenset[str]:
     return frozenset(map(attribute, selection))
 
 
-class Loaders:
+class ChantLoaders:
+    """One request's data loaders for all sources of chants."""
+
     def __init__(self, context: Context) -> None:
         self._sources = context.sources
         self._by_id: dict[tuple[str, Kind], DataLoader[str, Resource | None]] = {}
@@ -47,7 +49,7 @@ class Loaders:
             raise BadInput(f"The source {name!r} has no chants. These have: {', '.join(offering)}.")
         return name or offering[0]
 
-    async def search(self, name: str, search: Search, *, shared: bool) -> Found:
+    async def search(self, name: str, search: ChantRequest, *, shared: bool) -> ChantHits:
         """`shared` is for lists under other results, many of which may ask the same."""
         if not shared:
             return await self._ask(name, lambda source: source.search(search))
@@ -55,7 +57,7 @@ class Loaders:
 
     async def folios(self, manuscript: Manuscript) -> Sequence[Folio]:
         name, key = manuscript.source, manuscript.key
-        if not self.source(name).abilities.folios:
+        if not capabilities_of(self.source(name)).folios:
             raise Unsupported(f"The source {name!r} cannot list folios.")
         return await self._once((name, key), name, lambda source: source.folios(key))
 

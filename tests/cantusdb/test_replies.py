@@ -58,9 +58,9 @@ def test_an_inventory_with_old_column_names_and_bad_rows():
 def test_each_way_that_the_index_finds_nothing():
     parse = partial(replies.parse_foreign, cantus_id="990001", source="cd")
     for body in (b"", b"\xef\xbb\xbf\xef\xbb\xbf\r\n", b'["No such id"]', b'{"info": null, "chants": null}'):
-        assert parse(Reply(200, {}, body)) == replies.Chants()
+        assert parse(Reply(200, {}, body)) == replies.ChantRows()
     assert parse(Reply(500, {}, b"<html>")) is None
-    assert parse(as_reply({"chants": [ROW]})) == parse(as_reply({"chants": {"3": ROW}})) != replies.Chants()
+    assert parse(as_reply({"chants": [ROW]})) == parse(as_reply({"chants": {"3": ROW}})) != replies.ChantRows()
 
 
 @given(misshapen([body for _, body in PARSERS]).filter(lambda bodies: isinstance(bodies, list)))

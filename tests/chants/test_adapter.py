@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from florilegium.adapters.cantus import calls
+from florilegium.adapters.cantus.client import CantusClient
 from florilegium.adapters.cantus.query import split
 from florilegium.adapters.cantus.replies import parse_page, parse_routes
 from florilegium.adapters.http import Reply
@@ -14,7 +14,7 @@ from florilegium.model.chants.clauses import NOTHING, Equals, Named, leaves, wit
 from florilegium.model.chants.fields import FIELDS, cantus_name
 from florilegium.model.chants.grammar import parse
 from florilegium.model.chants.records import Chant, Manuscript
-from florilegium.model.chants.source import Abilities
+from florilegium.model.chants.source import ChantCapabilities
 from florilegium.model.errors import BadInput, SourceError
 from florilegium.sandbox import Sandbox
 from florilegium.sandbox.cantus import grammar as server_grammar
@@ -115,7 +115,8 @@ async def test_the_check_tries_a_search_and_look_ups_and_names_what_fails(connec
     assert await source.check() == "13 resource types"
     assert {call.method for call in abbot.calls("cantus")} == {"GET", "SEARCH"}
     abbot.configure("cantus", hashed_ids=True)  # a hash is looked up at its own address
-    monkeypatch.setattr(calls, "view", lambda route, key, view=calls.view: view(route, "0"))
+    view = CantusClient.view
+    monkeypatch.setattr(CantusClient, "view", lambda client, route, kind, key: view(client, route, kind, "0"))
     with pytest.raises(SourceError, match=r"`chant\(id\)` does not work"):
         await source.check()
 
@@ -233,8 +234,10 @@ def test_any_reply_gives_a_result_or_a_source_error(record, links, order, kind):
 
 async def test_a_source_may_offer_only_part_and_says_so(connect, abbot):
     gateway = await connect()
-    part = Abilities(kinds=frozenset({Chant}), across_types=False, folios=False, melodies=False, limitations=("Few.",))
-    gateway.sources.named("cantus").roles.chants.abilities = part
+    part = ChantCapabilities(
+        kinds=frozenset({Chant}), across_types=False, folios=False, melodies=False, limitations=("Few.",)
+    )
+    gateway.sources.named("cantus").roles.chants.capabilities = part
     offers = (await ask(gateway, "{ chantSources { name types melodies limitations } }"))["chantSources"]
     assert offers[0] == {"name": "cantus", "types": ["Chant"], "melodies": False, "limitations": ["Few."]}
     for field in ("feasts", "cantusSearch", 'chants(query: "volpiano:gh")'):

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from florilegium.model.documents import SearchRequest, Sort, Wants
+from florilegium.model.documents import SearchRequest, Sort, WantedParts
 from florilegium.model.errors import SourceRejected
 from florilegium.model.query.evaluation import evaluate
 from florilegium.model.query.parser import MAX_NESTING
@@ -177,5 +177,5 @@ async def test_a_listing_holds_its_place_while_works_arrive(library):
 
 async def test_an_identifier_finds_its_work(library):
     await store(library, *PAPERS)
-    assert [work.pmid for work in await library.documents.find(Identifier("pmid", "7"), Wants())] == ["7"]
-    assert not await library.documents.find(Identifier("doi", "7"), Wants())
+    assert [work.pmid for work in await library.documents.find(Identifier("pmid", "7"), WantedParts())] == ["7"]
+    assert not await library.documents.find(Identifier("doi", "7"), WantedParts())

@@ -10,7 +10,7 @@ from florilegium.library.documents.tables import records
 from florilegium.library.library import Library
 from florilegium.model import matching
 from florilegium.model.confidence import Confidence
-from florilegium.model.documents import Wants
+from florilegium.model.documents import WantedParts
 from florilegium.model.extensions.importer import ImporterDetails, ImporterPerson, InlineFile
 from florilegium.model.matching import cluster
 from florilegium.model.matching import groups as matching_groups
@@ -39,9 +39,9 @@ async def test_a_work_is_the_librarys_and_keeps_its_record_whole(library):
     await store(library, record)
     [work] = await search(library)
     assert (work.source, work.title, work.records) == ("library", TITLE, (record,))
-    assert await library.documents.get(work.source_id, Wants()) == work
-    assert await library.documents.get("pub:2", Wants()) is None
-    assert await library.documents.get("\x00:\x00", Wants()) is None
+    assert await library.documents.get(work.source_id, WantedParts()) == work
+    assert await library.documents.get("pub:2", WantedParts()) is None
+    assert await library.documents.get("\x00:\x00", WantedParts()) is None
 
 
 async def test_two_files_may_give_one_id_to_different_works(library):
@@ -63,7 +63,7 @@ async def test_awkward_records_are_stored_and_found(library):
     )
     works = await search(library, Term("needle"))
     assert len(works) == 3
-    assert all([await library.documents.get(work.source_id, Wants()) for work in works])
+    assert all([await library.documents.get(work.source_id, WantedParts()) for work in works])
     assert await found(library, Phrase("Family2999 Given2999", "author")) == ["big"]
 
 
@@ -79,7 +79,7 @@ async def test_addresses_and_files_come_out_only_when_wanted(library):
     stored = await store(library, private("a", "NEWBYTES"), private("b", "NEWBYTES"))
     assert [each.change for each in stored] == [Change.CHANGED, Change.UNCHANGED]
     for emails, files in product([False, True], repeat=2):
-        wants = Wants(emails=emails, files=files)
+        wants = WantedParts(emails=emails, files=files)
         for work in [*await search(library, Term("worm"), wants=wants), await library.documents.get("pub:b", wants)]:
             counts = [repr(work).count(part) for part in ("@example.org", "NEWBYTES", "OLDBYTES", "f.pdf")]
             assert counts == [3 * emails, 3 * files, 0, 3]  # in the work, and in each of its records
@@ -93,8 +93,8 @@ async def test_ids_outlive_merges(library):
     await store(library, paper("a", "Dynamin", doi="10.5555/1", pmid="5", abstract="Endocytosis.", **SAME))
     [work] = await search(library)
     assert (len(handed_out), len(work.records), work.abstract) == (2, 3, "Endocytosis.")
-    assert [await library.documents.get(name, Wants()) for name in handed_out] == [work, work]
-    assert await library.documents.find(Identifier("pmid", "5"), Wants()) == [work]
+    assert [await library.documents.get(name, WantedParts()) for name in handed_out] == [work, work]
+    assert await library.documents.find(Identifier("pmid", "5"), WantedParts()) == [work]
 
 
 async def test_a_corrected_record_leaves_its_work(library):
@@ -186,8 +186,8 @@ async def test_the_works_of_some_records_are_listed_once_each(library):
     keys = select(records.c.id).where(records.c.id.in_([each.key for each in stored[1:6]]))
 
     def read(connection):
-        first = library.documents.works_of(connection, keys, limit=2, wants=Wants())
-        rest = library.documents.works_of(connection, keys, after=first[-1][0], limit=2, wants=Wants())
+        first = library.documents.works_of(connection, keys, limit=2, wants=WantedParts())
+        rest = library.documents.works_of(connection, keys, after=first[-1][0], limit=2, wants=WantedParts())
         return [work.doi[-1] for _, work in first + rest], library.documents.count_works_of(connection, keys)
 
     assert await library.db.read(read) == (["0", "1", "2"], 3)
@@ -209,7 +209,7 @@ async def test_samples_follow_the_setting_until_they_are_removed(library_setting
         if action:
             await action(library)
         works = await search(library)
-        assert [await library.documents.get(work.source_id, Wants()) for work in works[:1]] == works[:1]
+        assert [await library.documents.get(work.source_id, WantedParts()) for work in works[:1]] == works[:1]
         await library.close()
         return works
 

@@ -4,7 +4,7 @@ import pytest
 
 from florilegium.model.errors import BadReply, SourceRejected, Unsupported
 from florilegium.model.query.tree import Not, Years
-from florilegium.model.trace import CacheState, UpstreamCall, note
+from florilegium.model.trace import CacheState, UpstreamCall, record_call
 from support.gateway import refusal
 from support.searching import PAGE, REPORTS, numbers, operation, search, walk
 from support.shelves import Shelf, paper
@@ -119,7 +119,7 @@ async def test_a_stale_answer_is_marked_on_its_own_source(over):
     fetch = shelf.fetch
 
     async def stale(*arguments):
-        note(UpstreamCall("a", "search", 0, CacheState.STALE, "OK"))
+        record_call(UpstreamCall("a", "search", 0, CacheState.STALE, "OK"))
         return await fetch(*arguments)
 
     shelf.fetch = stale

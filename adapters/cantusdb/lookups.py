@@ -6,10 +6,10 @@ from contextlib import suppress
 
 from msgspec import structs
 
-from florilegium.adapters.cantusdb import records
-from florilegium.adapters.cantusdb.client import DatabaseClient, IndexClient
-from florilegium.adapters.cantusdb.records import IN_CONCORDANCES, IN_INVENTORY, NUMBER, OFFERED, Row, merged, missing
-from florilegium.adapters.cantusdb.replies import Chants, WebPage
+from florilegium.adapters.cantusdb import rows
+from florilegium.adapters.cantusdb.client import CantusDbClient
+from florilegium.adapters.cantusdb.replies import ChantRows, HtmlReply
+from florilegium.adapters.cantusdb.rows import AVAILABLE, IN_CONCORDANCES, IN_INVENTORY, NUMBER, Row, merged, missing
 from florilegium.adapters.values import text
 from florilegium.model.chants.fields import FIELDS
 from florilegium.model.chants.records import Chant, Feast, Genre, Kind, Manuscript, Office, Resource, Term
@@ -18,12 +18,11 @@ from florilegium.model.errors import Unsupported
 _FOREIGN = ("http://", "https://")  # the key of another database's manuscript is its address
 
 
-class Catalogue:
+class Lookups:
     """Look-ups of chants, manuscripts and terms. They take the same steps on every revision of the server."""
 
-    def __init__(self, database: DatabaseClient, index: IndexClient | None) -> None:
-        self.database = database
-        self.index = index
+    def __init__(self, database: CantusDbClient) -> None:
+        self.database, self.index = database, database.index
         self._origin = (database.name, database.root)
 
     async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
@@ -61,29 +60,29 @@ class Catalogue:
             return None
         row = {**(page or {}), **node}
         if not row:
-            raise WebPage
+            raise HtmlReply
         if "summary" not in row:  # the page's JSON holds less than its HTML
             row = {**(await self.database.page("source", key, as_json=False) or {}), **row}
-        return records.manuscript(key, row, *self._origin)
+        return rows.manuscript(key, row, *self._origin)
 
-    async def inventory(self, key: str) -> Chants:
+    async def inventory(self, key: str) -> ChantRows:
         if key.lower().startswith(_FOREIGN):
             raise Unsupported("This manuscript is in another database, whose inventory Cantus Index does not give.")
         try:
             book = await self.manuscript(key)
-        except WebPage:
-            book = records.manuscript_reference(key, None, self.database.name)
+        except HtmlReply:
+            book = rows.manuscript_reference(key, None, self.database.name)
         if book is None:
-            return Chants()
+            return ChantRows()
         chants = await self.database.inventory(book)
         # A book holds either chants or sequences, and its CSV does not say which.
         first = chants.found[0].key if chants.found else None
         if first and await self._is_sequence(first, key, await self.database.node(first)):
-            found = tuple(records.as_sequence(each, key, self.database.root) for each in chants.found)
+            found = tuple(rows.as_sequence(each, key, self.database.root) for each in chants.found)
             return structs.replace(chants, found=found)
         return chants
 
-    async def chant(self, key: str, needed: frozenset[str] = OFFERED) -> Chant | None:
+    async def chant(self, key: str, needed: frozenset[str] = AVAILABLE) -> Chant | None:
         cantus_id, _, link = key.rpartition(" ")
         if cantus_id and link.lower().startswith(_FOREIGN):
             return _with_key(key, await self.index.concordances(cantus_id)) if self.index else None
@@ -92,9 +91,9 @@ class Catalogue:
             return None
         if book:
             return _with_key(key, await self.inventory(book)) if NUMBER.fullmatch(book) else None
-        chant = await self.completed(records.chant(key, {}, *self._origin), needed | {"manuscript"})
+        chant = await self.completed(rows.chant(key, {}, *self._origin), needed | {"manuscript"})
         if chant and not chant.manuscript:
-            raise WebPage
+            raise HtmlReply
         return chant
 
     async def completed(self, chant: Chant, needed: frozenset[str]) -> Chant | None:
@@ -104,18 +103,18 @@ class Catalogue:
             return None
         if not row and not chant.manuscript and (row := await self.database.page("chant", chant.key)) is None:
             return None
-        chant = merged(chant, records.stored_chant(chant.key, row, *self._origin))
+        chant = merged(chant, rows.stored_chant(chant.key, row, *self._origin))
         if row and chant.manuscript and await self._is_sequence(chant.key, chant.manuscript.key, row):
-            chant = records.as_sequence(chant, chant.manuscript.key, self.database.root)
+            chant = rows.as_sequence(chant, chant.manuscript.key, self.database.root)
         # A text's concordances cost the server far less than a book's inventory.
         wanted = missing(chant, needed & IN_INVENTORY)
         if wanted and wanted <= IN_CONCORDANCES and chant.cantus_id:
-            with suppress(WebPage, Unsupported):
+            with suppress(HtmlReply, Unsupported):
                 chant = merged(chant, _with_key(chant.key, await self.database.concordances(chant.cantus_id)) or chant)
         if missing(chant, needed & IN_INVENTORY) and chant.manuscript:
             chant = merged(chant, _with_key(chant.key, await self.inventory(chant.manuscript.key)) or chant)
         if "notes" in missing(chant, needed) and (row := await self.database.page("chant", chant.key, as_json=False)):
-            chant = merged(chant, records.chant(chant.key, {"notes": text(row, "indexing_notes")}, *self._origin))
+            chant = merged(chant, rows.chant(chant.key, {"notes": text(row, "indexing_notes")}, *self._origin))
         return chant
 
     async def _is_sequence(self, key: str, book: str, row: Row | None) -> bool:
@@ -137,9 +136,9 @@ class Catalogue:
 
 def _as_looked_up(chant: Chant) -> Chant:
     """The chant as a whole record, which lacks only those fields that other chants have and no route told."""
-    unknown = missing(chant, OFFERED)
+    unknown = missing(chant, AVAILABLE)
     return structs.replace(chant, held=frozenset(FIELDS[Chant]) - unknown if unknown else None)
 
 
-def _with_key(key: str, chants: Chants | None) -> Chant | None:
+def _with_key(key: str, chants: ChantRows | None) -> Chant | None:
     return next((chant for chant in chants.found if chant.key == key), None) if chants else None

@@ -44,10 +44,10 @@ _TERMS: dict[str, tuple[type[Term], tuple[str, ...]]] = {
 _SEQUENCE = ("sequence", "c_sequence")
 _NUMBERED = {"feast": "feast_id", "genre": "genre_id", "service": "service_id", "differentiae_database": "diff_db_id"}
 
-OFFERED = frozenset({*_TEXTS, *_FLAGS, *_TERMS, "sequence", "manuscript", "siglum"})
+AVAILABLE = frozenset({*_TEXTS, *_FLAGS, *_TERMS, "sequence", "manuscript", "siglum"})
 """The attributes of a chant that any route gives."""
 
-IN_INVENTORY = OFFERED - {*_FLAGS, "notes", "cao_concordances"}
+IN_INVENTORY = AVAILABLE - {*_FLAGS, "notes", "cao_concordances"}
 IN_CONCORDANCES = frozenset(
     {*_TERMS, "manuscript", "siglum", "folio", "sequence", "position", "incipit", "full_text"}
     | {"cantus_id", "mode", "volpiano", "image_link"}
@@ -107,7 +107,7 @@ def stored_chant(key: str, row: Row, source: str, root: str) -> Chant:
 
 def missing(chant: Chant, fields: frozenset[str]) -> frozenset[str]:
     """Those of the fields that the routes asked so far have not told."""
-    return frozenset() if chant.held is None else (fields & OFFERED) - chant.held
+    return frozenset() if chant.held is None else (fields & AVAILABLE) - chant.held
 
 
 def merged(chant: Chant, other: Chant) -> Chant:
