@@ -12,13 +12,25 @@ from florilegium.model.text import one_line, split_list
 
 _SUFFIX = r"(?:Jr|Sr|II|III|IV|2n?d|3r?d|[4-9]th)\.?"
 _IS_SUFFIX = re.compile(_SUFFIX).fullmatch
-_CAPITAL = r"[A-ZÀ-ÖØ-ÞČŁŠŚŽŻİ]"
+_LETTERS = [chr(code) for code in (*range(0x41, 0x220), *range(0x386, 0x460))]  # Latin, Greek and Cyrillic
+_CAPITAL = f"[{''.join(filter(str.isupper, _LETTERS))}]"
+_LOWER = f"[{''.join(filter(str.islower, _LETTERS))}]"
 _INITIALS = rf"(?:{_CAPITAL}{{1,3}}|{_CAPITAL}\.?(?:-{_CAPITAL}\.?|\s?{_CAPITAL}\.){{1,3}}|{_CAPITAL}\.(?:{_CAPITAL})?)"
 _IS_INITIALS = re.compile(_INITIALS).fullmatch
 _INITIALS_LAST = re.compile(rf"(.*?[^\s.]{{2}}) ({_INITIALS})(?: ({_SUFFIX}))?")
+_DOTTED = rf"(?:{_CAPITAL}|[TCPZSK]h|Y[ua])\.\s?-?"  # also "Th." and "Yu.", and IEEE's "J. -P."
+_FAMILY_WORD = rf"{_CAPITAL}[^\s.]+"
 _INITIALS_FIRST = re.compile(
-    rf"((?:{_CAPITAL}(?:\.-?\s?|-|\s)){{1,4}})((?:[a-z']{{1,5}} ){{0,2}}{_CAPITAL}[^\s.]+)(?: ({_SUFFIX}))?"
+    rf"((?:{_DOTTED}\s?|{_CAPITAL}[-\s]){{1,5}})"
+    rf"((?:(?:[a-z']{{1,5}}|D[aeiou]s?|Del|Della|Van|Von|Der|Den|Ter|La|Le|El|St\.) ){{0,2}}{_FAMILY_WORD})"
+    rf"(?: ({_SUFFIX}))?"
 )
+# These two are told from "J. Craig Doe" and "NHS England" only by the other names in their list.
+_INITIALS_AND_TWO_WORDS = re.compile(
+    rf"((?:{_DOTTED}\s?){{1,4}})({_FAMILY_WORD} (?:[a-z]{{1,3}} ){{0,2}}{_FAMILY_WORD})"
+)
+_JOINED_INITIALS_FIRST = re.compile(rf"({_CAPITAL}{{2,3}}) ((?:[a-z']{{1,5}} ){{0,2}}{_CAPITAL}\S*{_LOWER})")
+_NOT_INITIALS = re.compile(r"[B-DF-HJ-NP-TW-Z]{1,2}[AEIOU][AEIOUN]?|U[KSN]|EU")  # "LI Ming" has its family name first
 _HYPHENATED = re.compile(rf"(\S*?[a-z])((?:-[A-Z])+)(?:-({_SUFFIX}))?")  # old MEDLINE: Doe-J-A
 _ORGANISATION_WORDS = frozenset((
     "group", "consortium", "committee", "collaboration", "collaborative", "collaborators", "investigators",
@@ -30,8 +42,14 @@ _NOBODY = re.compile(
 )
 # Exports lose what parts one author from the next: "Kaplan J.M.Lind P." and Springer's "Ann RoeBo Li".
 _AFTER_INITIALS = re.compile(rf"(?<=[ .]{_CAPITAL}\.)(?={_CAPITAL}[^\s.,]{{1,30}} {_CAPITAL}\.)")
-_INNER_CAPITAL = re.compile(rf"(?<=[a-zß-öø-ÿā-ž])(?<!\bMc)(?<!\bMac)(?<!\bJo)(?={_CAPITAL})")
-_AND_BESIDE_LINE_BREAK = re.compile(r"\n *(?:and|&)\s| (?:and|&) *\n")
+_INNER_CAPITAL = re.compile(rf"(?:(?<={_LOWER})|(?<= [JS]r\.))(?<!\bMc)(?<!\bMac)(?<!\bJo)(?={_CAPITAL})")
+_DEGREE = r" (?:Ph\.?D|M\.?D|[BM]\.?Sc|MPH|MBA|MBBS|RN)\.?"
+_DEGREES = rf"(?<=[a-z])(?<! and){_DEGREE}(?:,?{_DEGREE}){{0,5}}"
+_GLUED_DEGREES = re.compile(rf"{_DEGREES}(?={_CAPITAL}{_LOWER})")
+_LAST_DEGREES = re.compile(rf"{_DEGREES}$")
+_QUOTED_ITEM = re.compile(r"""'([^']*)'|"([^"]*)\"""")
+_AND = re.compile(r",? (?:and|AND|&) |(?<=\.)and ")
+_AND_BESIDE_LINE_BREAK = re.compile(r"\n[ \t]*(?:and|AND|&)\s| (?:and|AND|&)[ \t\r]*\n")
 _AND_BEFORE_LAST = re.compile(rf"; (?:and|&) (?={_CAPITAL}[^;]*$)")
 PARTICLES = frozenset((
     "van", "von", "der", "den", "ter", "ten", "del", "della", "dos", "das", "de", "du", "la", "le", "da", "di",
@@ -101,7 +119,9 @@ def inverted(who: Person) -> str:
     if who.family and who.given:
         return one_line(f"{who.family}, {who.given}")
     name = one_line(who.name)
-    return name if parse_person(name) == Person(name) else f"{name},"
+    start = name[:LONGEST_NAME]
+    may_be_split = _JOINED_INITIALS_FIRST.fullmatch(start) or _INITIALS_AND_TWO_WORDS.fullmatch(start)
+    return name if parse_person(name) == Person(name) and not may_be_split else f"{name},"
 
 
 def is_somebody(who: Person) -> bool:
@@ -116,10 +136,15 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
     text = _SCOPUS_ID.sub("", text)
     if _AND_BESIDE_LINE_BREAK.search(text):  # Then the lines are only wrapped.
         text = one_line(text)
-    if ";" in text:
+    if text.startswith(("['", '["')) and text.endswith("]"):  # a list as Python or JSON writes it
+        names = ["".join(item) for item in _QUOTED_ITEM.findall(text)]
+    elif ";" in text:
         names = split_list(_AND_BEFORE_LAST.sub("; ", text))
-    elif "|" in text or "\n" in text:
-        names = re.split(r"[|\n]", text)
+    elif "|" in text or "\n" in text or ("//" in text and "://" not in text):
+        names = re.split(r"[|\n]|//", text)
+    elif len(pieces := _GLUED_DEGREES.split(text)) > 1:
+        names_in = (_LAST_DEGREES.sub("", piece) for piece in pieces)
+        return [who for piece in names_in for who in _run_together(piece) or [in_parts(parse_person(piece))]]
     elif _is_organisation(text) and "," not in text:
         names = [text]
     elif family_first:
@@ -127,16 +152,37 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
     elif "," not in text and (people := _run_together(text)):
         return people
     else:
-        parts = re.split(r",? (?:and|&) ", text)
-        # "García López, Ana María" is one name, unless the list goes on with "and Bo Li".
-        natural = len(parts) == 2 and "," not in parts[1]
-        names = [name for part in parts for name in _between_commas(part, natural)]
+        names = _between_ands(text)
     people = [parse_person(name) for name in names if name.strip()]
-    if not family_first or all(who.family or _is_organisation(who.name) for who in people):
+    if not family_first:
+        is_settled = all(who.family for who in people) or any("," in name for name in names)
+        return people if is_settled else _with_initials_first(names, people)
+    if all(who.family or _is_organisation(who.name) for who in people):
         return people
     # The list gives whole given names, so the family name of "Roe Ann B" is Roe.
     whole = (parse_person(name) if "," in name else Person(one_line(name)) for name in names if name.strip())
     return [in_parts(who, family_first=True) for who in whole]
+
+
+def _with_initials_first(names: list[str], people: list[Person]) -> list[Person]:
+    """In a list whose every name starts with initials, all that follows them is the family name."""
+    split = []
+    bare_initials = []
+    for name, who in zip(filter(None, map(str.strip, names)), people, strict=True):
+        if who.family or not is_somebody(who) or _is_organisation(who.name):
+            if who.family and not _INITIALS_FIRST.fullmatch(name[:LONGEST_NAME]):
+                return people
+            split.append(who)
+        elif found := _JOINED_INITIALS_FIRST.fullmatch(who.name[:LONGEST_NAME]):
+            split.append(person(found[2], found[1]))
+            bare_initials.append(found[1])
+        elif (found := _INITIALS_AND_TWO_WORDS.fullmatch(who.name[:LONGEST_NAME])) and len(people) > 1:
+            split.append(person(found[2], found[1]))
+        else:
+            return people
+    is_acronym = len(people) == 1 and len("".join(bare_initials)) > 2
+    all_doubtful = len(bare_initials) == len(people) and all(map(_NOT_INITIALS.fullmatch, bare_initials))
+    return people if is_acronym or all_doubtful else split
 
 
 def family_and_given(who: Person) -> tuple[str, str]:
@@ -201,8 +247,20 @@ def _run_together(text: str) -> list[Person]:
     return [in_parts(parse_person(name)) for name in names] if len(names) > 1 else []
 
 
+def _between_ands(text: str) -> list[str]:
+    parts = _AND.split(text)
+    # BibTeX parts every name by "and", and a comma then stands inside a name.
+    if len(parts) > 1 and 2 * sum("," in part for part in parts) > len(parts):
+        return [name for part in parts for name in ([part] if part.count(",") < 3 else _between_commas(part, False))]
+    # "García López, Ana María" is one name, unless the list goes on with "and Bo Li".
+    natural = len(parts) == 2 and "," not in parts[1]
+    return [name for part in parts for name in _between_commas(part, natural)]
+
+
 def _between_commas(text: str, natural: bool) -> list[str]:
     parts = [part for part in map(str.strip, text.split(",")) if part]
+    if len(parts) == 2 and parts[0].endswith((" II", " III")):  # "Doe III, John B."
+        return [text]
     if parts and re.search(r" [A-Z]{1,3}\.$", parts[-1]) and "." not in text[:-1] and " " in parts[0]:
         # PubMed closes its list with a full stop: "Doe JA, Roe B." But "de Roe, Ann B." is one name.
         bare = [*parts[:-1], parts[-1][:-1]]

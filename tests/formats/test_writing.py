@@ -57,7 +57,7 @@ def invented(random):
 
     def somebody():
         family = one("Doe", "van der Berg", "O'Neil-Ünal", "李", "=Sum", "Black and White")
-        body = Person(one(line(), "Novartis AG", "Health, Education and Welfare"))
+        body = Person(one(line(), "Novartis AG", "GE Healthcare", "Health, Education and Welfare"))
         return one(body, person(family, one("Jane", "J. R.", "Zoë Ann"), one("", "Jr.")))
 
     def heading():

@@ -14,6 +14,14 @@ from support.library import found, store
         *("Doe, Jane (57200000001); Roe, Ann (57200000002)", "Doe-J; Roe-A-B", "Doe, Jane, Roe, Ann"),
         *("J. Doe; A. B. Roe", "J Doe, A.-B. Roe", "Jane K. DoeAnn Roe", "Doe J.K.Roe A.", "Doe, J.\n and Roe, A."),
         *("Doe, J. and\nRoe, A.", "Doe, J.; and Roe, A."),
+        *("J. -P. Doe; Yu. A. Roe", "JK Doe, A Roe", "Jane DoeŞule Roe", "Jane Doe M.D., Ph.D.Ann Roe MPH"),
+        *(
+            "John Doe Jr.Ann Roe",
+            "Doe, J. AND Roe, A.",
+            "Doe, J.and Roe, A.",
+            "Doe, J.//Roe, A.",
+            "['Doe, J.', 'Roe, A.']",
+        ),
     ],
 )
 def test_lists_of_authors(cell):
@@ -34,6 +42,22 @@ def test_lists_of_authors(cell):
 )
 def test_names_that_look_like_lists(cell, names):
     assert [who.name for who in parse_people(cell)] == names
+
+
+@pytest.mark.parametrize(
+    ("cell", "families"),
+    [
+        ("A. De Luca; M. García López; И. И. Иванов", ["De Luca", "García López", "Иванов"]),
+        ("J. Craig Doe; Ann Roe", [None, None]),
+        ("LI Ming; WU Gang", [None, None]),
+        ("NHS England", [None]),
+        ("Doe J; NHS England", ["Doe", None]),
+        ("Doe III, John B. and Roe, Ann", ["Doe III", "Roe"]),
+        ("Doe, J., Roe, A. and Poe, B.", ["Doe", "Roe", "Poe"]),
+    ],
+)
+def test_the_rest_of_a_list_tells_how_to_read_a_name(cell, families):
+    assert [who.family for who in parse_people(cell)] == families
 
 
 def test_a_list_with_family_names_first():
