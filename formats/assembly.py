@@ -25,7 +25,10 @@ from florilegium.model.text import one_line, paragraphs, split_list
 
 T = TypeVar("T")
 
-_PLACEHOLDERS = frozenset(("NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", "-", "[No abstract available]"))
+_PLACEHOLDERS = frozenset((
+    "NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "-", "[No abstract available]", "#N/A", "#DIV/0!", "#VALUE!",
+    "#REF!", "#NAME?", "#NUM!",
+))  # fmt: skip
 _ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?![\dX-])", re.IGNORECASE)
 _ISSN = re.compile(r"(?<![\dX-])(\d{4})-?(\d{3}[\dX])(?![\dX-])", re.IGNORECASE)
 _PMCID = re.compile(r"(?:PMCID:? ?)?(?:PMC)?(\d+)", re.IGNORECASE)
@@ -267,7 +270,7 @@ def _people(fields: _Fields, target: str) -> list[Person]:
     """A repeated column holds further persons. Other columns hold the same persons, with shorter names."""
     found = fields.ranked(target)
     lists = dict.fromkeys(value for rank, _, value in found if rank == found[0][0])
-    return [who for value in lists for who in parse_people(value)]
+    return [who for value in lists for who in parse_people(plain(value, keep_lines=True) or "")]
 
 
 def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:

@@ -40,7 +40,7 @@ class Entry:
     terms: list[str] = field(default_factory=list)
     # Values read out of other fields, by target. They count only where no field fills the target.
     fallbacks: dict[str, str] = field(default_factory=dict)
-    anonymous: bool = False  # Its kind of record, such as a trial's registration, never has authors.
+    is_registration: bool = False  # of a trial, which has no authors or journal, and need have no abstract
 
 
 class BadEntry(NamedTuple):

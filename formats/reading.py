@@ -60,6 +60,8 @@ class Reading:
         self.format = format or detect_format(file)
         self.size = file.size
         self.warnings = file.warnings
+        if self.format is not FileFormat.TABLE and "\x1b[" in file.head:
+            self.warnings.append("The file holds a terminal's colour codes, which can hide tags. Save it without them.")
         self._file = file
         self._warned: set[str] = set()
         self._unused = UnusedFields()

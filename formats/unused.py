@@ -13,6 +13,9 @@ _STANDALONE = frozenset((
     WorkType.SOFTWARE, WorkType.WEBPAGE, WorkType.PREPRINT,
 ))  # fmt: skip
 _MOST_NAMES = 1000  # that are counted, so that memory does not grow with a file whose every record has new ones
+# Looking at every record's unused fields would slow reading, so a long file is sampled.
+_COUNTED_IN_FULL = 100
+_SAMPLE_STEP = 13
 _NAMES_SHOWN = 12
 _SMALLEST_GROUP = 10  # records
 
@@ -52,20 +55,21 @@ class UnusedFields:
     def count(self, entry: Entry, record: Record) -> None:
         self._records += 1
         lacking = _lacking(entry, record)
-        self._lacking.update(lacking)
-        if not record.extras:
-            return
-        if self._records % 16 == 1:  # A sample is enough to tell which names complete records have too.
-            for main, names in self._beside_value.items():
-                if main not in lacking and len(names) < _MOST_NAMES:
-                    names.update(name for name, _ in _unused(entry, record))
         for main in lacking:
-            feeding, could_be = _MAIN_FIELDS[main]
+            self._lacking[main] += 1
+        weight = 1 if self._records <= _COUNTED_IN_FULL else _SAMPLE_STEP
+        if self._records % weight or not (unused := list(_unused(entry, record))):
+            return
+        for main, (feeding, could_be) in _MAIN_FIELDS.items():
+            if main not in lacking:
+                if len(self._beside_value[main]) < _MOST_NAMES:
+                    self._beside_value[main].update(name for name, _ in unused)
+                continue
             counts = self._unused[main]
-            for name in {name: None for name, value in _unused(entry, record) if could_be(value)}:
+            for name in {name: None for name, value in unused if could_be(value)}:
                 target = entry.field_map.target(name)
                 if (target is None or target[0] in feeding) and (name in counts or len(counts) < _MOST_NAMES):
-                    counts[name] += 1
+                    counts[name] += weight
 
     def warnings(self) -> Iterator[str]:
         for main, counts in self._unused.items():
@@ -82,19 +86,26 @@ class UnusedFields:
         """In half of the file, or peculiar to the records that lack the field, as where two exports were joined."""
         if 2 * count >= self._records:
             return True
-        return count >= _SMALLEST_GROUP and 2 * count >= self._lacking[main] and name not in self._beside_value[main]
+        return _SMALLEST_GROUP <= self._lacking[main] <= 2 * count and name not in self._beside_value[main]
 
 
 def _lacking(entry: Entry, record: Record) -> list[str]:
-    present = {
-        "title": record.title,
-        "authors": record.authors or record.editors or entry.anonymous,
-        "year": record.year,
-        "journal": record.journal or record.type in _STANDALONE or entry.anonymous,
-        "abstract": record.abstract or entry.anonymous,
-        "DOI": record.doi,
-    }
-    return [main for main, value in present.items() if not value]
+    lacking = []
+    if not record.title:
+        lacking.append("title")
+    if not record.year:
+        lacking.append("year")
+    if not record.doi:
+        lacking.append("DOI")
+    if entry.is_registration:
+        return lacking
+    if not (record.authors or record.editors):
+        lacking.append("authors")
+    if not record.journal and record.type not in _STANDALONE:
+        lacking.append("journal")
+    if not record.abstract:
+        lacking.append("abstract")
+    return lacking
 
 
 def _unused(entry: Entry, record: Record) -> Iterator[tuple[str, str]]:

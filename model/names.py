@@ -49,7 +49,8 @@ _GLUED_DEGREES = re.compile(rf"{_DEGREES}(?={_CAPITAL}{_LOWER})")
 _LAST_DEGREES = re.compile(rf"{_DEGREES}$")
 _QUOTED_ITEM = re.compile(r"""'([^']*)'|"([^"]*)\"""")
 _AND = re.compile(r",? (?:and|AND|&) |(?<=\.)and ")
-_AND_BESIDE_LINE_BREAK = re.compile(r"\n[ \t]*(?:and|AND|&)\s| (?:and|AND|&)[ \t\r]*\n")
+# Where "and" parts the names, the lines are only wrapped.
+_WRAPPED_LIST = re.compile(r"\n[ \t]*(?:and|AND|&)\s| (?:and|AND|&)[ \t\r]*\n|,[^\n,]{1,40} and [^\n,]{1,40},")
 _AND_BEFORE_LAST = re.compile(rf"; (?:and|&) (?={_CAPITAL}[^;]*$)")
 PARTICLES = frozenset((
     "van", "von", "der", "den", "ter", "ten", "del", "della", "dos", "das", "de", "du", "la", "le", "da", "di",
@@ -134,7 +135,7 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
     `family_first` is for sources that write "Doe Jane, Roe Ann": there a comma never stands inside a name.
     """
     text = _SCOPUS_ID.sub("", text)
-    if _AND_BESIDE_LINE_BREAK.search(text):  # Then the lines are only wrapped.
+    if "\n" in text and _WRAPPED_LIST.search(text):
         text = one_line(text)
     if text.startswith(("['", '["')) and text.endswith("]"):  # a list as Python or JSON writes it
         names = ["".join(item) for item in _QUOTED_ITEM.findall(text)]

@@ -90,7 +90,7 @@ def _trial_target(name: str) -> Target | None:
 
 def _finish_trial(entry: Entry) -> None:
     entry.fallbacks["kind"] = "trial registration"
-    entry.anonymous = True
+    entry.is_registration = True
     for at, (name, value) in enumerate(entry.fields):
         if (target := entry.field_map.target(name)) and target[0] in ("keywords", "publisher"):
             entry.fields[at] = (name, value.replace("|", "; ") + ";" * (target[0] == "keywords"))

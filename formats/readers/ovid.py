@@ -50,7 +50,7 @@ _LABELS = {
     "MeSH Subject Headings": "MH", "Comments": "CM", "Link to the Ovid Full Text or citation": "XL",
 }  # fmt: skip
 _NUMBER = re.compile(r"<\d+\.? ?>")
-_TAGGED = re.compile(r" ?([A-Z][A-Z0-9]|SCORE) {1,2}-(?: +|$)(.*)")
+_TAGGED = re.compile(r" ?([A-Z][A-Z0-9]|SCORE) {1,2}[-–](?: +|$)(.*)")
 _LABEL = re.compile(r"[A-Z][\w /&()-]{1,50}:?")
 _TITLE_NOTES = re.compile(r"(?<=[.?!\"])(?: *\[[A-Z\d][\w ]{2,30}\]\.?){1,3}$")  # "[Article]", "[Review] [45 refs]"
 _NAME_SEPARATOR = re.compile(r"\n|;| {2,}")
@@ -71,7 +71,7 @@ def read_ovid(file: InputFile) -> Iterator[Entry]:
     fields: list[tuple[str, str]] = []
     start, tagged = 0, False
     for number, raw in enumerate(file.text, 1):
-        line = raw.lstrip("\ufeff").rstrip()
+        line = raw.lstrip("\ufeff").replace("\xa0", " ").rstrip()
         if _NUMBER.fullmatch(line.lstrip()):
             if fields:
                 yield _entry(start, fields)

@@ -11,7 +11,7 @@ from florilegium.formats.text import InputFile
 from florilegium.model.errors import BadInput
 from florilegium.model.identifiers import find_year
 
-_WHOLE_NUMBER = re.compile(r"\d+\.0")
+_FLOAT = re.compile(r"(\d+)\.0|(\d)\.(\d+)E\+0(\d)")
 _TOTAL = re.compile(
     r"(?:(?:grand |sub-? ?)?total(?:s|e|en|es)?|sum|summe|gesamt(?:ergebnis|summe)?|insgesamt|totaal|total général)"
     r"(?: (?:number of |no\. of )?(?:records|results|rows|papers|articles|references|studies|items))?"
@@ -53,8 +53,12 @@ def _entries(table: Table, layout: Layout, warnings: list[str]) -> Iterator[Entr
 
 def _is_total(row: Row, names: list[str], layout: Layout) -> bool:
     """Whether the row has a label such as "Total", and otherwise only figures. With a year, it is a work so titled."""
-    label = next((cell for cell in row.cells if not _FIGURE.fullmatch(cell)), "")
-    if not _TOTAL.fullmatch(label):
+    for label in row.cells:
+        if _TOTAL.fullmatch(label):
+            break
+        if not _FIGURE.fullmatch(label):
+            return False
+    else:
         return False
     for name, cell in zip(names, row.cells, strict=False):
         target = layout.field_map.target(name)
@@ -71,9 +75,16 @@ def _entry(row: Row, names: list[str], layout: Layout, floats: bool) -> Entry:
             continue
         if is_citation_column(name):
             read_citation(entry, name, cell)
-        elif floats and cell.endswith(".0") and _WHOLE_NUMBER.fullmatch(cell) and layout.field_map.target(name):
-            entry.fields.append((name, cell[:-2]))
+        elif floats and len(cell) < 20 and "." in cell and (number := _FLOAT.fullmatch(cell)):
+            entry.fields.append((name, _whole_number(number) if layout.field_map.target(name) else cell))
         else:
             entry.fields.append((name, unescape_formula(cell)))
     layout.finish(entry)
     return entry
+
+
+def _whole_number(number: re.Match[str]) -> str:
+    """12.0 and 1.2E+01 are 12. A spreadsheet's 1.23E+07 has lost digits, and stays as it is."""
+    if number[1]:
+        return number[1]
+    return number[2] + number[3] if len(number[3]) == int(number[4]) else number[0]

@@ -93,3 +93,14 @@ def test_a_joined_export_with_a_tag_of_its_own_is_mentioned(read):
         "TY  - BOOK\nTI  - A\nAU  - Doe, J\nPY  - 2019\nER  -\n" * 40 + "TY  - BOOK\nTI  - B\nZZ  - 2019\nER  -\n" * 12
     )
     assert [warning[:27] for warning in read.warnings] == ["No year in 12 of 52 records"]
+
+
+def test_what_spreadsheets_and_web_pages_do_to_cells(read):
+    [record] = read("title,volume,issue,pmid,authors\nA,1.2E+01,#DIV/0!,1.23E+07,M&uuml;ller Z; Roe B\n")
+    assert (record.volume, record.issue, record.pmid) == ("12", None, None)
+    assert [who.family for who in record.authors] == ["Müller", "Roe"]
+
+
+def test_a_long_files_unused_column_is_mentioned(read):
+    read("title,Erschienen\n" + "A,\nB,2019\nC,2020\n" * 300)
+    assert read.warnings[0].startswith("No year in 900 of 900 records")

@@ -156,3 +156,12 @@ def test_early_access_dates_only_a_work_without_a_year(read, text):
 def test_only_pages_and_article_numbers_are_pages(read, line, pages):
     [record] = read(f"TY  - JOUR\nTI  - A\n{line}\nER  -\n")
     assert (record.pages, bool(record.extras)) == (pages, pages is None)
+
+
+def test_ovid_that_went_through_a_word_processor(read):
+    assert read(SAMPLES["ovid"].replace("AU  - ", "AU\xa0\xa0– ")) == read(SAMPLES["ovid"])
+
+
+def test_colour_codes_are_mentioned(read):
+    read(SAMPLES["ris"].replace("TI", "\x1b[32mTI"))
+    assert "colour codes" in read.warnings[0]

@@ -20,6 +20,7 @@ from support.library import found, store
             "Doe, J. AND Roe, A.",
             "Doe, J.and Roe, A.",
             "Doe, J.//Roe, A.",
+            "Doe, J. and Roe,\n A.",
             "['Doe, J.', 'Roe, A.']",
         ),
     ],
