@@ -1,9 +1,9 @@
 """What the gateway asks of a source of documents."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar, runtime_checkable
 
 from msgspec import Struct
 
@@ -113,6 +113,14 @@ class DocumentSource(Protocol[P]):
     async def get(self, source_id: str, wants: WantedParts) -> Record | None: ...
 
     async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]: ...
+
+
+@runtime_checkable
+class BatchLookups(Protocol):
+    """An optional addition to `DocumentSource`, for a source that can look up many records in one call."""
+
+    async def get_many(self, source_ids: Sequence[str], wants: WantedParts) -> Mapping[str, Record]:
+        """What `get` would give for each id. Those that name nothing are left out."""
 
 
 Wants = WantedParts  # its earlier name, which other people's adapters use

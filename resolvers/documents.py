@@ -1,6 +1,7 @@
 """Single documents, and what every list of documents shares."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from florilegium.formats import write_records
 from florilegium.model.citations import CitationFormat
@@ -10,12 +11,14 @@ from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.ids import decode_id
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
+from florilegium.model.work_keys import work_key
+from florilegium.resolvers.batch_loader import BatchLoader
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.selection import Selection
-from florilegium.search.lookup import work_by_id, work_by_identifiers
+from florilegium.search.lookup import work_by_identifiers, works_by_id
 from florilegium.search.page import DocumentPage
 
-__all__ = ["DocumentPage", "cite", "document", "page_wants", "wants_of"]
+__all__ = ["DocumentPage", "cite", "document", "page_wants", "wants_of", "work_key"]
 
 _LONGEST_IDENTIFIER = 500
 _NEED_ABSTRACT = frozenset({"abstract", "citation"})
@@ -61,7 +64,7 @@ async def document(
         _, source, key = decode_id(node_id, "Document")
         if not key or "\0" in key:
             raise BadInput("This is not the id of a document. Use the `id` field of a result.")
-        return await work_by_id(context.sources, context.sources.named(source), key, wants)
+        return await context.once(_Loaders).load(source, key, wants)
     given = []
     if doi is not None:
         if len(doi) > _LONGEST_IDENTIFIER or not (bare := normalise_doi(doi)) or not bare.isprintable():
@@ -72,6 +75,20 @@ async def document(
             raise BadInput(f"{pmid[:60]!r} is not a PMID. One is a number of up to nine digits.")
         given.append(Identifier("pmid", number))
     return await work_by_identifiers(context.sources, given, wants)
+
+
+class _Loaders:
+    """The dataloaders of documents by id: one for each source and each choice of costly parts."""
+
+    def __init__(self, context: Context) -> None:
+        self._sources = context.sources
+        self._loaders: dict[tuple[str, WantedParts], BatchLoader[Record]] = {}
+
+    async def load(self, source: str, source_id: str, wants: WantedParts) -> Record | None:
+        if (source, wants) not in self._loaders:
+            fetch = partial(works_by_id, self._sources, self._sources.named(source), wants=wants)
+            self._loaders[source, wants] = BatchLoader(fetch)
+        return (await self._loaders[source, wants].load([source_id]))[0]
 
 
 def _names(selection: Selection) -> set[str]:

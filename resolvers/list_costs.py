@@ -35,10 +35,11 @@ class _ListCosts:
     def __init__(self, context: Context) -> None:
         self._limit = context.limits.cost
         self._spent = 0.0
+        self._told: set[int] = set()  # the operations of a batch share the limit, and each gets its own error
         self._prices: dict[int, float] = {}
 
     def charge(self, info: Info[Context, Any], count: int) -> bool:
-        if self._spent > self._limit:
+        if id(info.context) in self._told:
             return False
         raw = core_info(info)
         self._spent += count * (
@@ -46,6 +47,7 @@ class _ListCosts:
         )
         if self._spent <= self._limit:
             return True
+        self._told.add(id(info.context))
         error = exceeded("cost", self._limit, "The operation's nested lists turned out to cost more")
         message = f"{error.message} This list and the later ones are left empty. Ask for fewer levels."
         info.context.report(LimitExceeded(message, **error.facts), info)

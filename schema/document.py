@@ -139,6 +139,14 @@ async def _load(info: Info, node_id: str) -> model.Record | None:
 class Document(_Description, Node):
     records: list[SourceRecord] = field("The records that it was merged from, unchanged.")
 
+    @resolver(
+        "The same for one work whichever sources found it, as far as its identifiers allow: `doi:…`, else `pmid:…`, "
+        "else `pmcid:…`, else an opaque key. Use it to recognise a work across lists, and `id` to fetch it again."
+    )
+    @staticmethod
+    def work_key(work: strawberry.Parent[model.Record]) -> str:
+        return documents.work_key(work)
+
     @resolver("The work in a format that reference managers read.")
     @staticmethod
     def citation(

@@ -132,7 +132,7 @@ class ImportQueries:
 
     @resolver("All import batches, newest first.")
     async def import_batches(self, info: Info, first: First = 20, after: After = None) -> ImportBatchConnection:
-        return as_declared(await resolvers.batch_loader(info.context, first, after))
+        return as_declared(await resolvers.batches(info.context, first, after))
 
 
 @strawberry.type

@@ -1,5 +1,6 @@
 """Things that have an id."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any, TypeVar
 
@@ -7,6 +8,7 @@ import strawberry
 
 from florilegium.model.errors import BadInput
 from florilegium.model.ids import decode_id
+from florilegium.model.limits import exceeded
 from florilegium.schema.common import Info, arg, as_declared, field, resolver
 
 T = TypeVar("T", bound=type)
@@ -53,3 +55,15 @@ class NodeQueries:
     @resolver("Anything that has an id, or null if it no longer exists.")
     async def node(self, info: Info, id: Annotated[strawberry.ID, arg("The `id` of a result.")]) -> Node | None:
         return as_declared(await load_node(info, id))
+
+    @resolver(
+        "Several things by their ids, in the same order. One that no longer exists is null. "
+        "An id that cannot be used is null with an error, and the others are still given."
+    )
+    async def nodes(
+        self, info: Info, ids: Annotated[list[strawberry.ID], arg("The `id`s of results, of any types.")]
+    ) -> list[Node | None]:
+        if len(ids) > (limit := info.context.limits.page_size):
+            raise exceeded("page_size", limit, f"`ids` has {len(ids)} ids")
+        # graphql-core takes an exception in a list for that item's error.
+        return as_declared(await asyncio.gather(*(load_node(info, each) for each in ids), return_exceptions=True))

@@ -1,4 +1,4 @@
-"""Looking up one work, and merging its records from every source that has it."""
+"""Looking up works by id or identifier, and merging each one's records from every source that has it."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterable, Sequence
@@ -7,8 +7,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from florilegium.model.documents import DocumentSource, SearchRequest, WantedParts
-from florilegium.model.errors import FlorilegiumError, Unsupported
+from florilegium.model.documents import BatchLookups, DocumentSource, SearchRequest, WantedParts
+from florilegium.model.errors import FlorilegiumError, LimitExceeded, Unsupported
 from florilegium.model.matching import cluster, merge
 from florilegium.model.query.algebra import all_of
 from florilegium.model.query.tree import Identifier, Term
@@ -23,19 +23,41 @@ _TITLE_WORDS = 6
 _TITLE_HITS = 20
 
 
-async def work_by_id(sources: Iterable[Source], home: Source, source_id: str, wants: WantedParts) -> Record | None:
-    """Find a work by its id in one source. It keeps that id, whichever record would name it after merging."""
+async def works_by_id(
+    sources: Iterable[Source], home: Source, source_ids: Sequence[str], wants: WantedParts
+) -> dict[str, Record | Exception]:
+    """Find works by their ids in one source. Each keeps its id, whichever record would name it after merging.
 
-    async def get(documents: DocumentSource[Any]) -> Sequence[Record]:
-        record = await documents.get(source_id, wants)
-        return [record] if record else []
+    An id that names nothing is left out, and one that could not be looked up has the error.
+    """
+    documents = home.roles.documents
+    if documents is None:
+        return {}
+    batch = None
+    if len(source_ids) > 1 and isinstance(documents, BatchLookups):
+        batch = asyncio.ensure_future(documents.get_many(source_ids, wants))
 
-    lookup = _Lookup(sources, wants)
-    await lookup.ask([home] if home.roles.documents else [], get)
-    if not lookup.records:
-        lookup.raise_failure()
-        return None
-    return replace(await lookup.completed(lookup.records[0]), source=home.name, source_id=source_id)
+    async def work_by_id(source_id: str) -> Record | None:
+        async def get(documents: DocumentSource[Any]) -> Sequence[Record]:
+            if batch is None:
+                record = await documents.get(source_id, wants)
+            else:
+                record = (await asyncio.shield(batch)).get(source_id)
+            return [record] if record else []
+
+        lookup = _Lookup(sources, wants)
+        await lookup.ask([home], get)
+        if not lookup.records:
+            lookup.raise_failure()
+            return None
+        return replace(await lookup.completed(lookup.records[0]), source=home.name, source_id=source_id)
+
+    try:
+        found = await asyncio.gather(*map(work_by_id, source_ids), return_exceptions=True)
+    finally:
+        if batch is not None:
+            batch.cancel()
+    return {key: work for key, work in zip(source_ids, found, strict=True) if isinstance(work, Record | Exception)}
 
 
 async def work_by_identifiers(
@@ -67,6 +89,7 @@ class _Lookup:
         self._spent: dict[str, float] = {}
         self._failures: dict[str, FlorilegiumError] = {}
         self._tried: set[Identifier] = set()
+        self._past_limit: LimitExceeded | None = None
 
     @property
     def records(self) -> list[Record]:
@@ -86,6 +109,8 @@ class _Lookup:
             else:
                 break
             work = self._work(seed)
+        if self._past_limit is not None:  # the work would lack records, with nothing to show it
+            raise self._past_limit
         return work
 
     async def find(self, identifier: Identifier, sources: Sequence[Source] | None = None) -> None:
@@ -97,6 +122,8 @@ class _Lookup:
 
     def raise_failure(self) -> None:
         """Raise if a source failed, since "not found" would then be unproven."""
+        if self._past_limit is not None:
+            raise self._past_limit
         for name, error in self._failures.items():
             others = ", ".join(other for other in self._failures if other != name)
             raise type(error)(
@@ -114,6 +141,9 @@ class _Lookup:
                     self._found.setdefault(source.name, {}).setdefault(record.source_id, record)
         except Unsupported:
             pass
+        except LimitExceeded as error:
+            self._past_limit = error
+            self._failures[source.name] = error
         except Exception as error:
             self._failures[source.name] = failure(source, error)
         self._spent[source.name] = spent + monotonic() - started

@@ -27,7 +27,10 @@ from graphql import (
 from florilegium.model.limits import LIST_ITEMS, OBJECT_COST, SCALAR_COST, Limits, exceeded
 from florilegium.resolvers.graphql_internals import has_resolver
 
+CHARACTERS_PER_TOKEN = 20  # how a text's length counts towards `limits.tokens`
+
 _LOOKUP_COST = 20.0  # a field that may have to ask a source, or is worked out from arguments, as a citation is
+_RELATED_COST = 2_000.0  # a search of the library for some dozens of words
 _ASSUMED_PAGE_SIZE = 40  # assumed where `first` has no default: the chants on a full page of a book
 _TYPICAL_LENGTHS = {"records": 2, "broader": 3, "use": 1, "types": 150, "args": 2, "interfaces": 1, "possibleTypes": 1}
 _HIGHLIGHT_COSTS = {"titleSegments": 20, "abstractSegments": 100}  # each word of the query is sought in the text
@@ -89,13 +92,20 @@ class CostEstimator:
         if field is None or node.selection_set is None:
             return Complexity(1, aliased, _LOOKUP_COST if field and field.args else SCALAR_COST)
         first = self._first(node, field)
-        if is_list_type(get_nullable_type(field.type)):
+        by_ids = name == "nodes" and "ids" in field.args
+        if by_ids:
+            items = self._list_argument_length(node, at_least=1) or 1  # a lone id may stand for a list of one
+        elif is_list_type(get_nullable_type(field.type)):
             given = first if first is not None else page if name in _PAGE_LISTS else self._list_argument_length(node)
             items, first = _TYPICAL_LENGTHS.get(name, LIST_ITEMS) if given is None else given, None
         else:
             items, first = 1, page if first is None else first  # `summaSearch` has its page one level down
         below = self._selections(node.selection_set, get_named_type(field.type), first)
         own = _LOOKUP_COST if has_resolver(field) else _HIGHLIGHT_COSTS.get(name, 0)
+        if by_ids:
+            own *= items
+        elif name == "related":
+            own = _RELATED_COST
         # Introspection nests deeply to unwrap types; graphql-core bounds the lists inside it.
         depth = 1 if name in ("__schema", "__type") else below.depth + 1
         return Complexity(depth, below.aliases + aliased, own + items * (OBJECT_COST + below.cost))
@@ -111,13 +121,13 @@ class CostEstimator:
         # A page above the limit is rejected by its resolver, with a more specific message.
         return max(0, min(value, self._page_size)) if isinstance(value, int) else _ASSUMED_PAGE_SIZE
 
-    def _list_argument_length(self, node: FieldNode) -> int | None:
+    def _list_argument_length(self, node: FieldNode, at_least: int = LIST_ITEMS) -> int | None:
         """Estimate a list's length from a list argument, since a field like `expandTerms` gives an item for each."""
         for argument in node.arguments or ():
             given = argument.value
             value = given.values if isinstance(given, ListValueNode) else self._variable(given)
             if isinstance(value, list | tuple):
-                return max(len(value), LIST_ITEMS)
+                return max(len(value), at_least)
         return None
 
     def _variable(self, node: object) -> Any:
@@ -148,3 +158,12 @@ def repeated_pairs(document: DocumentNode) -> int:
                 pending.append(node.selection_set)
     fragments = sum(isinstance(node, FragmentDefinitionNode) for node in document.definitions)
     return comb(fragments, 2) + sum(comb(count, 2) for count in names.values())
+
+
+def count_values(variables: dict[str, Any]) -> int:
+    """Count the values in the variables, at every depth."""
+    found = list(variables.values())
+    for value in found:
+        if isinstance(value, dict | list):
+            found += value.values() if isinstance(value, dict) else value
+    return len(found)

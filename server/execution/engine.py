@@ -19,6 +19,8 @@ from florilegium.model.trace import CallBudget, budget
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import IncrementalExecutor, cancel_incremental_work, is_awaitable
 from florilegium.server.config import Config
+from florilegium.server.execution.batch_limits import BatchLimits
+from florilegium.server.execution.cost import CostEstimator
 from florilegium.server.execution.errors import RequestError, Response, mask, with_code
 from florilegium.server.execution.operations import Operation, OperationCache
 from florilegium.server.execution.persisted import AutomaticPersistedQueries, OperationAllowlist
@@ -52,17 +54,25 @@ class Engine:
         allowlist = config.access.operations
         self._texts = OperationAllowlist(allowlist, self.operations) if allowlist else AutomaticPersistedQueries(store)
 
-    async def prepare(self, request: Request) -> Operation:
+    async def prepare(self, request: Request, batch: BatchLimits | None = None) -> Operation:
         text = await self._texts.text(request.query, request.persisted_id)
+        if batch is not None:
+            batch.admit_request(text, request.operation_name, request.variables, self.operations.parse)
         return self.operations.get(text, request.operation_name or None)
 
-    async def execute(self, operation: Operation, variables: dict[str, Any] | None, context: Context) -> Response:
+    async def execute(
+        self, operation: Operation, variables: dict[str, Any] | None, context: Context, batch: BatchLimits | None = None
+    ) -> Response:
         """Run a query or mutation and return one complete response, which includes any deferred parts."""
         if operation.definition.operation is OperationType.SUBSCRIPTION:
             message = "A subscription needs a WebSocket, or the header `Accept: text/event-stream`."
             raise RequestError.from_code("BAD_REQUEST", message, 406)
         executor = self._executor(operation, variables, context)
-        token = budget.set(CallBudget(self._limits.upstream_calls))
+        if batch is not None:
+            values = executor.variable_values.coerced
+            estimator = CostEstimator(self.schema, operation.fragments, values, self._limits.page_size)
+            batch.admit_operation(estimator.operation(operation.definition))
+        token = budget.set(batch.calls if batch else CallBudget(self._limits.upstream_calls))
         try:
             result = executor.execute_operation()
             return _with_reported_errors(_response(await result if isawaitable(result) else result), context)

@@ -13,7 +13,9 @@ from starlette.types import Scope
 from florilegium.model.errors import Forbidden, Unauthenticated
 from florilegium.model.limits import exceeded
 from florilegium.model.trace import UpstreamCall, traced
+from florilegium.resolvers.context import Context
 from florilegium.server.access import AccessControl, Caller
+from florilegium.server.execution.batch_limits import BatchLimits
 from florilegium.server.execution.engine import Request
 from florilegium.server.execution.errors import RequestError, Response
 from florilegium.server.execution.operations import Operation
@@ -57,19 +59,21 @@ class RequestHandler:
                 error = exceeded("requests_per_minute", limit, "This client's requests are too frequent")
                 raise RequestError.from_error(error, 429, retry_after=str(math.ceil(wait - max_wait)))
 
-    async def prepare(self, request: Request, caller: Caller) -> Operation:
+    async def prepare(self, request: Request, caller: Caller, batch: BatchLimits | None = None) -> Operation:
         check_request_size(request, self.limits.tokens)
-        operation = await self.gateway.engine.prepare(request)
+        operation = await self.gateway.engine.prepare(request, batch)
         if operation.definition.operation is not OperationType.MUTATION and not caller.may_read:
             raise RequestError.from_error(Forbidden("This API key does not have the read scope."), 403)
         return operation
 
-    async def execute(self, operation: Operation, request: Request, caller: Caller) -> Response:
-        context = self.gateway.context(caller.write_refusal)
+    async def execute(
+        self, operation: Operation, request: Request, context: Context, batch: BatchLimits | None = None
+    ) -> Response:
+        engine = self.gateway.engine
         if not _wants_calls(request):
-            return await self.gateway.engine.execute(operation, request.variables, context)
+            return await engine.execute(operation, request.variables, context, batch)
         with traced() as calls:
-            return _with_calls(await self.gateway.engine.execute(operation, request.variables, context), calls)
+            return _with_calls(await engine.execute(operation, request.variables, context, batch), calls)
 
     async def stream(self, operation: Operation, request: Request, caller: Caller) -> AsyncGenerator[Response]:
         responses = self.gateway.engine.stream(operation, request.variables, self.gateway.context(caller.write_refusal))

@@ -13,9 +13,17 @@ from florilegium.server.execution.engine import Request
 from florilegium.server.execution.errors import RequestError, bad_request
 from florilegium.server.execution.operations import Operation
 from florilegium.server.observing.logs import bind_request_id
+from florilegium.server.transport.batches import run_batch
 from florilegium.server.transport.disconnect import CancelOnDisconnect
 from florilegium.server.transport.handler import RequestHandler
-from florilegium.server.transport.requests import GRAPHQL_JSON, PLAIN_JSON, Accepts, accepts, read_request
+from florilegium.server.transport.requests import (
+    GRAPHQL_JSON,
+    PLAIN_JSON,
+    Accepts,
+    accepts,
+    read_parameters,
+    to_http_request,
+)
 from florilegium.server.transport.responses import EVENT_STREAM, MULTIPART, Framing, send_json, send_stream
 
 _CLIENT_CLOSED_REQUEST = 499
@@ -32,7 +40,15 @@ async def serve_http(
         try:
             caller = handler.authenticate(scope, headers)
             await handler.check_rate_limit(caller)
-            request = await read_request(scope, headers, receive, handler.limits.body_bytes)
+            parameters = await read_parameters(scope, headers, receive, handler.limits.body_bytes)
+            if isinstance(parameters, list):
+                if not accepted.json:
+                    raise bad_request(f"A batch is answered as JSON. Accept {GRAPHQL_JSON} or {PLAIN_JSON}.", 406)
+                async with CancelOnDisconnect(receive):
+                    responses = await run_batch(handler, parameters, headers, caller)
+                status = await send_json(send, headers, responses, 200, content_type)
+                return
+            request = to_http_request(parameters, headers)
             operation = await handler.prepare(request, caller)
             is_get = scope["method"] == "GET"
             if is_get and operation.definition.operation is OperationType.MUTATION:
@@ -42,7 +58,7 @@ async def serve_http(
                     await _stream(handler, operation, request, caller, framing, send)
                     status = 200
                     return
-                response = await handler.execute(operation, request, caller)
+                response = await handler.execute(operation, request, handler.gateway.context(caller.write_refusal))
             conditional = is_get and "errors" not in response
             status = await send_json(send, headers, response, 200, content_type, conditional=conditional)
         except RequestError as rejected:

@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
 from florilegium.model.limits import exceeded
+from florilegium.server.execution.cost import CHARACTERS_PER_TOKEN, count_values
 from florilegium.server.execution.engine import Request
 from florilegium.server.execution.errors import RequestError, bad_request
 
@@ -64,14 +65,15 @@ def accepts_gzip(header: str) -> bool:
 
 def to_request(parameters: Any) -> Request:
     if isinstance(parameters, list):
-        raise bad_request("Batches are not supported. Send one operation in each request.")
+        raise bad_request("A batch is one JSON array of requests, sent by POST. It cannot stand here.")
     try:
         return msgspec.convert(parameters, Request)
     except msgspec.ValidationError as error:
         raise bad_request(f"The request's parameters are wrong: {error}.") from None
 
 
-async def read_request(scope: Scope, headers: Mapping[str, str], receive: Receive, max_bytes: int) -> Request:
+async def read_parameters(scope: Scope, headers: Mapping[str, str], receive: Receive, max_bytes: int) -> Any:
+    """The parameters of one request as they were sent, or a list of them for a batch."""
     if scope["method"] == "POST":
         parameters = _json(await _body(headers, receive, max_bytes), "The body")
     elif scope["method"] == "GET":
@@ -83,6 +85,10 @@ async def read_request(scope: Scope, headers: Mapping[str, str], receive: Receiv
                 parameters[name] = _json(parameters[name], f"`{name}`")
     else:
         raise bad_request("Use GET or POST.", 405, allow="GET, POST")
+    return parameters
+
+
+def to_http_request(parameters: Any, headers: Mapping[str, str]) -> Request:
     request = to_request(parameters)
     if headers.get("x-upstream-calls") == "true":
         request.extensions = {**(request.extensions or {}), "upstreamCalls": True}
@@ -114,27 +120,16 @@ def _json(data: bytes | str, what: str) -> Any:
         raise bad_request(f"{what} is not JSON in UTF-8: {error}.") from None
 
 
-_CHARACTERS_PER_TOKEN = 20
-
-
 def check_request_size(request: Request, tokens: int) -> None:
     """Apply `limits.tokens` to what can be large with few tokens: the text's length and lines, and the variables."""
     # graphql-core reads the text from its start again for the line of each error.
     if (text := request.query) and len(text) > tokens:
-        if (equivalent := len(text) // _CHARACTERS_PER_TOKEN) > tokens:
+        if (equivalent := len(text) // CHARACTERS_PER_TOKEN) > tokens:
             raise RequestError.from_error(
                 exceeded("tokens", tokens, f"The document's length counts as {equivalent} tokens")
             )
         if (lines := text.count("\n") + text.count("\r") - text.count("\r\n")) > tokens:
             raise RequestError.from_error(exceeded("tokens", tokens, f"The document has {lines} lines"))
     # A variable is converted anew for each field that takes it.
-    if request.variables and (values := _count_values(request.variables)) > tokens:
+    if request.variables and (values := count_values(request.variables)) > tokens:
         raise RequestError.from_error(exceeded("tokens", tokens, f"The variables hold {values} values"))
-
-
-def _count_values(variables: dict[str, Any]) -> int:
-    found = list(variables.values())
-    for value in found:
-        if isinstance(value, dict | list):
-            found += value.values() if isinstance(value, dict) else value
-    return len(found)

@@ -53,7 +53,7 @@ def encode(response: object) -> bytes:
 async def send_json(
     send: Send,
     request_headers: Mapping[str, str],
-    response: Response,
+    response: Response | list[Response],
     status: int,
     headers: dict[str, str],
     *,

@@ -1,12 +1,14 @@
 // Each common client, set up for the gateway.
 import { createHash } from "node:crypto";
-import { ApolloClient, HttpLink, InMemoryCache } from "@apollo/client";
+import { ApolloClient, HttpLink } from "@apollo/client";
 import { GraphQL17Alpha9Handler } from "@apollo/client/incremental";
+import { BatchHttpLink } from "@apollo/client/link/batch-http";
 import { PersistedQueryLink } from "@apollo/client/link/persisted-queries";
 import { Client, fetchExchange } from "@urql/core";
 import { createClient as createSseClient } from "graphql-sse";
 import { createClient as createWsClient } from "graphql-ws";
 import WebSocket from "ws";
+import { apolloCache } from "./caches";
 
 export const url = process.env.FLORILEGIUM_URL ?? "http://127.0.0.1:8000/graphql";
 
@@ -14,7 +16,7 @@ export const url = process.env.FLORILEGIUM_URL ?? "http://127.0.0.1:8000/graphql
 export const apollo = () =>
   new ApolloClient({
     link: new HttpLink({ uri: url }),
-    cache: new InMemoryCache(),
+    cache: apolloCache(),
     incrementalHandler: new GraphQL17Alpha9Handler(),
   });
 
@@ -22,8 +24,12 @@ export const apollo = () =>
 export function apolloWithPersistedQueries(send: typeof fetch = fetch) {
   const sha256 = (text: string) => createHash("sha256").update(text).digest("hex");
   const hashes = new PersistedQueryLink({ sha256, useGETForHashedQueries: true });
-  return new ApolloClient({ link: hashes.concat(new HttpLink({ uri: url, fetch: send })), cache: new InMemoryCache() });
+  return new ApolloClient({ link: hashes.concat(new HttpLink({ uri: url, fetch: send })), cache: apolloCache() });
 }
+
+/** Sends the operations of one moment in one request. */
+export const apolloWithBatches = (send: typeof fetch = fetch) =>
+  new ApolloClient({ link: new BatchHttpLink({ uri: url, fetch: send }), cache: apolloCache() });
 
 export const urql = () => new Client({ url, exchanges: [fetchExchange] });
 

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { test } from "node:test";
 import { gql } from "@apollo/client";
-import { apolloWithPersistedQueries } from "../src/clients";
+import { OnePaperDocument, PapersDocument } from "../generated/graphql";
+import { apolloWithBatches, apolloWithPersistedQueries } from "../src/clients";
 import { pages } from "../src/papers";
 import { collect } from "./support";
 
@@ -28,4 +29,20 @@ test("Apollo's persisted queries send the text once, and then only its hash", as
     assert.equal(data?.sources.at(-1)?.name, "library");
   }
   assert.deepEqual(sent, ["GET hash", "POST text", "GET hash"]);
+});
+
+test("Apollo's batch link sends one request, in which a bad operation fails alone", async () => {
+  let requests = 0;
+  const client = apolloWithBatches((address, init) => (requests++, fetch(address, init)));
+  const [two, invalid, badId, three] = await Promise.allSettled([
+    client.query({ query: PapersDocument, variables: { text: "dynamin", first: 2 } }),
+    client.query({ query: gql("query Invalid { nothing }") }),
+    client.query({ query: OnePaperDocument, variables: { id: "not an id" } }),
+    client.query({ query: PapersDocument, variables: { text: "dynamin", first: 3 } }),
+  ]);
+  assert.equal(requests, 1);
+  const lengths = [two, three].map((each) => each.status === "fulfilled" && each.value.data?.search.nodes.length);
+  assert.deepEqual(lengths, [2, 3]);
+  const codes = [invalid, badId].map((each) => each.status === "rejected" && each.reason.errors[0].extensions.code);
+  assert.deepEqual(codes, ["GRAPHQL_VALIDATION_FAILED", "BAD_USER_INPUT"]);
 });

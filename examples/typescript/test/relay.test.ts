@@ -1,17 +1,15 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import Relay from "relay-runtime";
+import documentFragment from "../relay/__generated__/Results_document.graphql";
 import documentQuery, { type ResultsDocumentQuery } from "../relay/__generated__/ResultsDocumentQuery.graphql";
 import pageQuery from "../relay/__generated__/ResultsPageQuery.graphql";
 import firstQuery from "../relay/__generated__/ResultsQuery.graphql";
+import { relayEnvironment } from "../src/caches";
 import { url } from "../src/clients";
 import { post } from "./support";
 
-const connect = () =>
-  new Relay.Environment({
-    network: Relay.Network.create((operation, variables) => post(url, operation.text, variables)),
-    store: new Relay.Store(new Relay.RecordSource()),
-  });
+const connect = () => relayEnvironment((operation, variables) => post(url, operation.text, variables));
 
 test("Relay appends a second page, and refetches a paper by its id", async () => {
   const environment = connect();
@@ -27,6 +25,7 @@ test("Relay appends a second page, and refetches a paper by its id", async () =>
 
   const { id, title } = papers()[3];
   const fresh = connect();
-  await Relay.fetchQuery<ResultsDocumentQuery>(fresh, documentQuery, { id }).toPromise();
-  assert.equal(fresh.getStore().getSource().get(id)?.title, title);
+  const refetched = await Relay.fetchQuery<ResultsDocumentQuery>(fresh, documentQuery, { id }).toPromise();
+  const { data } = fresh.lookup(Relay.getSelector(documentFragment, refetched?.node) as Relay.SingularReaderSelector);
+  assert.deepEqual([data.id, data.title], [id, title]);
 });
