@@ -4,15 +4,20 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Awaitable, Callable, Iterable
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated, NoReturn, TypeVar
 
 import typer
 from rich.console import Console
 
 from florilegium.model.errors import FlorilegiumError
+
+if TYPE_CHECKING:
+    from florilegium.library.library import Library
+
+T = TypeVar("T")
 
 ConfigOption = Annotated[
     Path | None,
@@ -49,6 +54,30 @@ class _Console(Console):
 # Text from files and sources passes through these, so nothing in it may count as markup.
 out = _Console(markup=False, emoji=False, highlight=False)
 err = _Console(stderr=True, markup=False, emoji=False, highlight=False)
+
+
+def with_library(
+    file: Path | None, data: Path | None, work: Callable[["Library"], Awaitable[T]], *, writes: bool = True
+) -> T:
+    """Open the configured library, run `work` on it, and close it."""
+    import asyncio
+
+    from florilegium.library.library import Library, Use
+    from florilegium.server.config import load_config
+
+    settings = load_config(file, data=data).library
+
+    async def run() -> T:
+        library = await Library.open(
+            settings.data, url=settings.url, samples=settings.samples, use=Use.WRITE if writes else Use.READ
+        )
+        try:
+            with library.db.operator_errors():
+                return await work(library)
+        finally:
+            await library.close()
+
+    return asyncio.run(run())
 
 
 def sanitise(text: str) -> str:

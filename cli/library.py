@@ -2,45 +2,23 @@
 
 import asyncio
 import sys
-from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from florilegium.cli.common import ConfigOption, DataOption, Exit, err, out, sanitise, say
+from florilegium.cli import undo
+from florilegium.cli.common import ConfigOption, DataOption, Exit, err, out, sanitise, say, with_library
 from florilegium.model.errors import BadInput
 
 if TYPE_CHECKING:
-    from florilegium.library.library import Library
-
-T = TypeVar("T")
+    pass
 
 app = typer.Typer()
-commands = typer.Typer(no_args_is_help=True, help="Inspect, back up, restore, upgrade or move the library.")
+commands = typer.Typer(no_args_is_help=True, help="Inspect, correct, back up, restore, upgrade or move the library.")
+commands.add_typer(undo.app)
 app.add_typer(commands, name="library")
-
-
-def _with_library(
-    file: Path | None, data: Path | None, work: Callable[["Library"], Awaitable[T]], *, writes: bool = True
-) -> T:
-    from florilegium.library.library import Library, Use
-    from florilegium.server.config import load_config
-
-    settings = load_config(file, data=data).library
-
-    async def run() -> T:
-        library = await Library.open(
-            settings.data, url=settings.url, samples=settings.samples, use=Use.WRITE if writes else Use.READ
-        )
-        try:
-            with library.db.operator_errors():
-                return await work(library)
-        finally:
-            await library.close()
-
-    return asyncio.run(run())
 
 
 @commands.command(epilog="Example: florilegium library info --data ./my-library")
@@ -48,7 +26,7 @@ def info(config: ConfigOption = None, data: DataOption = None) -> None:
     """Say where the library is and what it holds."""
     from florilegium.library.summary import summarise
 
-    for name, value in _with_library(config, data, summarise, writes=False).items():
+    for name, value in with_library(config, data, summarise, writes=False).items():
         out.print(f"{name + ':':<16}{value}", soft_wrap=True)
 
 
@@ -115,21 +93,21 @@ def upgrade(config: ConfigOption = None, data: DataOption = None) -> None:
     """Bring an earlier release's library to this release's format. Stop that release's servers first."""
     from florilegium.library.migrations import revision
 
-    found = _with_library(config, data, lambda library: library.db.read(revision))
+    found = with_library(config, data, lambda library: library.db.read(revision))
     out.print(f"The library has this release's format, {found}.")
 
 
 @commands.command(epilog="Example: florilegium library remove-samples")
 def remove_samples(config: ConfigOption = None, data: DataOption = None) -> None:
     """Remove the invented papers and chants for good. Your own records stay."""
-    _with_library(config, data, lambda library: library.remove_samples())
+    with_library(config, data, lambda library: library.remove_samples())
     out.print("The samples are removed, and will not come back.")
 
 
 @commands.command(epilog="Example: florilegium library reindex")
 def reindex(config: ConfigOption = None, data: DataOption = None) -> None:
     """Build the papers' search index anew, as after an upgrade of the stemmer."""
-    _with_library(config, data, lambda library: library.db.write(library.documents.reindex))
+    with_library(config, data, lambda library: library.db.write(library.documents.reindex))
     out.print("The papers are indexed anew.")
 
 

@@ -5,7 +5,20 @@ from itertools import chain
 from typing import Any
 
 import msgspec
-from sqlalchemy import ARRAY, ColumnElement, Connection, TableClause, any_, column, func, literal, select
+from sqlalchemy import (
+    ARRAY,
+    Column,
+    ColumnElement,
+    Connection,
+    TableClause,
+    any_,
+    column,
+    delete,
+    func,
+    literal,
+    select,
+    text,
+)
 
 from florilegium.library.database import is_postgres
 
@@ -37,6 +50,25 @@ def insert_rows(connection: Connection, table: TableClause, rows: Sequence[Seque
         statement = f"INSERT INTO {target} VALUES {','.join([marks] * count)}"
         connection.exec_driver_sql(statement, tuple(chain.from_iterable(rows[start : start + count])))
         start += count
+
+
+def delete_among(connection: Connection, value: Column[Any], values: Collection[int | str]) -> None:
+    """Delete the rows of a column's table that have one of these values in it."""
+    if values:
+        connection.execute(delete(value.table).where(among(connection, value, values)))
+
+
+def delete_pairs(connection: Connection, table: TableClause, pairs: Collection[tuple[int, int]]) -> None:
+    """Delete rows by the integers in the table's first two columns, which are its primary key."""
+    if not pairs:
+        return
+    if is_postgres(connection):
+        given = "SELECT (value->>0)::bigint, (value->>1)::bigint FROM json_array_elements(CAST(:pairs AS json))"
+    else:
+        given = "SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]') FROM json_each(:pairs)"
+    first, second, *_ = table.columns.keys()
+    statement = text(f"DELETE FROM {table.name} WHERE ({first}, {second}) IN ({given})")
+    connection.execute(statement, {"pairs": msgspec.json.encode(sorted(pairs)).decode()})
 
 
 def _copy(connection: Connection, statement: str, rows: Sequence[Sequence[Any]]) -> None:

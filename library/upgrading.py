@@ -1,52 +1,84 @@
 """Bringing a library up to this release: its tables, and then all that is derived from its records."""
 
-from sqlalchemy import Connection, delete, select, update
+from hashlib import blake2b
+
+from msgspec.structs import replace
+from sqlalchemy import Connection, bindparam, select, update
 
 from florilegium.formats.notices import with_notices
 from florilegium.library.bulk import among, insert_rows
 from florilegium.library.database import Database
-from florilegium.library.documents.bodies import decode, encode, members
-from florilegium.library.documents.keys import hashes_of
+from florilegium.library.documents.bodies import all_records, digest_of, encode, load_records, storable, without_files
+from florilegium.library.documents.keys import rebuild_keys
+from florilegium.library.documents.revising import version_hashes
 from florilegium.library.documents.store import DocumentStore
-from florilegium.library.documents.tables import blocking_keys, merged_works, records
+from florilegium.library.documents.tables import merged_works, records, records_with_files, version_keys, versions
 from florilegium.library.migrations import REVISIONS, revision, upgrade
 from florilegium.model.matching import merge
+from florilegium.model.matching.versions import given_id
+from florilegium.model.records import Record, Version
 from florilegium.model.sources import LIBRARY
 
-_DERIVED_SINCE = "0005"  # the last revision that changed what is derived from a record
-_BATCH = 1_000
+# The last revision that changed each thing. A library from before it has that thing computed again.
+_NOTICES_SINCE = "0005"
+_VERSIONS_SINCE = "0006"
+_MERGED_VALUES_SINCE = "0006"
+_BLOCKING_KEYS_SINCE = "0006"
+_INDEX_SINCE = "0005"
+
+_PAGE = 1_000
 
 
 async def migrate(db: Database) -> None:
-    """All of it happens in one transaction, and no work changes its records or its id."""
+    """Upgrade a library in one transaction. No work changes its records or its id."""
 
     def run(connection: Connection) -> None:
-        before = revision(connection)
+        before = revision(connection) or REVISIONS[-1]
         upgrade(connection)
-        if before is not None and before < _DERIVED_SINCE:
-            _read_records_again(connection)
+        if before < _VERSIONS_SINCE:
+            _make_versions(connection, find_notices=before < _NOTICES_SINCE)
+        if before < _MERGED_VALUES_SINCE:
+            _merge_again(connection)
+        if before < _BLOCKING_KEYS_SINCE:
+            rebuild_keys(connection)
+        if before < _INDEX_SINCE:
             DocumentStore(db).reindex(connection)
 
     if await db.read(revision) != REVISIONS[-1]:
         await db.write(run)
 
 
-def _read_records_again(connection: Connection) -> None:
-    """Find the notices in the fields that were kept from files, and make the blocking keys anew."""
-    connection.execute(delete(blocking_keys))
-    columns = select(records.c.id, records.c.work_id, records.c.body).order_by(records.c.id).limit(_BATCH)
-    changed_works, after = set(), 0
-    while rows := connection.execute(columns.where(records.c.id > after)).all():
-        keys = []
-        for key, work, body in rows:
-            record = decode(body)
-            if record.source == LIBRARY and (read := with_notices(record)) != record:
-                connection.execute(update(records).where(records.c.id == key).values(body=encode(read)))
-                changed_works.add(work)
-            keys += [(each, key) for each in hashes_of(record)]
-        insert_rows(connection, blocking_keys, sorted(keys))
-        after = rows[-1].id
-    stale = select(merged_works.c.id).where(among(connection, merged_works.c.id, changed_works))
-    for work in connection.scalars(stale).all():
-        merged = merge([record for _, _, record in members(connection, [work])])
-        connection.execute(update(merged_works).where(merged_works.c.id == work).values(body=encode(merged)))
+def _make_versions(connection: Connection, *, find_notices: bool) -> None:
+    """Make each record its own only version. Notices are found in the fields that were kept from files."""
+    for rows in all_records(connection, files=True):
+        read = [with_notices(row.record) if find_notices and row.source == LIBRARY else row.record for row in rows]
+        digests = [digest_of(row.source, *storable(record)) for row, record in zip(rows, read, strict=True)]
+        taken = set(connection.scalars(select(versions.c.digest).where(among(connection, versions.c.digest, digests))))
+        made, keys, bodies, with_files = [], set[tuple[int, int]](), [], []
+        for row, record, digest in zip(rows, read, digests, strict=True):
+            if digest in taken:  # two records that differ only in the suffix of their ids
+                digest = blake2b(f"{digest}{row.key}".encode(), digest_size=len(digest) // 2).hexdigest()
+            taken.add(digest)
+            made.append((row.key, row.key, digest))
+            if row.source == LIBRARY and given_id(record.source_id) != record.source_id:
+                keys.update((each, row.key) for each in version_hashes(record))
+            whole = replace(record, version=Version(digest))
+            bodies.append({"key": row.key, "body": encode(light := without_files(whole))})
+            if light is not whole:
+                with_files.append({"key": row.key, "body": encode(whole)})
+        insert_rows(connection, versions, made)
+        insert_rows(connection, version_keys, sorted(keys))
+        for table, changes in ((records, bodies), (records_with_files, with_files)):
+            if changes:
+                connection.execute(update(table).where(table.c.id == bindparam("key")), changes)
+
+
+def _merge_again(connection: Connection) -> None:
+    after, page = 0, select(merged_works.c.id).order_by(merged_works.c.id).limit(_PAGE)
+    while ids := connection.scalars(page.where(merged_works.c.id > after)).all():
+        members: dict[int, list[Record]] = {work: [] for work in ids}
+        for row in load_records(connection, among(connection, records.c.work_id, ids)):
+            members[row.work].append(row.record)
+        changes = [{"key": work, "body": encode(merge(group))} for work, group in members.items()]
+        connection.execute(update(merged_works).where(merged_works.c.id == bindparam("key")), changes)
+        after = ids[-1]

@@ -7,14 +7,17 @@ from typing import Protocol
 
 from msgspec import Struct
 
-from florilegium.model.errors import SourceRejected, SourceUnavailable
+from florilegium.model.errors import BadInput, SourceRejected, SourceUnavailable
 from florilegium.model.extensions.importer import ImporterOptions
-from florilegium.model.ids import encode_id
+from florilegium.model.ids import decode_id, encode_id
 from florilegium.model.records import Record
 
 
 class ImportRequest(Struct, frozen=True, omit_defaults=True):
-    """With neither `query` nor `ids` it asks for everything. The run itself enforces the dates in `options`."""
+    """What an import asks of its source: everything, unless `query` or `ids` is given.
+
+    The run itself enforces the dates in `options`.
+    """
 
     query: str | None = None  # in the source's own language
     ids: tuple[str, ...] = ()  # distinct
@@ -25,13 +28,15 @@ class ImportRequest(Struct, frozen=True, omit_defaults=True):
 
 
 class Reject(Struct, frozen=True):
-    """Stands in the place of a record that cannot be used."""
+    """The placeholder for a record that cannot be used."""
 
     cause: str
     line: int | None = None
 
 
 class ImportPage(Struct, frozen=True):
+    """One page of records from a source or a file."""
+
     items: Sequence[Record | Reject]
     next: str | None = None  # None at the end
     total: int | None = None
@@ -47,6 +52,8 @@ class SourceFailed(SourceUnavailable):
 
 
 class ImportSource(Protocol):
+    """A source whose records can be imported, a page at a time."""
+
     @property
     def import_cap(self) -> int | None:
         """The most records that one run may take."""
@@ -64,6 +71,8 @@ class ImportSource(Protocol):
 
 
 class ImportStatus(Enum):
+    """The state of an import batch."""
+
     QUEUED = "QUEUED"
     WORKING = "WORKING"
     BUSY = "BUSY"
@@ -76,6 +85,8 @@ ACTIVE = (ImportStatus.QUEUED, ImportStatus.WORKING, ImportStatus.BUSY)
 
 
 class ImportProblem(Struct, frozen=True):
+    """A record that was left out of an import."""
+
     position: int  # among the records of the run or file, from 1
     line: int | None
     cause: str
@@ -114,3 +125,11 @@ class ImportBatch(Struct, frozen=True):
     @property
     def done(self) -> bool:
         return self.status not in ACTIVE
+
+
+def batch_key(batch_id: str) -> int:
+    """Read the key from an ImportBatch's id."""
+    key = decode_id(batch_id, "ImportBatch")[2]
+    if not key.isdecimal() or len(key) > 18:
+        raise BadInput("This is not the id of an import batch. Use the `id` field of a result.")
+    return int(key)

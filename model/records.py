@@ -71,6 +71,14 @@ class Notice(Struct, frozen=True, omit_defaults=True, gc=False):
     citation: str | None = None
 
 
+class Version(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What marks a record as one of the descriptions that a library keeps under one source and id."""
+
+    digest: str  # of the content, so it is the same whenever that content is imported
+    age: int = 0  # how many versions were given later
+    decided: bool = False  # a person has split or joined the work that holds it
+
+
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """A work as one source describes it. A missing value is None or empty, never "" or a placeholder.
 
@@ -115,10 +123,22 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     retracted: bool = False
     notices: tuple[Notice, ...] = ()  # the retractions, corrections and expressions of concern about this work
     notice_for: tuple[Notice, ...] = ()  # where this work is such a notice, the works that it is about
+    version: Version | None = None  # set by the library on the records that it stores
 
     @property
     def id(self) -> str:
         return encode_id("Document", self.source, self.source_id)
+
+    @property
+    def record_id(self) -> str:
+        """The id of this description as a SourceRecord. A stored copy and the source's own have different ids."""
+        if self.version:
+            return encode_id("SourceRecord", "", self.version.digest)
+        return encode_id("SourceRecord", self.source, self.source_id)
+
+    @property
+    def superseded(self) -> bool:
+        return self.version is not None and self.version.age > 0
 
     @property
     def records(self) -> "tuple[Record, ...]":

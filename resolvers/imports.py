@@ -5,11 +5,12 @@ from typing import Annotated
 
 import msgspec
 
-from florilegium.model.errors import BadInput
 from florilegium.model.extensions.importer import ImporterOptions
-from florilegium.model.ids import decode_cursor, decode_id
-from florilegium.model.imports import ImportBatch, ImportProblem
+from florilegium.model.ids import decode_cursor
+from florilegium.model.imports import ImportBatch, ImportProblem, ImportStatus, batch_key
 from florilegium.model.pages import Page, key_cursors
+from florilegium.model.records import Record
+from florilegium.resolvers.batch_loader import BatchLoader
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.documents import DocumentPage, page_wants
 from florilegium.resolvers.importer import checked_request, import_source
@@ -18,27 +19,42 @@ from florilegium.resolvers.selection import Selection
 _Key = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
 
 
-def _key(batch_id: str) -> int:
-    key = decode_id(batch_id, "ImportBatch")[2]
-    if not key.isdecimal() or len(key) > 18:
-        raise BadInput("This is not the id of an import batch. Use the `id` field of a result.")
-    return int(key)
-
-
 def _after(cursor: str | None, kind: str) -> int | None:
     return None if cursor is None else decode_cursor(cursor, kind, _Key)
 
 
 async def batch(context: Context, batch_id: str) -> ImportBatch | None:
-    return await context.library.imports.get(_key(batch_id))
+    return await context.library.imports.get(batch_key(batch_id))
 
 
-async def batches(context: Context, first: int, after: str | None) -> Page[ImportBatch]:
+async def batches(
+    context: Context, first: int, after: str | None, statuses: Sequence[ImportStatus] | None
+) -> Page[ImportBatch]:
     size, kind = context.limits.checked_page_size(first), "importBatches"
-    found, total = await context.library.imports.newest(_after(after, kind), size + 1)
+    found, total = await context.library.imports.newest(_after(after, kind), size + 1, statuses)
     return Page(
         found[:size], key_cursors(kind, [each.key for each in found]), len(found) > size, after is not None, total
     )
+
+
+class _DocumentBatches:
+    """One request's loader of the batches that brought each document."""
+
+    def __init__(self, context: Context) -> None:
+        self._imports = context.library.imports
+        self._documents: dict[str, Record] = {}  # by `id()`, since one Document id can come with different records
+        self._loader = BatchLoader[list[ImportBatch]](self._fetch)
+
+    async def load(self, document: Record) -> list[ImportBatch]:
+        self._documents[key := str(id(document))] = document
+        return (await self._loader.load([key]))[0] or []
+
+    async def _fetch(self, keys: list[str]) -> dict[str, list[ImportBatch]]:
+        return dict(zip(keys, await self._imports.of_documents([self._documents[key] for key in keys]), strict=True))
+
+
+async def of_document(context: Context, document: Record) -> list[ImportBatch]:
+    return await context.once(_DocumentBatches).load(document)
 
 
 async def problems(context: Context, of: ImportBatch, first: int, after: str | None) -> Page[ImportProblem]:
@@ -85,14 +101,19 @@ async def start(
 
 async def cancel(context: Context, batch_id: str) -> ImportBatch:
     context.require_write("Cancelling an import")
-    return await context.library.imports.cancel(_key(batch_id))
+    return await context.library.imports.cancel(batch_key(batch_id))
 
 
 async def resume(context: Context, batch_id: str) -> ImportBatch:
     context.require_write("Resuming an import")
     importers = {source.name for source in context.sources if source.roles.importer}
-    return await context.library.imports.resume(_key(batch_id), importers)
+    return await context.library.imports.resume(batch_key(batch_id), importers)
+
+
+async def delete(context: Context, batch_id: str) -> str:
+    context.require_write("Deleting an import")
+    return (await context.library.imports.delete(batch_key(batch_id))).id
 
 
 def progress(context: Context, batch_id: str) -> AsyncGenerator[ImportBatch]:
-    return context.library.imports.follow(_key(batch_id))
+    return context.library.imports.follow(batch_key(batch_id))

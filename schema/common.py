@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias, TypeVar, cast
 
 import strawberry
+from strawberry.types import get_object_definition
 
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import describe_enum_values
@@ -38,6 +39,19 @@ After = Annotated[str | None, arg("The `endCursor` of the page before.")]
 def as_declared(record: object) -> T:  # type: ignore[type-var]
     """Pass a model record off as the schema type that describes it."""
     return cast(T, record)
+
+
+def extends(target: type) -> Callable[[T], T]:
+    """Add a class's fields to a type of another file, as `extend type` does.
+
+    It lets two types refer to each other while only one of their files imports the other.
+    """
+
+    def extend(extension: T) -> T:
+        get_object_definition(target, strict=True).fields += get_object_definition(extension, strict=True).fields
+        return extension
+
+    return extend
 
 
 def described_enum(enum: type[T], description: str, name: str | None = None, **values: str) -> type[T]:

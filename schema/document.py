@@ -121,6 +121,11 @@ class _Description:
 
 @strawberry.type(description="A work as one source describes it.")
 class SourceRecord(_Description):
+    record_id: strawberry.ID = field(
+        "Opaque and stable. Each version that the library keeps has its own, which differs from the source's.",
+        name="id",
+    )
+    superseded: bool = field("Whether a later import gave another version of this record.")
     source: str = field("The name of the source.")
     source_id: str = field("What the source calls this record.")
     matched_by: str | None = field("Why it was taken for the same work as the document's other records.")
@@ -137,7 +142,7 @@ async def _load(info: Info, node_id: str) -> model.Record | None:
 @loaded_by(_load)
 @strawberry.type(description="One work, merged from every source that holds it. Each field has the best value given.")
 class Document(_Description, Node):
-    records: list[SourceRecord] = field("The records that it was merged from, unchanged.")
+    records: list[SourceRecord] = field("The records that it was merged from, unchanged, with every imported version.")
 
     @resolver(
         "The same for one work whichever sources found it, as far as its identifiers allow: `doi:…`, else `pmid:…`, "

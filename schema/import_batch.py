@@ -8,9 +8,11 @@ from typing import Annotated
 import strawberry
 
 from florilegium.model import imports as model
+from florilegium.model.records import Record
 from florilegium.resolvers import imports as resolvers
 from florilegium.resolvers.selection import selected
-from florilegium.schema.common import After, Info, PageInfo, arg, as_declared, described_enum, field, resolver
+from florilegium.schema.common import After, Info, PageInfo, arg, as_declared, described_enum, extends, field, resolver
+from florilegium.schema.document import Document
 from florilegium.schema.document_connection import DocumentConnection
 from florilegium.schema.importer_record import ImporterOptions
 from florilegium.schema.node import Node, loaded_by
@@ -91,7 +93,7 @@ class ImportBatch(Node):
     read_count: int = field("How many records have come, good or not. It starts again from 0 if the run must.")
     imported_count: int = field("How many distinct records are stored: those added, changed and unchanged.")
     added_count: int = field("How many of them were new to the library.")
-    changed_count: int = field("How many replaced an earlier version.")
+    changed_count: int = field("How many are a new version of a record, or bring back the values of an earlier one.")
     unchanged_count: int = field("How many the library had already.")
     skipped_count: int = field("How many records were not of the dates asked for.")
     problem_count: int = field("How many were left out as faulty.")
@@ -108,6 +110,17 @@ class ImportBatch(Node):
     @staticmethod
     async def problems(batch: Batch, info: Info, first: First = 20, after: After = None) -> ImportProblemConnection:
         return as_declared(await resolvers.problems(info.context, batch, first, after))
+
+
+@extends(Document)
+@strawberry.type
+class DocumentImports:
+    """The field of `Document` that says where a work came from."""
+
+    @resolver("The imports that brought it into the library, newest first. It is empty if the library lacks the work.")
+    @staticmethod
+    async def import_batches(work: strawberry.Parent[Record], info: Info) -> list[ImportBatch]:
+        return as_declared(await resolvers.of_document(info.context, work))
 
 
 @strawberry.type(description="A batch's place in a list.")
@@ -130,9 +143,15 @@ class ImportQueries:
     async def import_batch(self, info: Info, id: BatchId) -> ImportBatch | None:
         return as_declared(await _load(info, id))
 
-    @resolver("All import batches, newest first.")
-    async def import_batches(self, info: Info, first: First = 20, after: After = None) -> ImportBatchConnection:
-        return as_declared(await resolvers.batches(info.context, first, after))
+    @resolver("The import batches, newest first.")
+    async def import_batches(
+        self,
+        info: Info,
+        first: First = 20,
+        after: After = None,
+        status: Annotated[list[model.ImportStatus] | None, arg("List only batches in one of these states.")] = None,
+    ) -> ImportBatchConnection:
+        return as_declared(await resolvers.batches(info.context, first, after, status))
 
 
 @strawberry.type
@@ -158,6 +177,10 @@ class ImportMutations:
     @resolver("Go on with a failed or cancelled import from where it stopped. Any other is left as it is.")
     async def resume_import(self, info: Info, id: BatchId) -> ImportBatch:
         return as_declared(await resolvers.resume(info.context, id))
+
+    @resolver("Delete an import, and all that it alone brought. A running one is stopped. The result is its id.")
+    async def delete_import(self, info: Info, id: BatchId) -> strawberry.ID:
+        return strawberry.ID(await resolvers.delete(info.context, id))
 
 
 @strawberry.type

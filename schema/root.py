@@ -4,6 +4,7 @@ import strawberry
 from strawberry.schema.config import StrawberryConfig
 
 from florilegium.schema.chant import ChantQueries
+from florilegium.schema.corrections import CorrectionMutations
 from florilegium.schema.import_batch import ImportMutations, ImportQueries, ImportSubscriptions
 from florilegium.schema.importer import ImporterQueries
 from florilegium.schema.node import NodeQueries
@@ -30,7 +31,7 @@ class Query(
 
 
 @strawberry.type(description="Changes to the library. They need the import scope.")
-class Mutation(ImportMutations):
+class Mutation(CorrectionMutations, ImportMutations):
     pass
 
 

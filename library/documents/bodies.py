@@ -1,15 +1,20 @@
 """Encoding and decoding stored records, and removing the files and e-mail addresses that a caller may not see."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Iterator
+from hashlib import blake2b
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
 from sqlalchemy import ColumnElement, Connection, func, select
 
-from florilegium.library.bulk import among
 from florilegium.library.documents.tables import records, records_with_files
+from florilegium.model.matching.versions import given_id
 from florilegium.model.records import Record
+from florilegium.model.sources import LIBRARY
+
+_PAGE = 1_000
 
 decode = msgspec.json.Decoder(Record).decode
 
@@ -20,8 +25,8 @@ def encode(record: Record) -> bytes:
 
 def storable(record: Record) -> tuple[Record, bytes]:
     """Return the record without its per-search fields, such as the score, and its JSON."""
-    if record.score is not None or record.matched_by or record.originals:
-        record = replace(record, score=None, matched_by=None, originals=())
+    if record.score is not None or record.matched_by or record.originals or record.version:
+        record = replace(record, score=None, matched_by=None, originals=(), version=None)
     try:
         return record, encode(record)
     except UnicodeEncodeError:  # half a surrogate pair, which JSON input can spell
@@ -29,8 +34,17 @@ def storable(record: Record) -> tuple[Record, bytes]:
         return record, encode(record)
 
 
+def digest_of(source: str, record: Record, body: bytes) -> str:
+    """Identify the content of a `storable` record that is filed under `source`. Libraries store these digests."""
+    if source == LIBRARY and (given := given_id(record.source_id)) != record.source_id:
+        body = encode(replace(record, source_id=given))
+    return blake2b(source.encode() + body, digest_size=12).hexdigest()
+
+
 def without_files(record: Record) -> Record:
     """Remove the data of inline files. A record that has none is returned as the same object."""
+    if any(without_files(each) is not each for each in record.originals):
+        record = replace(record, originals=tuple(map(without_files, record.originals)))
     details = record.importer
     if details is None or all(file.data is None for file in details.files):
         return record
@@ -47,15 +61,29 @@ def without_emails(record: Record) -> Record:
     return replace(record, importer=replace(details, persons=persons))
 
 
-def whole_rows(connection: Connection, which: ColumnElement[bool]) -> list[tuple[int, int, str, Record]]:
-    """The id, work, stored name and whole Record of each row of `records` that is asked for."""
-    body = func.coalesce(records_with_files.c.body, records.c.body)
-    joined = records.outerjoin(records_with_files, records_with_files.c.id == records.c.id)
-    query = select(records.c.id, records.c.work_id, records.c.source_id, body).select_from(joined).where(which)
-    return [(key, work, name, decode(data)) for key, work, name, data in connection.execute(query).all()]
+class StoredRecord(NamedTuple):
+    """A row of `records`."""
+
+    key: int
+    source: str  # under which it is filed
+    work: int
+    decided_group: int | None
+    record: Record
 
 
-def members(connection: Connection, works: Collection[int]) -> list[tuple[int, int, Record]]:
-    """The id, work and Record, without files, of each record of these works."""
-    query = select(records.c.id, records.c.work_id, records.c.body).where(among(connection, records.c.work_id, works))
-    return [(key, work, decode(body)) for key, work, body in connection.execute(query).all()]
+def load_records(connection: Connection, which: ColumnElement[bool], *, files: bool = False) -> list[StoredRecord]:
+    """Load the rows of `records` that are asked for, with or without the data of their inline files."""
+    query = select(records.c.id, records.c.source, records.c.work_id, records.c.decided_group).where(which)
+    if files:
+        query = query.outerjoin(records_with_files, records_with_files.c.id == records.c.id)
+    body = func.coalesce(records_with_files.c.body, records.c.body) if files else records.c.body
+    rows = connection.execute(query.add_columns(body)).all()
+    return [StoredRecord(key, source, work, group, decode(data)) for key, source, work, group, data in rows]
+
+
+def all_records(connection: Connection, *, files: bool = False) -> Iterator[list[StoredRecord]]:
+    """Load all the records a page at a time, oldest first. The caller may write between pages."""
+    after, page = 0, select(records.c.id).order_by(records.c.id).limit(_PAGE)
+    while ids := connection.scalars(page.where(records.c.id > after)).all():
+        yield sorted(load_records(connection, records.c.id.between(ids[0], ids[-1]), files=files))
+        after = ids[-1]

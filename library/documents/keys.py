@@ -3,111 +3,170 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from hashlib import blake2b
+from typing import NamedTuple
 
 import msgspec
-from sqlalchemy import Connection, delete, select, text
+from sqlalchemy import Connection, Table, delete, text
 
-from florilegium.library.bulk import among, insert_rows
+from florilegium.library.bulk import delete_among, delete_pairs, insert_rows
 from florilegium.library.database import is_postgres
-from florilegium.library.documents.tables import blocking_keys, records
+from florilegium.library.documents import tables
+from florilegium.library.documents.bodies import all_records
 from florilegium.model import matching
-from florilegium.model.matching.keys import MAX_PARTIAL_BLOCK, PARTIAL_KEY_PREFIXES
+from florilegium.model.matching.keys import MAX_FULL_BLOCK, MAX_PARTIAL_BLOCK, PARTIAL_KEY_PREFIXES, finer_keys
 from florilegium.model.records import Record
 
 # The two lowest bits of a stored hash. Its block is the hash without the first.
 _PASSIVE = 1  # The record has a DOI, so this other key of it matters only beside a record that has none.
 _PARTIAL = 2
 
-_SIZE = f"(SELECT count(*) FROM (SELECT 1 FROM blocking_keys WHERE hash = {{}} LIMIT {MAX_PARTIAL_BLOCK + 1}) AS held)"
-_SIZES = f"value, {_SIZE.format('value')}, {_SIZE.format('value + 1')}"
+_FIRST = f"SELECT record_id FROM {{table}} WHERE hash = value + {{flag}} ORDER BY record_id LIMIT {MAX_FULL_BLOCK + 1}"
 # Not EXISTS, of which PostgreSQL may make a join that reads the whole table.
-_STORED = "(SELECT hash FROM blocking_keys WHERE hash >= value ORDER BY hash LIMIT 1) <= value + 1"
+_STORED = "(SELECT hash FROM {table} WHERE hash >= value ORDER BY hash LIMIT 1) <= value + 1"
 # One JSON value: row by row, the thread would wait for the GIL at every row.
-_SIZES_IN_SQLITE = text(f"SELECT json_group_array(json_array({_SIZES})) FROM json_each(:blocks) WHERE {_STORED}")
-_SIZES_IN_POSTGRES = text(
-    f"SELECT coalesce(json_agg(json_build_array({_SIZES})), '[]')::text "
-    f"FROM (SELECT value::bigint FROM json_array_elements_text(CAST(:blocks AS json))) AS asked WHERE {_STORED}"
+_IN_SQLITE = (
+    "SELECT json_group_array(json_array(value, json((SELECT json_group_array(record_id) FROM ({active}))), "
+    "json((SELECT json_group_array(record_id) FROM ({passive}))))) FROM json_each(:blocks) WHERE {stored}"
+)
+_IN_POSTGRES = (
+    "SELECT coalesce(json_agg(json_build_array(value, ARRAY({active}), ARRAY({passive}))), '[]')::text "
+    "FROM (SELECT value::bigint FROM json_array_elements_text(CAST(:blocks AS json))) AS asked WHERE {stored}"
 )
 
 
-def _block_of(key: str) -> int:
+class Holders(NamedTuple):
+    """The oldest stored records of a block: one more than MAX_FULL_BLOCK of each kind at most."""
+
+    active: list[int]
+    passive: list[int]
+
+
+_NO_HOLDERS = Holders([], [])
+
+
+def block_of(key: str) -> int:
     number = int.from_bytes(blake2b(key.encode(), digest_size=8).digest(), signed=True) & ~(_PASSIVE | _PARTIAL)
     return number | _PARTIAL if key.startswith(PARTIAL_KEY_PREFIXES) else number
 
 
 def hashes_of(record: Record) -> list[int]:
+    """Hash a record's blocking keys, in their order."""
     if record.sample:
         return []
     passive = _PASSIVE if record.doi else 0
-    return [_block_of(key) | (0 if key.startswith("doi:") else passive) for key in matching.blocking_keys(record)]
+    return [block_of(key) | (0 if key.startswith("doi:") else passive) for key in matching.blocking_keys(record)]
+
+
+def holders_of(connection: Connection, table: Table, blocks: Collection[int]) -> dict[int, Holders]:
+    """Look up blocks in a table of keys. Those that hold no record are left out."""
+    if not blocks:
+        return {}
+    active, passive = (_FIRST.format(table=table.name, flag=flag) for flag in (0, _PASSIVE))
+    template = _IN_POSTGRES if is_postgres(connection) else _IN_SQLITE
+    statement = text(template.format(active=active, passive=passive, stored=_STORED.format(table=table.name)))
+    found = connection.scalar(statement, {"blocks": msgspec.json.encode(sorted(blocks)).decode()})
+    return {block: Holders(*holders) for block, *holders in msgspec.json.decode(found)}
+
+
+class Keyed(NamedTuple):
+    """A record with the hashes of its blocking keys."""
+
+    record: Record
+    hashes: list[int]
 
 
 class Blocks:
     """The blocks (records that share a key) that one write touches, as they are before and after it.
 
-    Only blocks that can change a group are read, so a record's cost does not grow with keys that decide nothing.
+    Only blocks that can change a group are read, and of a crowded block only its oldest records and those that share a
+    finer key. So the cost of a record does not grow with the library.
     """
 
-    def __init__(
-        self, connection: Connection, added: Mapping[int, list[int]], removed: Mapping[int, list[int]]
-    ) -> None:
+    def __init__(self, connection: Connection, added: Mapping[int, Keyed], removed: Mapping[int, list[int]]) -> None:
         self._connection = connection
         self._added = added
-        self._gained = Counter(each for own in added.values() for each in own)
+        self._gained = Counter(each for keyed in added.values() for each in keyed.hashes)
         self._lost = Counter(each for own in removed.values() for each in own)
-        self._seen: set[int] = set()
-        self.oversized: set[int] = set()
+        self._holders: dict[int, Holders] = {}
         self._live: set[int] = set()  # as hashes, both of each block
-        if removed:
-            stale = among(connection, blocking_keys.c.record_id, removed).is_(True)
-            connection.execute(delete(blocking_keys).where(among(connection, blocking_keys.c.hash, self._lost), stale))
+        self._crowded: set[int] = set()  # likewise
+        delete_pairs(connection, tables.blocking_keys, [(each, key) for key, own in removed.items() for each in own])
+        delete_among(connection, tables.finer_keys.c.record_id, removed)
 
-    def touched(self) -> list[int]:
-        return [*self._gained, *self._lost]
-
-    def unseen(self, hashes: Iterable[int]) -> set[int]:
-        return {each & ~_PASSIVE for each in hashes} - self._seen
-
-    def works_in(self, blocks: set[int]) -> list[int]:
-        """The stored works that must be matched again with these blocks' records."""
-        self._seen |= blocks
-        stored = self._sizes(blocks)
-        live: list[int] = []
-        gained, lost = self._gained.get, self._lost.get
+    def resized(self) -> set[int]:
+        """Find the stored records of the blocks that this write makes oversized, or no longer oversized."""
+        blocks = {each & ~_PASSIVE for each in (*self._gained, *self._lost) if each & _PARTIAL}
+        self._look_up(blocks)
+        found: set[int] = set()
         for block in blocks:
-            other = block | _PASSIVE
-            active = stored.get(block, 0) + gained(block, 0)
-            after = active + stored.get(other, 0) + gained(other, 0)
-            if after < 2:
+            if (holders := self._holders[block]) is _NO_HOLDERS:
                 continue
-            if block & _PARTIAL and after > MAX_PARTIAL_BLOCK:
-                self.oversized.add(block)
-                before = after - gained(block, 0) - gained(other, 0) + lost(block, 0) + lost(other, 0)
-                if before > MAX_PARTIAL_BLOCK:
-                    continue
-            if active or lost(block):
-                live += (block, other)
-        self._live.update(live)
-        query = (
-            select(records.c.work_id)
-            .distinct()
-            .join_from(blocking_keys, records, records.c.id == blocking_keys.c.record_id)
-            .where(among(self._connection, blocking_keys.c.hash, sorted(live)))
-        )
-        return list(self._connection.scalars(query).all()) if live else []
+            before, after = (self._size(block, change) > MAX_PARTIAL_BLOCK for change in (self._lost, self._gained))
+            if before != after and (holders.active or block in self._gained or block in self._lost):
+                found.update(*holders)
+        return found
+
+    def neighbours(self, given: Collection[Keyed]) -> set[int]:
+        """Find the stored records that these records must be compared with."""
+        blocks = {each & ~_PASSIVE for keyed in given for each in keyed.hashes}
+        self._look_up(blocks)
+        found: set[int] = set()
+        for block in blocks:
+            holders, size = self._holders[block], self._size(block, self._gained)
+            if size < 2 or (block & _PARTIAL and size > MAX_PARTIAL_BLOCK):
+                continue
+            if size > MAX_FULL_BLOCK:
+                self._crowded.update((block, block | _PASSIVE))
+            if holders.active or block in self._gained:
+                self._live.update((block, block | _PASSIVE))
+                found.update(*holders)
+        live_and_crowded = self._live & self._crowded
+        finer = {each for keyed in given for each in _finer_blocks(keyed, live_and_crowded)}
+        for holders in holders_of(self._connection, tables.finer_keys, finer).values():
+            found.update(holders.active)
+        return found
 
     def is_oversized(self, key: str) -> bool:
-        return _block_of(key) in self.oversized
+        return self._size(block_of(key), self._gained) > MAX_PARTIAL_BLOCK
+
+    def was_oversized(self, key: str) -> bool:
+        return self._size(block_of(key), self._lost) > MAX_PARTIAL_BLOCK
 
     def are_isolated(self, hashes: Collection[int]) -> bool:
+        """Whether a record that was given to `neighbours` has none, stored or new."""
         return self._live.isdisjoint(hashes)
 
     def store(self) -> None:
-        rows = sorted([(each, key) for key, own in self._added.items() for each in own])
-        insert_rows(self._connection, blocking_keys, rows)
+        """Store the keys of the added records, which must have been given to `neighbours`."""
+        added = self._added.items()
+        rows = [(each, key) for key, keyed in added for each in keyed.hashes]
+        insert_rows(self._connection, tables.blocking_keys, sorted(rows))
+        rows = [(each, key) for key, keyed in added for each in _finer_blocks(keyed, self._crowded)]
+        insert_rows(self._connection, tables.finer_keys, sorted(rows))
 
-    def _sizes(self, blocks: set[int]) -> dict[int, int]:
-        """Count the records under each hash of these blocks, up to one more than MAX_PARTIAL_BLOCK."""
-        statement = _SIZES_IN_POSTGRES if is_postgres(self._connection) else _SIZES_IN_SQLITE
-        found = self._connection.scalar(statement, {"blocks": msgspec.json.encode(sorted(blocks)).decode()})
-        return {block + at: size for block, *sizes in msgspec.json.decode(found) for at, size in enumerate(sizes)}
+    def _look_up(self, blocks: set[int]) -> None:
+        new = blocks.difference(self._holders)
+        self._holders |= dict.fromkeys(new, _NO_HOLDERS)
+        self._holders |= holders_of(self._connection, tables.blocking_keys, new)
+
+    def _size(self, block: int, change: Mapping[int, int]) -> int:
+        active, passive = self._holders.get(block, _NO_HOLDERS)
+        return len(active) + len(passive) + change.get(block, 0) + change.get(block | _PASSIVE, 0)
+
+
+def rebuild_keys(connection: Connection) -> None:
+    """Compute the blocking keys of all records anew."""
+    for table in (tables.blocking_keys, tables.finer_keys):
+        connection.execute(delete(table))
+    for rows in all_records(connection):
+        added = {row.key: Keyed(row.record, hashes_of(row.record)) for row in rows}
+        blocks = Blocks(connection, added, {})
+        blocks.neighbours(added.values())
+        blocks.store()
+
+
+def _finer_blocks(keyed: Keyed, crowded: set[int]) -> Iterable[int]:
+    if crowded.isdisjoint(keyed.hashes):
+        return ()
+    keys = zip(matching.blocking_keys(keyed.record), keyed.hashes, strict=True)
+    return {block_of(finer) for key, each in keys if each in crowded for finer in finer_keys(key, keyed.record)}

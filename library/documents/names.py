@@ -2,10 +2,10 @@
 
 from hashlib import blake2b
 
-from florilegium.model.matching import cluster
+from florilegium.model.ids import decode_id
+from florilegium.model.matching.versions import given_id
 from florilegium.model.records import Record
 from florilegium.model.sources import LIBRARY
-from florilegium.model.text import words
 
 SAMPLES = "(samples)"  # where sample records are filed; no configured source can have this name
 
@@ -19,22 +19,21 @@ def stored_id(source_id: str) -> str:
     return "#" + blake2b(source_id.encode(errors="replace"), digest_size=20).hexdigest()
 
 
-def may_replace(new: Record, old: Record) -> bool:
-    """Whether a file's record may replace one that has its id. In doubt it may not, since nothing is lost that way."""
-    if new == old or (new.doi and new.doi == old.doi) or (new.pmid and new.pmid == old.pmid):
-        return True
-    facts = ("doi", "pmid", "year", "journal", "volume", "pages", "authors")
-    if new.title and words(new.title) == words(old.title or ""):
-        pairs = ((getattr(new, fact), getattr(old, fact)) for fact in facts)
-        if all(ours == theirs for ours, theirs in pairs if ours and theirs):
-            return True
-    return len(cluster([new, old])) == 1
+def with_suffix(source_id: str, digits: str) -> str:
+    """Make the id of a record whose own id belongs to another work. `given_id` removes the suffix again."""
+    return f"{given_id(source_id)}~{digits[:16]}"
 
 
 def work_name(named_by: Record) -> str:
     """Name a work after one of its records. The name of any other leads to it too, so ids survive merges."""
     source = SAMPLES if named_by.sample and named_by.source == LIBRARY else named_by.source
     return f"{source}:{stored_id(named_by.source_id)}"
+
+
+def name_in(document_id: str) -> str:
+    """Read the library's name for a work from a Document's id, which may be that of an importer's record."""
+    _, source, key = decode_id(document_id, "Document")
+    return key if source == LIBRARY else f"{source}:{key}"
 
 
 def records_named(name: str) -> list[tuple[str, str]]:

@@ -7,9 +7,9 @@ from msgspec.structs import replace
 from sqlalchemy import Connection, func, select
 
 from florilegium.library.bulk import among
-from florilegium.library.documents.bodies import decode, whole_rows, without_emails
+from florilegium.library.documents.bodies import decode, load_records, without_emails
 from florilegium.library.documents.names import records_named, work_name
-from florilegium.library.documents.tables import merged_works, records
+from florilegium.library.documents.tables import former_names, merged_works, records, versions
 from florilegium.model.documents import WantedParts
 from florilegium.model.matching import merge
 from florilegium.model.records import Record
@@ -27,8 +27,8 @@ def stored_works(connection: Connection, ids: Collection[int]) -> dict[int, Reco
 
 def _works_with_files(connection: Connection, ids: Collection[int]) -> dict[int, Record]:
     groups = defaultdict(list)
-    for _, work, _, record in whole_rows(connection, among(connection, records.c.work_id, ids)):
-        groups[work].append(record)
+    for row in load_records(connection, among(connection, records.c.work_id, ids), files=True):
+        groups[row.work].append(row.record)
     return {key: merge(group) for key, group in groups.items()}
 
 
@@ -42,8 +42,14 @@ def load_works(connection: Connection, ids: Sequence[int], wants: WantedParts) -
 
 
 def work_named(connection: Connection, name: str) -> int | None:
+    """Find the work that holds, or has taken in, the record of this name."""
+    by_former_name = former_names.join(versions, versions.c.id == former_names.c.version_id).join(
+        records, records.c.id == versions.c.record_id
+    )
     for source, source_id in records_named(name):
-        query = select(records.c.work_id).where(records.c.source == source, records.c.source_id == source_id)
-        if (work := connection.scalar(query)) is not None:
-            return int(work)
+        for names, rows in ((records, records), (former_names, by_former_name)):
+            query = select(records.c.work_id).select_from(rows)
+            work = connection.scalar(query.where(names.c.source == source, names.c.source_id == source_id))
+            if work is not None:
+                return int(work)
     return None

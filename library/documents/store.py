@@ -1,7 +1,7 @@
 """The library as a source of documents."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Select, distinct, func, select
 from sqlalchemy.exc import OperationalError
 
 from florilegium.library.database import Database
-from florilegium.library.documents import writing
+from florilegium.library.documents import corrections, writing
 from florilegium.library.documents.expressions import translate
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.names import SAMPLES
@@ -21,6 +21,7 @@ from florilegium.library.documents.samples import sample_papers
 from florilegium.library.documents.sqlite_index import SqliteIndex
 from florilegium.library.documents.tables import records, works
 from florilegium.library.documents.tokens import tokens_of
+from florilegium.library.documents.works import Prepared
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import SourceRejected
 from florilegium.model.query.rendering import render
@@ -84,13 +85,45 @@ class DocumentStore:
         return hits.records
 
     def store(
-        self, connection: Connection, records: Sequence[Record], prepared: writing.Prepared | None = None
+        self,
+        connection: Connection,
+        records: Sequence[Record],
+        prepared: Prepared | None = None,
+        batch: int = writing.NO_BATCH,
     ) -> list[writing.Stored]:
         """Store and merge records inside the caller's `db.write`, and tell what became of each, in their order.
 
-        A record replaces the one with its `source` and `source_id`. About 1,000 at a time is fastest.
+        A record becomes the latest version of the one with its `source` and `source_id`. About 1,000 at a time is
+        fastest.
         """
-        return writing.store(connection, self._index, records, None, prepared)
+        return writing.store(connection, self._index, records, batch, prepared)
+
+    def remove_batch(self, connection: Connection, batch: int) -> None:
+        """Take back all that a batch said, inside the caller's `db.write`."""
+        writing.remove_batch(connection, self._index, batch)
+        self._filled = False
+
+    async def split(self, document_id: str, record_ids: Collection[str], wants: WantedParts) -> list[Record]:
+        """Make some of a document's records a work of their own. Return that work, and then the rest."""
+
+        def work(connection: Connection) -> list[Record]:
+            return load_works(connection, corrections.split(connection, self._index, document_id, record_ids), wants)
+
+        return await self._db.write(work)
+
+    async def join(self, document_ids: Collection[str], wants: WantedParts) -> Record:
+        """Make several documents one work, and return it."""
+
+        def work(connection: Connection) -> Record:
+            return load_works(connection, [corrections.join(connection, self._index, document_ids)], wants)[0]
+
+        return await self._db.write(work)
+
+    def rematch(self, connection: Connection) -> tuple[int, int]:
+        """Group all records by the present rules, inside the caller's `db.write`. Count the works before and after."""
+        before = self.count_works(connection)
+        corrections.rematch(connection, self._index)
+        return before, self.count_works(connection)
 
     def works_of(
         self, connection: Connection, keys: Select[Any], *, after: int = 0, limit: int, wants: WantedParts
@@ -118,9 +151,9 @@ class DocumentStore:
 
         def change(connection: Connection) -> None:
             if on:
-                writing.store(connection, self._index, sample_papers(), SAMPLES)
+                writing.store(connection, self._index, sample_papers(), stored_source=SAMPLES)
             else:
-                writing.remove_unmerged(connection, self._index, SAMPLES)
+                writing.remove_source(connection, self._index, SAMPLES)
 
         if await self._db.read(present) != on:
             await self._db.write(change)

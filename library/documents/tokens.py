@@ -15,6 +15,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from florilegium.model.authors import keys_of
+from florilegium.model.matching.versions import current_records
 from florilegium.model.records import Person, Record
 from florilegium.model.text import stem, words
 
@@ -96,8 +97,9 @@ def _within(size: int, tokens: str) -> str:
 
 def tokens_of(work: Record) -> Tokens:
     marks = [ALL, *(year_marks(work.year) if work.year is not None else ())]
+    current = current_records(work)
     for scheme in ("doi", "pmid"):
-        marks += sorted({identifier_mark(scheme, value) for one in work.records if (value := getattr(one, scheme))})
+        marks += sorted({identifier_mark(scheme, value) for one in current if (value := getattr(one, scheme))})
     return Tokens(
         title=_within(10_000, _prose(work.title)),
         journal=_within(2_000, _prose(work.journal)),

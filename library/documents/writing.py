@@ -1,41 +1,25 @@
-"""Storing records, and keeping the works and the search index consistent with them."""
+"""Storing what a batch says of records, and taking it back."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Sequence
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
-from sqlalchemy import Connection, bindparam, delete, func, select, update
+from sqlalchemy import ColumnElement, Connection, Select, select
 
-from florilegium.formats.identity import content_id
-from florilegium.library.bulk import among, insert_rows
-from florilegium.library.documents.bodies import encode, storable, whole_rows, without_files
-from florilegium.library.documents.grouping import Member, regroup
+from florilegium.library.bulk import among, delete_among, delete_pairs, insert_rows
+from florilegium.library.counters import take_numbers
+from florilegium.library.documents.bodies import digest_of, storable
 from florilegium.library.documents.index import Index
-from florilegium.library.documents.keys import hashes_of
-from florilegium.library.documents.names import may_replace, stored_id
-from florilegium.library.documents.tables import merged_works, records, records_with_files, works
-from florilegium.library.documents.tokens import LAST_YEAR, Tokens, tokens_of
-from florilegium.model.matching import merge
+from florilegium.library.documents.revising import Draft, RecordVersion, revise
+from florilegium.library.documents.tables import batch_versions, former_names, records, versions
+from florilegium.library.documents.works import Prepared, write_records
 from florilegium.model.records import Record
-from florilegium.model.sources import LIBRARY
 
-_UNDATED = 2**31 - 1  # last in both orders
+NO_BATCH = 0  # stands for the batch of records that no import brought, such as the samples
 
-_Name = tuple[str, str]
-
-
-class PreparedRecord(NamedTuple):
-    """A record with its blocking keys and index tokens, computed before the write transaction."""
-
-    record: Record  # kept alive, so that no other object gets its `id()`
-    hashes: list[int]
-    tokens: Tokens
-
-
-Prepared = Mapping[int, PreparedRecord]  # by `id()` of the record
+_REMOVED_AT_ONCE = 2_000
 
 
 class Change(Enum):
@@ -44,163 +28,136 @@ class Change(Enum):
     ADDED = "ADDED"
     CHANGED = "CHANGED"
     UNCHANGED = "UNCHANGED"
+    REPEATED = "REPEATED"  # the same batch has given it before
 
 
 class Stored(NamedTuple):
     """The outcome of storing one record."""
 
-    key: int  # `records.id`, which stays the same for one (source, source_id)
+    key: int  # `records.id`
     change: Change
 
 
-class _Entry(NamedTuple):
-    name: _Name
-    record: Record
-    body: bytes
-    precomputed: PreparedRecord | None
+class _Known(NamedTuple):
+    """A version that is stored already."""
 
-
-def _entry(record: Record, stored_source: str | None, precomputed: PreparedRecord | None) -> _Entry:
-    record, body = storable(record)
-    return _Entry((stored_source or record.source, stored_id(record.source_id)), record, body, precomputed)
-
-
-def _look_up(connection: Connection, names: Iterable[_Name]) -> dict[_Name, Member]:
-    by_source = defaultdict(set)
-    for source, source_id in names:
-        by_source[source].add(source_id)
-    return {
-        (source, source_id): Member(key, work, record)
-        for source, ids in by_source.items()
-        for key, work, source_id, record in whole_rows(
-            connection, (records.c.source == source) & among(connection, records.c.source_id, ids)
-        )
-    }
-
-
-def _rename_collisions(entries: list[_Entry], held: dict[_Name, Member]) -> list[_Name]:
-    """Rename each record whose id, such as 1, a file has already given to another work. Return the new names."""
-    owners = {name: member.record for name, member in held.items()}
-    renamed = []
-    for at, (name, record, _, precomputed) in enumerate(entries):
-        if name[0] == LIBRARY and not may_replace(record, owners.setdefault(name, record)):
-            entries[at] = _entry(
-                replace(record, source_id=f"{record.source_id}~{content_id(record)}"), None, precomputed
-            )
-            renamed.append(entries[at].name)
-    return renamed
-
-
-def prepare(given: Iterable[Record]) -> Prepared:
-    """The part of storing that needs no database, for a thread that runs ahead of the one that writes."""
-    prepared = {}
-    for record in given:
-        with suppress(UnicodeEncodeError):  # `storable` repairs it later
-            prepared[id(record)] = PreparedRecord(record, hashes_of(record), tokens_of(record))
-    return prepared
+    id: int
+    record: int
+    has_siblings: bool  # its record has other versions
+    in_batch: bool
 
 
 def store(
     connection: Connection,
     index: Index,
     given: Sequence[Record],
-    stored_source: str | None,
+    batch: int = NO_BATCH,
     prepared: Prepared | None = None,
+    stored_source: str | None = None,
 ) -> list[Stored]:
-    entries = [_entry(record, stored_source, prepared.get(id(record)) if prepared else None) for record in given]
-    held = _look_up(connection, (entry.name for entry in entries))
-    held |= _look_up(connection, _rename_collisions(entries, held))
+    """Store each record as the latest version under its source and id, and say what became of it."""
+    described = []
+    for sequence, each in zip(take_numbers(connection, "records", len(given)), given, strict=True):
+        record, body = storable(each)
+        source = stored_source or record.source
+        described.append(RecordVersion(sequence, source, digest_of(source, record, body), record, sequence))
+    known = _known_versions(connection, [version.digest for version in described], batch)
+    distinct: dict[str, RecordVersion] = {}
+    for version in described:
+        distinct.setdefault(version.digest, version).sequence = version.sequence
 
-    last = {entry.name: entry for entry in entries}
-    next_key = (connection.scalar(select(func.max(records.c.id))) or 0) + 1
-    outcomes: dict[_Name, Stored] = {}
-    for name, entry in last.items():
-        if name in held:
-            same = encode(held[name].record) == entry.body
-            outcomes[name] = Stored(held[name].key, Change.UNCHANGED if same else Change.CHANGED)
-        else:
-            outcomes[name] = Stored(next_key, Change.ADDED)
-            next_key += 1
-    changed = {key: last[name] for name, (key, change) in outcomes.items() if change is not Change.UNCHANGED}
-    if changed:
-        former = {each.key: each for each in held.values() if each.key in changed}
-        _write(connection, index, changed, former)
+    delete_pairs(connection, batch_versions, [(batch, each.id) for each in known.values() if each.in_batch])
+    links = [(batch, known.get(digest, each).id, each.sequence) for digest, each in distinct.items()]
+    insert_rows(connection, batch_versions, sorted(links))
+    new = [version for digest, version in distinct.items() if digest not in known]
+    revised = revise(connection, new, {each.record for each in known.values() if each.has_siblings})
+    write_records(connection, index, revised, prepared)
 
+    outcomes = {digest: Stored(each.record, Change.UNCHANGED) for digest, each in known.items()}
+    restored = _restored(connection, revised.drafts, batch)
+    for draft in revised.drafts:
+        first = min(version.id for version in draft.versions)
+        for version in draft.versions:
+            if version.owner is None:
+                change = Change.ADDED if version.id == first else Change.CHANGED
+            else:
+                change = Change.CHANGED if version.id in restored else Change.UNCHANGED
+            outcomes[version.digest] = Stored(draft.key, change)
+    repeat = Change.UNCHANGED if batch == NO_BATCH else Change.REPEATED
     results = []
-    for entry in entries:
-        results.append(outcomes[entry.name])
-        outcomes[entry.name] = Stored(results[-1].key, Change.UNCHANGED)  # a name given twice is one change
+    for version in described:
+        outcome, digest = outcomes[version.digest], version.digest
+        repeated = distinct[digest] is not version or (batch != NO_BATCH and digest in known and known[digest].in_batch)
+        results.append(Stored(outcome.key, repeat) if repeated else outcome)
     return results
 
 
-def _write(connection: Connection, index: Index, entries: dict[int, _Entry], former: dict[int, Member]) -> None:
-    fresh = {
-        key: Member(key, former[key].work if key in former else None, without_files(entry.record))
-        for key, entry in entries.items()
-    }
-    hashes = {
-        key: entry.precomputed.hashes if entry.precomputed else hashes_of(entry.record)
-        for key, entry in entries.items()
-    }
-    groups = regroup(connection, fresh, hashes, {key: member.record for key, member in former.items()})
-    by_id = {min(member.key for member in group): group for group in groups}
-
-    added, rewritten, moved, with_files = [], [], [], []
-    for work, group in by_id.items():
-        for key, old_work, record in group:
-            if key not in entries:
-                if old_work != work:
-                    moved.append({"key": key, "work_id": work})
-                continue
-            name, whole, body, _ = entries[key]
-            if record is not whole:
-                with_files.append((key, body))
-                body = encode(record)
-            if old_work is None:
-                added.append((key, *name, work, body))
-            else:
-                rewritten.append({"key": key, "work_id": work, "body": body})
-    if former:
-        connection.execute(delete(records_with_files).where(among(connection, records_with_files.c.id, former)))
-    for changes in (rewritten, moved):
-        if changes:
-            connection.execute(update(records).where(records.c.id == bindparam("key")), changes)
-    insert_rows(connection, records, sorted(added))
-    insert_rows(connection, records_with_files, with_files)
-
-    _drop_works(connection, index, {member.work for group in groups for member in group if member.work is not None})
-    made = {work: merge([member.record for member in by_id[work]]) for work in sorted(by_id)}
-    insert_rows(connection, works, [(key, *_sort_keys(work)) for key, work in made.items()])
-    insert_rows(connection, merged_works, [(key, encode(work)) for key, work in made.items() if work.originals])
-    known = {
-        key: entry.precomputed.tokens
-        for key, entry in entries.items()
-        if entry.precomputed and len(by_id.get(key, ())) == 1
-    }
-    index.add(connection, [(key, known.get(key) or tokens_of(work)) for key, work in made.items()])
+def _any(query: Select[Any]) -> ColumnElement[bool]:
+    """Whether a query has a row. For EXISTS, PostgreSQL may read the whole table."""
+    return query.limit(1).scalar_subquery().is_not(None)
 
 
-def _sort_keys(work: Record) -> tuple[int, int]:
-    """A work's keys for sorting newest first and oldest first."""
-    if work.year is None:
-        return _UNDATED, _UNDATED
-    year, *rest = (work.date or "").split("-")
-    digits = "".join(part[:2] for part in rest[:2]).ljust(4, "0")
-    day = min(max(work.year, 0), LAST_YEAR) * 10_000
-    if year == str(work.year) and digits.isdecimal():
-        day += int(digits)
-    return -day, day
+def _has_siblings() -> ColumnElement[bool]:
+    other = versions.alias()
+    return _any(select(other.c.id).where(other.c.record_id == versions.c.record_id, other.c.id != versions.c.id))
 
 
-def _drop_works(connection: Connection, index: Index, ids: Collection[int]) -> None:
-    if ids:
-        index.remove(connection, ids)
-        for table in (works, merged_works):
-            connection.execute(delete(table).where(among(connection, table.c.id, ids)))
+def _known_versions(connection: Connection, digests: Collection[str], batch: int) -> dict[str, _Known]:
+    in_batch = select(batch_versions.c.version_id).where(
+        batch_versions.c.batch_id == batch, batch_versions.c.version_id == versions.c.id
+    )
+    query = select(versions.c.digest, versions.c.id, versions.c.record_id, _has_siblings(), _any(in_batch))
+    rows = connection.execute(query.where(among(connection, versions.c.digest, digests))).all()
+    return {digest: _Known(*rest) for digest, *rest in rows}
 
 
-def remove_unmerged(connection: Connection, index: Index, stored_source: str) -> None:
-    """Remove records that have no blocking keys and no files, as samples have none."""
-    gone = connection.scalars(select(records.c.id).where(records.c.source == stored_source)).all()
-    _drop_works(connection, index, gone)
-    connection.execute(delete(records).where(records.c.source == stored_source))
+def _restored(connection: Connection, drafts: Sequence[Draft], batch: int) -> set[int]:
+    """Find the stored versions that change their record's values by being given again.
+
+    Two versions that came in one batch are left out, since importing that file again ends as it began.
+    """
+    displaced = {}
+    for draft in drafts:
+        newest, former = draft.versions[0], draft.former and draft.former.record
+        if newest.owner is None or not former or not former.version or _values(former) == _values(draft.record):
+            continue
+        digest = former.version.digest
+        displaced[newest.id] = next((each.id for each in draft.versions if each.digest == digest), newest.id)
+    if not displaced:
+        return set()
+    batches = defaultdict(set)
+    wanted = among(connection, batch_versions.c.version_id, [*displaced, *displaced.values()])
+    for key, version, _ in connection.execute(select(batch_versions).where(wanted)).all():
+        if key not in (batch, NO_BATCH):
+            batches[version].add(key)
+    return {version for version, other in displaced.items() if batches[version].isdisjoint(batches[other])}
+
+
+def _values(record: Record) -> Record:
+    return replace(record, originals=(), version=None)
+
+
+def remove_batch(connection: Connection, index: Index, batch: int) -> None:
+    """Take back all that a batch said. Versions that no other batch gave are removed, and then records without any."""
+    given = select(batch_versions.c.version_id).where(batch_versions.c.batch_id == batch)
+    newest_first = given.order_by(batch_versions.c.version_id.desc()).limit(_REMOVED_AT_ONCE)
+    while ids := connection.scalars(newest_first).all():
+        _withdraw(connection, index, batch, ids)
+
+
+def remove_source(connection: Connection, index: Index, stored_source: str) -> None:
+    """Remove the records that are filed under a source and that no batch brought."""
+    query = select(versions.c.id).join(records, records.c.id == versions.c.record_id)
+    _withdraw(connection, index, NO_BATCH, connection.scalars(query.where(records.c.source == stored_source)).all())
+
+
+def _withdraw(connection: Connection, index: Index, batch: int, ids: Collection[int]) -> None:
+    delete_pairs(connection, batch_versions, [(batch, each) for each in ids])
+    still_given = select(batch_versions.c.batch_id).where(batch_versions.c.version_id == versions.c.id)
+    query = select(versions.c.id, versions.c.record_id, _any(still_given), _has_siblings())
+    rows = connection.execute(query.where(among(connection, versions.c.id, ids))).all()
+    gone = [key for key, _, kept, _ in rows if not kept]
+    delete_among(connection, versions.c.id, gone)
+    delete_among(connection, former_names.c.version_id, gone)
+    touched = {record for _, record, kept, siblings in rows if siblings or not kept}
+    write_records(connection, index, revise(connection, [], touched))

@@ -1,25 +1,28 @@
-"""Starting, steering, reading and following import batches, from any process."""
+"""Starting, cancelling, deleting, reading and following import batches, from any process."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Callable, Container
+from collections.abc import AsyncGenerator, Callable, Collection, Container, Sequence
 from contextlib import suppress
 from typing import Any
 
 import msgspec
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, Select, func, select, true
 
+from florilegium.library.bulk import among
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
+from florilegium.library.documents.holdings import batches_of
+from florilegium.library.documents.tables import batch_versions, versions
 from florilegium.library.imports import rows
-from florilegium.library.imports.runner import Runner, missing
-from florilegium.library.imports.tables import batch_records, batches, problems
+from florilegium.library.imports.runner import Runner, missing_importer
+from florilegium.library.imports.tables import batches, problems
 from florilegium.model.documents import WantedParts
 from florilegium.model.errors import BadInput, NotFound, SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportProblem, ImportRequest, ImportStatus
 from florilegium.model.records import Record
 from florilegium.model.sources import Sources
 
-_FOLLOW_SECONDS = 0.25
+_POLL_SECONDS = 0.25
 
 
 def _existing(batch: ImportBatch | None) -> ImportBatch:
@@ -29,10 +32,13 @@ def _existing(batch: ImportBatch | None) -> ImportBatch:
 
 
 def _records_of(key: int) -> Select[Any]:
-    return select(batch_records.c.record_id).where(batch_records.c.batch_id == key)
+    query = select(versions.c.record_id).join(batch_versions, batch_versions.c.version_id == versions.c.id)
+    return query.where(batch_versions.c.batch_id == key)
 
 
 class Imports:
+    """The library's import batches."""
+
     def __init__(self, db: Database, documents: DocumentStore) -> None:
         self._db = db
         self._documents = documents
@@ -42,16 +48,16 @@ class Imports:
     async def start(self, sources: Sources) -> None:
         """Begin background work, in a process that serves."""
         importers = {source.name: source.roles.importer for source in sources if source.roles.importer}
-        self._runner = Runner(self._db, self._documents, importers, self._changed)
+        self._runner = Runner(self._db, self._documents, importers, self._notify)
 
     async def close(self) -> None:
-        """Hand back the batches that this process is running."""
+        """Stop this process's runs, and queue their batches for another."""
         if self._runner is not None:
             await self._runner.close()
 
     async def queue(self, importer: str, request: ImportRequest) -> ImportBatch:
-        values = {"importer": importer, "request": msgspec.json.encode(request), "message": self._waiting()}
-        return await self._steer(lambda connection: rows.create(connection, ImportStatus.QUEUED, **values))
+        values = {"importer": importer, "request": msgspec.json.encode(request), "message": self._queued_message()}
+        return await self._write_and_notify(lambda connection: rows.create(connection, ImportStatus.QUEUED, **values))
 
     async def cancel(self, key: int) -> ImportBatch:
         def cancel(connection: Connection) -> ImportBatch:
@@ -59,7 +65,7 @@ class Imports:
             message = "It was cancelled." if batch.importer else f"It was cancelled. {rows.RUN_AGAIN}"
             return batch if batch.done else rows.change(connection, key, ImportStatus.CANCELLED, message)
 
-        batch = await self._steer(cancel)
+        batch = await self._write_and_notify(cancel)
         if self._runner is not None:
             self._runner.stop(key)
         return batch
@@ -72,21 +78,57 @@ class Imports:
             if batch.importer is None:
                 raise BadInput(f"This batch is of a file, which the server does not have. {rows.RUN_AGAIN}")
             if batch.importer not in importers:
-                raise BadInput(missing(batch.importer))
-            return rows.change(connection, key, ImportStatus.QUEUED, self._waiting())
+                raise BadInput(missing_importer(batch.importer))
+            return rows.change(connection, key, ImportStatus.QUEUED, self._queued_message())
 
-        return await self._steer(resume)
+        return await self._write_and_notify(resume)
+
+    async def delete(self, key: int) -> ImportBatch:
+        """Delete a batch and all that it alone brought, in one transaction. Return the batch as it was.
+
+        A run that holds the batch loses its lease with the row, and so stores nothing more.
+        """
+
+        def delete(connection: Connection) -> ImportBatch:
+            batch = _existing(rows.find(connection, key))
+            self._remove_contents(connection, key)
+            rows.remove(connection, key)
+            return batch
+
+        batch = await self._write_and_notify(delete)
+        if self._runner is not None:
+            self._runner.stop(key)
+        return batch
+
+    def _remove_contents(self, connection: Connection, key: int) -> None:
+        """Take back what a batch put into each of the library's stores."""
+        self._documents.remove_batch(connection, key)
 
     async def get(self, key: int) -> ImportBatch | None:
         return await self._db.read(lambda connection: rows.find(connection, key))
 
-    async def newest(self, before: int | None, limit: int) -> tuple[list[ImportBatch], int]:
-        """The batches older than the one with the key `before`, and the number of all."""
+    async def newest(
+        self, before: int | None, limit: int, statuses: Collection[ImportStatus] | None = None
+    ) -> tuple[list[ImportBatch], int]:
+        """List the batches older than the one with the key `before`, and count all. `statuses` narrows both."""
 
         def read(connection: Connection) -> tuple[list[ImportBatch], int]:
-            query = rows.selection(connection).order_by(batches.c.id.desc()).limit(limit)
+            wanted = true() if statuses is None else rows.has_status(connection, statuses)
+            query = rows.selection(connection).where(wanted).order_by(batches.c.id.desc()).limit(limit)
             found = connection.execute(query if before is None else query.where(batches.c.id < before)).all()
-            return list(map(rows.batch_of, found)), connection.scalar(select(func.count()).select_from(batches)) or 0
+            total = connection.scalar(select(func.count()).select_from(batches).where(wanted))
+            return list(map(rows.batch_of, found)), total or 0
+
+        return await self._db.read(read)
+
+    async def of_documents(self, documents: Sequence[Record]) -> list[list[ImportBatch]]:
+        """For each document, list the batches that brought it into the library, newest first."""
+
+        def read(connection: Connection) -> list[list[ImportBatch]]:
+            keys = batches_of(connection, documents)
+            query = rows.selection(connection).where(among(connection, batches.c.id, set[int]().union(*keys)))
+            found = {row.id: rows.batch_of(row) for row in connection.execute(query).all()}
+            return [[found[key] for key in sorted(own, reverse=True) if key in found] for own in keys]
 
         return await self._db.read(read)
 
@@ -98,7 +140,7 @@ class Imports:
     async def works(
         self, key: int, after: int, limit: int, wants: WantedParts, *, count: bool
     ) -> tuple[list[tuple[int, Record]], int | None]:
-        """The works that hold the batch's records, each with the `after` that continues past it, and their number."""
+        """List the works that hold the batch's records, each with the `after` that continues past it. Count them."""
 
         def read(connection: Connection) -> tuple[list[tuple[int, Record]], int | None]:
             found = self._documents.works_of(connection, _records_of(key), after=after, limit=limit, wants=wants)
@@ -107,30 +149,30 @@ class Imports:
         return await self._db.read(read)
 
     async def follow(self, key: int) -> AsyncGenerator[ImportBatch]:
-        """The batch now, then each new state of it, up to the last. Another process's writes are found by looking."""
+        """Yield the batch now, then each new state of it, up to the last. Other processes' writes are polled for."""
         change = self._change
-        told = batch = _existing(await self.get(key))
-        yield told
-        while not told.done:
+        last = batch = _existing(await self.get(key))
+        yield last
+        while not last.done:
             with suppress(TimeoutError):
-                async with asyncio.timeout(_FOLLOW_SECONDS):
+                async with asyncio.timeout(_POLL_SECONDS):
                     await change.wait()
             change = self._change
             with suppress(SourceUnavailable):
-                batch = _existing(await self.get(key))
-            if batch != told:
-                yield (told := batch)
+                batch = await self.get(key) or rows.as_deleted(last)
+            if batch != last:
+                yield (last := batch)
 
-    async def _steer(self, work: Callable[[Connection], ImportBatch]) -> ImportBatch:
+    async def _write_and_notify(self, work: Callable[[Connection], ImportBatch]) -> ImportBatch:
         batch = await self._db.write(work)
-        self._changed()
+        self._notify()
         if self._runner is not None:
             self._runner.wake()
         return batch
 
-    def _waiting(self) -> str | None:
+    def _queued_message(self) -> str | None:
         return None if self._runner else "It waits for `florilegium serve`, which runs imports."
 
-    def _changed(self) -> None:
+    def _notify(self) -> None:
         self._change.set()
         self._change = asyncio.Event()

@@ -12,8 +12,8 @@ from florilegium.formats import Reading
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
 from florilegium.library.imports import rows
-from florilegium.library.imports.ahead import PageReader
 from florilegium.library.imports.lease import RENEWAL_SECONDS, Lease, LeaseLost
+from florilegium.library.imports.page_reader import PageReader
 from florilegium.library.imports.pages import store_page
 from florilegium.library.imports.tables import batches
 from florilegium.model.errors import FlorilegiumError
@@ -32,7 +32,7 @@ def _fingerprint(path: Path, reading: Reading, encoding: str | None) -> str | No
 
 
 def _unfinished(connection: Connection, fingerprint: str | None) -> dict[int, float | None]:
-    """The file's unfinished batches, each with the end of its lease if that is still to come."""
+    """Find the file's unfinished batches, each with the end of its lease if that is still to come."""
     held = batches.c.leased_until > rows.now(connection)
     query = select(batches.c.id, batches.c.leased_until, held).where(
         batches.c.fingerprint == (fingerprint or ""), batches.c.status != ImportStatus.FINISHED.value
@@ -41,7 +41,7 @@ def _unfinished(connection: Connection, fingerprint: str | None) -> dict[int, fl
 
 
 class FileImport:
-    """`progress` is told the batch and the bytes read, after each page."""
+    """The import of reference files. After each page, `progress` is called with the batch and the bytes read."""
 
     def __init__(self, db: Database, documents: DocumentStore, progress: Callable[[ImportBatch, int], None]) -> None:
         self._db = db
@@ -49,14 +49,14 @@ class FileImport:
         self._progress = progress
 
     async def run(self, path: Path, reading: Reading, encoding: str | None) -> ImportBatch:
-        """The batch as it ended: finished, or cancelled from elsewhere."""
+        """Import a file, and return the batch as it ended: finished, or cancelled or deleted from elsewhere."""
         fingerprint = await asyncio.to_thread(_fingerprint, path, reading, encoding)
         lease, batch = await self._begin(path, reading, fingerprint)
         try:
             with closing(PageReader(reading)) as reader:
                 return await lease.during(self._read(lease, batch, reader))
         except LeaseLost:
-            return await self._db.read(lambda connection: rows.load(connection, lease.key))
+            return await self._db.read(lambda connection: rows.find(connection, lease.key)) or rows.as_deleted(batch)
         except asyncio.CancelledError:
             await lease.give_up(ImportStatus.CANCELLED, f"The command was interrupted. {rows.RUN_AGAIN}")
             raise
@@ -74,7 +74,7 @@ class FileImport:
             found = _unfinished(connection, fingerprint)
             key = max((key for key, until in found.items() if until in (None, before.get(key))), default=None)
             if key is None:
-                # The name alone: clients see it, and the folders of this machine are not their business.
+                # Clients see this name, so the folder is left out.
                 facts = {"file_name": rows.printable(path.name), "file_format": reading.format.value}
                 key = rows.create(connection, ImportStatus.QUEUED, fingerprint=fingerprint, **facts).key
             lease = Lease(self._db, key, LEASE_SECONDS, lambda: None)
@@ -91,7 +91,7 @@ class FileImport:
         asked = PAGE // 4  # nothing is written while the first page is read
         page, prepared = await asyncio.to_thread(reader.read, asked, True)
         if len(page) == asked:
-            reader.move_out()
+            reader.start_process()
         while not batch.done:
             mostly_new = 2 * batch.unchanged_count <= batch.read_count  # or else tokens would be made in vain
             whole, asked = ImportPage(page, "" if len(page) == asked else None), min(2 * asked, PAGE)

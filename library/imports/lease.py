@@ -20,11 +20,14 @@ RENEWAL_SECONDS = 1.0
 
 
 class LeaseLost(Exception):
-    """The batch was cancelled, or another run has taken it over."""
+    """The batch was cancelled or deleted, or another run has taken it over."""
 
 
 class Lease:
-    """Time decides only when another may take over. The token, checked inside each write, decides whose counts."""
+    """A run's exclusive right to write to a batch.
+
+    Its expiry decides only when another run may take over. Its token, checked in each write, decides who may write.
+    """
 
     def __init__(self, db: Database, key: int, seconds: float, changed: Callable[[], None]) -> None:
         self.key = key
@@ -54,7 +57,7 @@ class Lease:
         return await self.write(lambda connection: rows.change(connection, self.key, status, message))
 
     async def give_up(self, status: ImportStatus, message: str) -> None:
-        """If the database is away, the lease runs out by itself."""
+        """Release the batch with this status. If the database is unavailable, the lease expires by itself."""
         with suppress(LeaseLost, SourceUnavailable):
             await self.mark(status, message)
 

@@ -4,15 +4,15 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 
-from sqlalchemy import Connection, delete, select
+from sqlalchemy import Connection, delete
 from sqlalchemy.exc import InterfaceError, OperationalError
 
-from florilegium.library.bulk import among, insert_rows
+from florilegium.library.bulk import insert_rows
 from florilegium.library.documents import Change, DocumentStore
-from florilegium.library.documents.writing import Prepared
+from florilegium.library.documents.works import Prepared
 from florilegium.library.imports import rows
 from florilegium.library.imports.lease import Lease, LeaseLost
-from florilegium.library.imports.tables import batch_records, problems
+from florilegium.library.imports.tables import problems
 from florilegium.model.errors import SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportPage, ImportStatus, Reject
 from florilegium.model.limits import LARGEST_INT
@@ -26,26 +26,28 @@ async def store_page(
 ) -> ImportBatch:
     try:
         return await lease.write(
-            lambda connection: _Writer(connection, documents, lease.key, cap, prepared).write(page)
+            lambda connection: _PageWriter(connection, documents, lease.key, cap, prepared).write(page)
         )
     except (LeaseLost, SourceUnavailable):
         raise
     except Exception:
-        # One record that the store chokes on must not keep the others out.
+        # One record that cannot be stored must not keep the others out.
         return await lease.write(
-            lambda connection: _Writer(connection, documents, lease.key, cap).write(page, singly=True)
+            lambda connection: _PageWriter(connection, documents, lease.key, cap).write(page, singly=True)
         )
 
 
 def rewind(connection: Connection, key: int) -> ImportBatch:
-    """Back to the first page. Records stay linked, so meeting them again counts nothing; problems are met anew."""
+    """Reset a batch to its first page. Its records stay and are not counted twice; its problems are cleared."""
     connection.execute(delete(problems).where(problems.c.batch_id == key))
     return rows.change(
         connection, key, ImportStatus.WORKING, cursor=None, read_count=0, skipped_count=0, problem_count=0
     )
 
 
-class _Writer:
+class _PageWriter:
+    """The writing of one page, inside a transaction."""
+
     def __init__(
         self,
         connection: Connection,
@@ -68,9 +70,9 @@ class _Writer:
 
     def write(self, page: ImportPage, *, singly: bool = False) -> ImportBatch:
         batch, taken = self._batch, 0
-        while taken < len(page.items) and (room := self._room()) != 0:
-            part = page.items[taken : taken + (1 if singly else room or len(page.items))]
-            records = self._sift(part, batch.read_count + taken + 1)
+        while taken < len(page.items) and (remaining := self._remaining()) != 0:
+            part = page.items[taken : taken + (1 if singly else remaining or len(page.items))]
+            records = self._usable_records(part, batch.read_count + taken + 1)
             taken += len(part)
             if records and singly:
                 self._store_alone(records[0], batch.read_count + taken)
@@ -79,8 +81,8 @@ class _Writer:
         insert_rows(self._connection, problems, self._problems)
 
         read, skipped = batch.read_count + taken, batch.skipped_count + self._skipped
-        rest = any(not isinstance(item, Record) or self._wants(item) for item in page.items[taken:])
-        capped = self._room() == 0 and (rest or page.next is not None or page.fault is not None)
+        rest = any(not isinstance(item, Record) or self._is_wanted(item) for item in page.items[taken:])
+        capped = self._remaining() == 0 and (rest or page.next is not None or page.fault is not None)
         total = batch.total_count if page.total is None else min(page.total, LARGEST_INT)
         status, message = ImportStatus.WORKING, None
         if capped:
@@ -111,33 +113,29 @@ class _Writer:
             problem_count=batch.problem_count + len(self._problems),
         )
 
-    def _room(self) -> int | None:
+    def _remaining(self) -> int | None:
         if self._limit is None:
             return None
         return max(self._limit - self._batch.imported_count - self._changes.total(), 0)
 
-    def _wants(self, record: Record) -> bool:
+    def _is_wanted(self, record: Record) -> bool:
         return self._admits is None or self._admits(record.year, record.date)
 
-    def _sift(self, items: Sequence[Record | Reject], first: int) -> list[Record]:
+    def _usable_records(self, items: Sequence[Record | Reject], first: int) -> list[Record]:
         records = []
         for position, item in enumerate(items, first):
             if isinstance(item, Reject):
                 self._problems.append((self._batch.key, position, item.line, rows.printable(item.cause)))
-            elif self._wants(item):
+            elif self._is_wanted(item):
                 records.append(item)
             else:
                 self._skipped += 1
         return records
 
     def _store(self, records: list[Record]) -> None:
-        """A batch counts each record once, as what it was to the library when the batch first met it."""
-        connection, key, column = self._connection, self._batch.key, batch_records.c.record_id
-        changes = dict(reversed(self._documents.store(connection, records, self._prepared)))
-        linked = select(column).where(batch_records.c.batch_id == key, among(connection, column, changes))
-        new = sorted(changes.keys() - set(connection.scalars(linked).all()))
-        insert_rows(connection, batch_records, [(key, record) for record in new])
-        self._changes.update(changes[record] for record in new)
+        """Store records and count them. One that the batch has given before is REPEATED, and counts for nothing."""
+        outcomes = self._documents.store(self._connection, records, self._prepared, self._batch.key)
+        self._changes.update(change for _, change in outcomes if change is not Change.REPEATED)
 
     def _store_alone(self, record: Record, position: int) -> None:
         try:

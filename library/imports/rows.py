@@ -1,13 +1,28 @@
 """Batches as rows. Times are seconds since 1970 by the database's clock, the only one that all machines share."""
 
+from collections.abc import Collection
 from datetime import UTC, datetime
 from typing import Any
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, Double, Row, Select, func, insert, literal_column, select, update
+from msgspec.structs import replace
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Double,
+    Row,
+    Select,
+    case,
+    delete,
+    insert,
+    literal_column,
+    select,
+    update,
+)
 
+from florilegium.library.counters import take_numbers
 from florilegium.library.database import is_postgres
-from florilegium.library.imports.tables import COUNTS, batches
+from florilegium.library.imports.tables import COUNTS, batches, problems
 from florilegium.model.imports import ACTIVE, ImportBatch, ImportRequest, ImportStatus
 
 RUN_AGAIN = "Run `florilegium import` on the file again to complete it."
@@ -25,7 +40,7 @@ def now(connection: Connection) -> ColumnElement[float]:
 
 
 def printable(text: str) -> str:
-    """PostgreSQL refuses NUL, both databases refuse a file name that is not Unicode, and terminals obey escapes."""
+    """Replace unprintable characters. The databases refuse NUL or invalid Unicode, and terminals obey escapes."""
     return text if text.isprintable() else "".join(each if each.isprintable() else "\ufffd" for each in text)
 
 
@@ -33,10 +48,22 @@ def selection(connection: Connection) -> Select[Any]:
     return select(batches, (batches.c.leased_until < now(connection)).label("lapsed"))
 
 
+def has_status(connection: Connection, statuses: Collection[ImportStatus]) -> ColumnElement[bool]:
+    """Whether a batch has one of these statuses, as `batch_of` reports it."""
+    abandoned = batches.c.importer.is_(None) & IS_ACTIVE & (batches.c.leased_until < now(connection))
+    status = case((abandoned, ImportStatus.FAILED.value), else_=batches.c.status)
+    return status.in_([each.value for each in statuses])
+
+
+def as_deleted(batch: ImportBatch) -> ImportBatch:
+    """Make the last state of a batch that was deleted while it ran."""
+    return replace(batch, status=ImportStatus.CANCELLED, message="The import was deleted.")
+
+
 def batch_of(row: Row[Any]) -> ImportBatch:
-    """`row` may have the column `lapsed`."""
+    """Make a batch from its row, which may have the column `lapsed`."""
     status, message = ImportStatus(row.status), row.message
-    # Only its command can read a file, and a killed command writes no farewell.
+    # Only its command can read a file, and a killed command cannot record that it stopped.
     if row.importer is None and status in ACTIVE and getattr(row, "lapsed", False):
         status, message = ImportStatus.FAILED, f"The command that was reading the file has stopped. {RUN_AGAIN}"
     return ImportBatch(
@@ -62,12 +89,12 @@ def find(connection: Connection, key: int) -> ImportBatch | None:
 
 
 def load(connection: Connection, key: int) -> ImportBatch:
-    """For the run that holds the batch, and knows that it is alive however late its lease is."""
+    """Load a batch for the run that holds it. That run is alive, so an expired lease is ignored."""
     return batch_of(connection.execute(select(batches).where(batches.c.id == key)).one())
 
 
 def create(connection: Connection, status: ImportStatus, **values: Any) -> ImportBatch:
-    key, moment = (connection.scalar(select(func.max(batches.c.id))) or 0) + 1, now(connection)
+    key, moment = take_numbers(connection, "import_batches")[0], now(connection)
     times = {"leased_until": moment, "created_at": moment, "updated_at": moment}
     connection.execute(insert(batches).values(id=key, status=status.value, **times, **values))
     return load(connection, key)
@@ -76,9 +103,14 @@ def create(connection: Connection, status: ImportStatus, **values: Any) -> Impor
 def change(
     connection: Connection, key: int, status: ImportStatus, message: str | None = None, **values: Any
 ) -> ImportBatch:
-    """A batch that is queued or has ended belongs to no run."""
+    """Update a batch. One that is queued or has ended loses its lease."""
     if status not in (ImportStatus.WORKING, ImportStatus.BUSY):
         values |= {"lease": None, "leased_until": now(connection)}
     values |= {"status": status.value, "message": message and printable(message), "updated_at": now(connection)}
     connection.execute(update(batches).where(batches.c.id == key).values(values))
     return load(connection, key)
+
+
+def remove(connection: Connection, key: int) -> None:
+    connection.execute(delete(problems).where(problems.c.batch_id == key))
+    connection.execute(delete(batches).where(batches.c.id == key))

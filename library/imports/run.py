@@ -23,16 +23,16 @@ from florilegium.model.records import Record
 
 FIRST_PAUSE = 0.5
 LONGEST_PAUSE = 30.0
-PATIENCE = 1800.0  # seconds that a source may be busy or away at a stretch
+MAX_WAIT_SECONDS = 1800.0  # seconds that a source may be busy or away at a stretch
 
-# For a source that answers with an error or with nonsense. On the first page the query is the likelier cause.
+# For a source that answers with an error or a malformed reply. On the first page the query is the likelier cause.
 _TRIES_AT_START, _TRIES_LATER = 4, 7
-_FRUITLESS_RESTARTS = 3
+_RESTARTS_WITHOUT_PROGRESS = 3
 _IDLE_PAGES = 100
 
 
 class Run:
-    """All that another process needs to go on is in the batch. What is kept here only serves to notice circles."""
+    """One process's run of a batch. The stored batch has all that another needs; this state only detects loops."""
 
     def __init__(self, lease: Lease, documents: DocumentStore, source: ImportSource, batch: ImportBatch) -> None:
         self._lease = lease
@@ -48,11 +48,11 @@ class Run:
             if self._batch.cursor is None and self._batch.read_count:
                 await self._rewind()
             if (page := await self._next_page(request)) is not None:
-                page = self._unless_circling(page)
+                page = self._checked_for_loop(page)
                 self._batch = await store_page(self._lease, self._documents, page, self._source.import_cap)
 
     async def _next_page(self, request: ImportRequest) -> ImportPage | None:
-        """None if the batch has failed or must start again."""
+        """Fetch the next page, with retries. Return None if the batch has failed or must start again."""
         since, pause, faults = monotonic(), FIRST_PAUSE, 0
         while True:
             try:
@@ -63,7 +63,7 @@ class Run:
             except (SourceUnavailable, SourceTimeout) as error:
                 faults += isinstance(error, SourceFailed | BadReply)
                 allowed = _TRIES_AT_START if self._batch.cursor is None else _TRIES_LATER
-                if faults >= allowed or monotonic() - since > PATIENCE:
+                if faults >= allowed or monotonic() - since > MAX_WAIT_SECONDS:
                     await self._fail(f"{error.message} Trying again did not help; `resumeImport` tries anew.")
                     return None
                 self._batch = await self._lease.mark(ImportStatus.BUSY, f"{error.message} It will be asked again.")
@@ -79,7 +79,7 @@ class Run:
     async def _restart(self) -> None:
         self._restarts = 0 if self._batch.read_count > self._furthest else self._restarts + 1
         self._furthest = max(self._furthest, self._batch.read_count)
-        if self._restarts >= _FRUITLESS_RESTARTS:
+        if self._restarts >= _RESTARTS_WITHOUT_PROGRESS:
             await self._fail("The source's cursor expired again and again, and starting anew got no further.")
         else:
             await self._rewind()
@@ -88,7 +88,7 @@ class Run:
         self._seen.clear()
         self._batch = await self._lease.write(lambda connection: rewind(connection, self._lease.key))
 
-    def _unless_circling(self, page: ImportPage) -> ImportPage:
+    def _checked_for_loop(self, page: ImportPage) -> ImportPage:
         if page.next is None:
             return page
         content = hash(tuple(item.source_id for item in page.items if isinstance(item, Record)))

@@ -21,8 +21,8 @@ from florilegium.model.imports import ImportBatch, ImportSource, ImportStatus
 log = logging.getLogger(__name__)
 
 LEASE_SECONDS = 4.0
-IDLE_LOOK_SECONDS = 2.0
-LOOK_SECONDS = 0.5  # while some batch is under way elsewhere
+IDLE_POLL_SECONDS = 2.0
+POLL_SECONDS = 0.5  # while some batch is under way elsewhere
 ORPHAN_SECONDS = 3.0  # in which a replica that still has a batch's importer can claim it
 _RUNS_PER_IMPORTER = 4
 
@@ -38,11 +38,13 @@ def _is_free(connection: Connection, key: int, seconds: float) -> bool:
     return row is not None and row.free_for >= seconds
 
 
-def missing(importer: str) -> str:
+def missing_importer(importer: str) -> str:
     return f"The importer {importer!r} is no longer configured. Put it back in the configuration, then resume."
 
 
 class Runner:
+    """A server's background task, which claims queued or abandoned batches and runs them."""
+
     def __init__(
         self, db: Database, documents: DocumentStore, sources: Mapping[str, ImportSource], changed: Callable[[], None]
     ) -> None:
@@ -71,26 +73,26 @@ class Runner:
     async def _watch(self) -> None:
         while True:
             self._woken.clear()
-            pause = IDLE_LOOK_SECONDS
+            pause = IDLE_POLL_SECONDS
             try:
                 for row in await self._db.read(lambda connection: connection.execute(_unfinished(connection)).all()):
                     if row.id not in self._runs:
-                        pause = LOOK_SECONDS
-                        await self._consider(row)
+                        pause = POLL_SECONDS
+                        await self._start_if_free(row)
             except SourceUnavailable:
-                pass  # readiness reports the database; the next look may find it back
+                pass  # readiness reports the database; the next poll may find it back
             except Exception:
-                log.exception("Import batches could not be looked for")
+                log.exception("Import batches could not be listed")
             with suppress(TimeoutError):
                 async with asyncio.timeout(pause):
                     await self._woken.wait()
 
-    async def _consider(self, row: Row[Any, Any, float]) -> None:
+    async def _start_if_free(self, row: Row[Any, Any, float]) -> None:
         key, importer = row.id, row.importer
 
         def abandon(connection: Connection) -> None:
             if _is_free(connection, key, ORPHAN_SECONDS):
-                rows.change(connection, key, ImportStatus.FAILED, missing(importer))
+                rows.change(connection, key, ImportStatus.FAILED, missing_importer(importer))
 
         if importer not in self._sources:
             if row.free_for >= ORPHAN_SECONDS:
@@ -123,8 +125,8 @@ class Runner:
             # Whether the last write arrived is unknown, so the run ends, and a new one starts from what is stored.
             log.warning("An import is waiting for the library: %s", error.message)
             await lease.give_up(ImportStatus.QUEUED, error.message)
-            await asyncio.sleep(IDLE_LOOK_SECONDS)
+            await asyncio.sleep(IDLE_POLL_SECONDS)
         except Exception:
             log.exception("An import failed")
             await lease.give_up(ImportStatus.FAILED, "The gateway failed during this import. Its log has the cause.")
-            await asyncio.sleep(LOOK_SECONDS)
+            await asyncio.sleep(POLL_SECONDS)

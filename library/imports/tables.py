@@ -20,8 +20,6 @@ batches = Table(
     *(Column(name, Double) for name in ("leased_until", "created_at", "updated_at")),
 )
 
-batch_records = Table("import_records", _metadata, Column("batch_id", BigInteger), Column("record_id", BigInteger))
-
 problems = Table(
     "import_problems",
     _metadata,

@@ -11,13 +11,14 @@ from florilegium.model.matching.places import parse_pages
 from florilegium.model.matching.profile import Profile
 from florilegium.model.matching.rules import Strength, compare
 from florilegium.model.matching.titles import parse_title
+from florilegium.model.matching.versions import by_record, combine, given_id, united_keywords
 from florilegium.model.notices import distinct_notices
-from florilegium.model.records import Keyword, Person, Record, WorkType
+from florilegium.model.records import Person, Record, WorkType
 from florilegium.model.sources import LIBRARY
 
 # A source that does not say how sure it is counts for more than one that has doubts.
 _TRUST = {Confidence.TODO: 0, Confidence.FOUND: 1, None: 2, Confidence.CONFIDENT: 3, Confidence.SURE: 4}
-_OF_THE_WORK = {"source", "source_id", "score", "confidence", "matched_by", "originals"}
+_OF_THE_WORK = {"source", "source_id", "score", "confidence", "matched_by", "originals", "version"}
 _FIELDS = [(at, field) for at, field in enumerate(Record.__struct_fields__) if field not in _OF_THE_WORK]
 _SETS = {"issn", "isbn", "notes", "extras"}
 _identity = attrgetter("source", "source_id")
@@ -65,21 +66,6 @@ def _best(field: str, values: Sequence[Any], trust: Sequence[dict[str, Confidenc
     return values[best]
 
 
-def _keywords(lists: Sequence[tuple[Keyword, ...]]) -> tuple[Keyword, ...]:
-    found: dict[str, Keyword] = {}
-    for keywords in lists:
-        for keyword in keywords:
-            known = found.setdefault(name := keyword.value.casefold(), keyword)
-            if known != keyword:
-                found[name] = Keyword(
-                    keyword.value if keyword.assigned > known.assigned else known.value,
-                    known.assigned or keyword.assigned,
-                    known.major or keyword.major,
-                    tuple(dict.fromkeys(known.qualifiers + keyword.qualifiers)),
-                )
-    return tuple(found.values())
-
-
 def _reason(at: int, originals: Sequence[Record], profiles: Sequence[Profile]) -> str | None:
     record = originals[at]
     for identifier in ("doi", "pmid", "pmcid"):
@@ -96,20 +82,30 @@ def _reason(at: int, originals: Sequence[Record], profiles: Sequence[Profile]) -
 
 
 def _in_order(records: Sequence[Record]) -> list[Record]:
-    if len(set(map(_identity, records))) == len(records):
-        return sorted(records, key=_identity)
-    return sorted(records, key=lambda record: (_identity(record), repr(replace(record, matched_by=None))))
+    """Sort records by source and id. The suffix of a stored id depends on the order of imports, so it is ignored."""
+    if len({(record.source, given_id(record.source_id)) for record in records}) == len(records):
+        return sorted(records, key=lambda record: (record.source, given_id(record.source_id)))
+
+    def key(record: Record) -> tuple[str, str, str]:
+        content = record.version.digest if record.version else repr(replace(record, matched_by=None))
+        return record.source, given_id(record.source_id), content
+
+    return sorted(records, key=key)
 
 
 def merge(records: Sequence[Record]) -> Record:
     """One work from the records of one group, each of which may be merged already. Their order does not matter.
 
     The work is named by the library's record if there is one, and otherwise by the first in order of source and id.
+    The versions of a stored record count as one record.
     """
     if len(records) == 1:
         return records[0]
-    named_by = _in_order([record for record in records if record.source == LIBRARY] or records)[0]
-    originals = _in_order([original for record in records for original in record.records])
+    named_by = min(_in_order([record for record in records if record.source == LIBRARY] or records), key=_identity)
+    given = [original for record in records for original in record.records]
+    combined = [(combine(each), each) for each in by_record(given)]
+    versions = {id(record): each for record, each in combined}
+    originals = _in_order([record for record, _ in combined])
     trust = [dict(original.confidence) for original in originals]
     columns = list(zip(*map(astuple, originals), strict=True))
     work: dict[str, Any] = {}
@@ -122,7 +118,7 @@ def merge(records: Sequence[Record]) -> Record:
         elif field in ("notices", "notice_for"):
             work[field] = distinct_notices(notice for notices in values for notice in notices)
         elif field == "keywords":
-            work[field] = _keywords(values)
+            work[field] = united_keywords(values)
         else:
             work[field] = _best(field, values, trust)
     if work["date"] and work["year"] and not work["date"].startswith(year := str(work["year"])):
@@ -135,13 +131,15 @@ def merge(records: Sequence[Record]) -> Record:
             if field in work and getattr(original, field) == work[field]:
                 confidence[field] = max(level, confidence.get(field, level), key=_TRUST.__getitem__)
     profiles = [Profile(original) for original in originals]
+    shown: list[Record] = []
+    for at, original in enumerate(originals):
+        newest, *earlier = versions[id(original)]
+        shown += (replace(newest, matched_by=_reason(at, originals, profiles)), *earlier)
     return Record(
         named_by.source,
         named_by.source_id,
         score=named_by.score,
         confidence=tuple(confidence.items()),
-        originals=tuple(
-            replace(each, matched_by=_reason(at, originals, profiles)) for at, each in enumerate(originals)
-        ),
+        originals=tuple(shown),
         **work,
     )

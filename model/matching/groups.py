@@ -1,19 +1,58 @@
 """Clustering records by work. The strongest matches are joined first, and no group holds two that conflict."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
-from itertools import combinations
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from florilegium.model.matching.keys import MAX_PARTIAL_BLOCK, PARTIAL_KEY_PREFIXES, key_fragments, own_keys
+from florilegium.model.matching.keys import (
+    MAX_FULL_BLOCK,
+    MAX_PARTIAL_BLOCK,
+    PARTIAL_KEY_PREFIXES,
+    finer_keys,
+    key_fragments,
+    own_keys,
+)
 from florilegium.model.matching.profile import Profile
 from florilegium.model.matching.rules import Strength, Verdict, compare
+from florilegium.model.matching.versions import current_records
 from florilegium.model.records import Record
 
-# In a block larger than this, a record is compared only with its neighbours in sorted order.
-_MAX_FULL_BLOCK = 40
-_NEIGHBOURS = 4
+_NEIGHBOURS = 4  # how many following records, in sorted order, each record of a crowded block is compared with
 _MAX_REPRESENTATIVES = 8  # distinct members that stand for a group, beside those that add a decisive fact
+
+_Block = tuple[str, list[int]]  # a key, and the positions of the records that share it
+
+
+class Constraints(NamedTuple):
+    """What is settled before matching. Records with one label are one work, and labels that are `apart` never are."""
+
+    labels: Mapping[int, Hashable]  # by position
+    apart: Callable[[Hashable, Hashable], bool] = lambda a, b: True
+
+
+class Comparisons:
+    """A cache of profiles, keys and verdicts, for clustering the same record objects more than once."""
+
+    def __init__(self) -> None:
+        self._profiles: dict[int, Profile] = {}  # each keeps its record alive, so that its `id()` is not reused
+        self._keys: dict[int, list[str]] = {}
+        self._verdicts: dict[tuple[int, int], Verdict] = {}
+
+    def profile(self, record: Record) -> Profile:
+        if (found := self._profiles.get(id(record))) is None:
+            found = self._profiles[id(record)] = Profile(record)
+        return found
+
+    def keys(self, record: Record) -> list[str]:
+        if (found := self._keys.get(id(record))) is None:
+            found = self._keys[id(record)] = own_keys(self.profile(record).record)
+        return found
+
+    def verdict(self, a: Record, b: Record) -> Verdict:
+        pair = (id(a), id(b)) if id(a) < id(b) else (id(b), id(a))
+        if (found := self._verdicts.get(pair)) is None:
+            found = self._verdicts[pair] = compare(self.profile(a), self.profile(b))
+        return found
 
 
 class _DisjointSets:
@@ -54,32 +93,6 @@ def _obviously_same(records: Sequence[Record]) -> bool:
     return True
 
 
-def _blocks_without_doi(originals: Sequence[Record], oversized: Callable[[str], bool] | None) -> Iterator[list[int]]:
-    """The blocks that hold a record without a DOI. In any other, the DOIs have decided."""
-    blocks = defaultdict(list)
-    lacking = [at for at, record in enumerate(originals) if not record.doi]
-    for at in lacking:
-        for key in own_keys(originals[at]):
-            blocks[key].append(at)
-    if 0 < len(lacking) < len(originals):
-        wanted = {fragment for at in lacking for fragment in key_fragments(originals[at])} - {None}
-        for at, record in enumerate(originals):
-            if record.doi and not wanted.isdisjoint(key_fragments(record)):
-                for key in own_keys(record):
-                    if key in blocks:
-                        blocks[key].append(at)
-    for key, block in blocks.items():
-        partial = key.startswith(PARTIAL_KEY_PREFIXES)
-        if len(block) > 1 and not (partial and (len(block) > MAX_PARTIAL_BLOCK or (oversized and oversized(key)))):
-            yield block
-
-
-def _pairs(block: list[int]) -> Iterable[tuple[int, int]]:
-    if len(block) <= _MAX_FULL_BLOCK:
-        return combinations(block, 2)
-    return ((a, b) for at, a in enumerate(block, 1) for b in block[at : at + _NEIGHBOURS])
-
-
 def _representatives(descriptions: Iterable[tuple[int, Profile]]) -> list[int]:
     """Choose the members that a new record is checked against. Checking all of them would take quadratic time."""
     kept: list[int] = []
@@ -94,83 +107,178 @@ def _representatives(descriptions: Iterable[tuple[int, Profile]]) -> list[int]:
     return kept
 
 
-def _join_matches(originals: Sequence[Record], blocks: list[list[int]], groups: _DisjointSets) -> None:
-    @cache
-    def profile(at: int) -> Profile:
-        return Profile(originals[at])
+class _Clustering:
+    """One run of `cluster`. The given records keep their positions, and the further originals of each follow them."""
 
-    @cache
-    def verdict(a: int, b: int) -> Verdict:
-        return compare(profile(a), profile(b))
+    def __init__(self, records: Sequence[Record], constraints: Constraints, comparisons: Comparisons) -> None:
+        self._originals = originals = list(records)
+        self._comparisons = comparisons
+        self._apart = constraints.apart
+        labels = dict(constraints.labels)
+        owners = []
+        # Records that may conflict with another of their DOI, through what they are merged with or may match.
+        self._contested: set[int] = set()
+        for at, record in enumerate(records):
+            if record.originals:
+                originals[at], *others = parts = current_records(record)
+                if not _obviously_same(parts):
+                    self._contested.update((at, *range(len(originals), len(originals) + len(others))))
+                if any(part.version and part.version.decided for part in parts):
+                    labels.setdefault(at, (record.source, record.source_id))
+                originals += others
+                owners += [at] * len(others)
+        self.groups = groups = _DisjointSets(len(originals))
+        for at, owner in enumerate(owners, len(records)):
+            groups.join(owner, at)
+        first_with: dict[Hashable, int] = {}
+        for at, label in labels.items():
+            groups.join(first_with.setdefault(label, at), at)
+        self._labels = {groups.root[at]: {label} for label, at in first_with.items()}  # by root
+        self._contested.update(member for at in first_with.values() for member in groups.members(at))
 
-    # Ties are broken by what the records say, never by where they stand in the input.
-    order = sorted(
-        {at for block in blocks for at in block},
-        key=lambda at: (profile(at).facts, originals[at].source, originals[at].source_id),
-    )
-    rank = {at: place for place, at in enumerate(order)}
-    pairs = {pair for block in blocks for pair in _pairs(sorted(block, key=rank.__getitem__))}
-    matches = [
-        (-found.strength, -len(found.agreed), rank[a], rank[b])
-        for a, b in pairs
-        if groups.root[a] != groups.root[b] and (found := verdict(a, b)).strength > Strength.UNDECIDED
-    ]
-    representatives: dict[int, list[int]] = {}
+    def run(self, oversized: Callable[[str], bool] | None, around: Collection[int] | None) -> Collection[int]:
+        """Join the records that match, and return the positions of those whose groups were worked out."""
+        blocks = list(self._blocks_without_doi(oversized))
+        self._contested.update(at for _, block in blocks for at in block)
+        blocks += self._blocks_by_doi()
+        if not blocks and around is None:
+            return range(len(self._originals))
+        reached, matches = self._find_matches(blocks, range(len(self._originals)) if around is None else around)
+        self._join(matches)
+        return reached
 
-    def representatives_of(at: int) -> list[int]:
-        if (root := groups.root[at]) not in representatives:
-            members = sorted(groups.members(at), key=lambda member: profile(member).facts)
-            representatives[root] = _representatives((member, profile(member)) for member in members)
-        return representatives[root]
+    def _profile(self, at: int) -> Profile:
+        return self._comparisons.profile(self._originals[at])
 
-    for *_, rank_a, rank_b in sorted(matches):
-        a, b = order[rank_a], order[rank_b]
-        if groups.root[a] == groups.root[b]:
-            continue
-        veto = Strength.UNLIKELY if verdict(a, b).strength is Strength.DESCRIPTION else Strength.NEVER
-        ours, theirs = representatives_of(a), representatives_of(b)
-        if all(verdict(x, y).strength > veto for x in ours for y in theirs):
-            groups.join(a, b)
-            representatives[groups.root[a]] = _representatives((member, profile(member)) for member in ours + theirs)
+    def _verdict(self, a: int, b: int) -> Verdict:
+        return self._comparisons.verdict(self._originals[a], self._originals[b])
+
+    def _sort_key(self, at: int) -> tuple[object, ...]:
+        """Ties are broken by what the records say, never by where they stand in the input."""
+        record = self._originals[at]
+        return self._profile(at).facts, record.source, record.version.digest if record.version else record.source_id
+
+    def _blocks_by_doi(self) -> Iterator[_Block]:
+        """Yield the blocks of one DOI that need comparing, and join the records of the others at once."""
+        by_doi = defaultdict(list)
+        for at, record in enumerate(self._originals):
+            if record.doi:
+                by_doi[record.doi].append(at)
+        for doi, block in by_doi.items():
+            if len(block) == 1:
+                continue
+            if _obviously_same([self._originals[at] for at in block]) and self._contested.isdisjoint(block):
+                for at in block[1:]:
+                    self.groups.join(block[0], at)
+            else:
+                yield f"doi:{doi}", block
+
+    def _blocks_without_doi(self, oversized: Callable[[str], bool] | None) -> Iterator[_Block]:
+        """Yield the blocks that hold a record without a DOI. In any other, the DOIs have decided."""
+        originals, keys_of = self._originals, self._comparisons.keys
+        blocks = defaultdict(list)
+        lacking = [at for at, record in enumerate(originals) if not record.doi]
+        for at in lacking:
+            for key in keys_of(originals[at]):
+                blocks[key].append(at)
+        if 0 < len(lacking) < len(originals):
+            wanted = {fragment for at in lacking for fragment in key_fragments(originals[at])} - {None}
+            for at, record in enumerate(originals):
+                if record.doi and not wanted.isdisjoint(key_fragments(record)):
+                    for key in keys_of(record):
+                        if key in blocks:
+                            blocks[key].append(at)
+        for key, block in blocks.items():
+            partial = key.startswith(PARTIAL_KEY_PREFIXES)
+            if len(block) > 1 and not (partial and (len(block) > MAX_PARTIAL_BLOCK or (oversized and oversized(key)))):
+                yield key, block
+
+    def _candidates(self, blocks: Iterable[_Block]) -> dict[int, set[int]]:
+        """For each record, find those that it is compared with. In a crowded block these are only its neighbours."""
+        candidates: dict[int, set[int]] = defaultdict(set)
+        for key, block in blocks:
+            if len(block) <= MAX_FULL_BLOCK:
+                for at in block:
+                    candidates[at].update(block)
+                continue
+            parts = defaultdict(list)
+            for at in sorted(block, key=self._sort_key):
+                for finer in (key, *finer_keys(key, self._originals[at])):
+                    parts[finer].append(at)
+            for part in parts.values():
+                for place, at in enumerate(part):
+                    candidates[at].update(part[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 1])
+        return candidates
+
+    def _find_matches(self, blocks: Iterable[_Block], start: Iterable[int]) -> tuple[set[int], list[tuple[int, int]]]:
+        """Follow matches outwards from some records. Return all the records reached, and the pairs that match."""
+        candidates, root, originals = self._candidates(blocks), self.groups.root, self._originals
+        waiting, reached, matches = list(start), set[int](), []
+        while waiting:
+            if (at := waiting.pop()) in reached:
+                continue
+            members = self.groups.members(at)
+            reached.update(members)
+            for a in members:
+                doi = originals[a].doi
+                for b in candidates.get(a, ()):
+                    if b in reached or root[a] == root[b] or (doi and originals[b].doi not in (None, doi)):
+                        continue
+                    if self._verdict(a, b).strength > Strength.UNDECIDED:
+                        matches.append((a, b))
+                        waiting.append(b)
+        return reached, matches
+
+    def _join(self, matches: Sequence[tuple[int, int]]) -> None:
+        groups, verdict, profile = self.groups, self._verdict, self._profile
+        order = sorted({at for pair in matches for at in pair}, key=self._sort_key)
+        rank = {at: place for place, at in enumerate(order)}
+        representatives: dict[int, list[int]] = {}
+
+        def strongest_first(pair: tuple[int, int]) -> tuple[int, ...]:
+            found = verdict(*pair)
+            return -found.strength, -len(found.agreed), *sorted((rank[pair[0]], rank[pair[1]]))
+
+        def representatives_of(at: int) -> list[int]:
+            if (root := groups.root[at]) not in representatives:
+                members = sorted(groups.members(at), key=lambda member: profile(member).facts)
+                representatives[root] = _representatives((member, profile(member)) for member in members)
+            return representatives[root]
+
+        for pair in sorted(matches, key=strongest_first):
+            a, b = sorted(pair, key=rank.__getitem__)
+            if groups.root[a] == groups.root[b]:
+                continue
+            our_labels, their_labels = (self._labels.get(groups.root[at], set()) for at in pair)
+            if any(self._apart(x, y) for x in our_labels for y in their_labels):
+                continue
+            veto = Strength.UNLIKELY if verdict(a, b).strength is Strength.DESCRIPTION else Strength.NEVER
+            ours, theirs = representatives_of(a), representatives_of(b)
+            if all(verdict(x, y).strength > veto for x in ours for y in theirs):
+                groups.join(a, b)
+                representatives[groups.root[a]] = _representatives((each, profile(each)) for each in ours + theirs)
+                self._labels[groups.root[a]] = our_labels | their_labels
 
 
-def cluster(records: Sequence[Record], oversized: Callable[[str], bool] | None = None) -> list[list[int]]:
+def cluster(
+    records: Sequence[Record],
+    oversized: Callable[[str], bool] | None = None,
+    *,
+    constraints: Constraints | None = None,
+    around: Collection[int] | None = None,
+    comparisons: Comparisons | None = None,
+) -> list[list[int]]:
     """Group the records by work, and return their positions. The groups do not depend on the order of the input.
 
-    Nor do they depend on records that no chain of shared keys leads to. A merged record stays whole. If the records are
-    part of a larger collection, `oversized` says which partial keys too many records share in the whole of it.
+    Nor do they depend on records that no chain of matches leads to. A merged record stays whole, and two works of a
+    library that a person has split or joined stay apart. If the records are part of a larger collection, `oversized`
+    says which partial keys too many records share in the whole of it. With `around`, the result has only the groups
+    that a chain of matches links to the records at those positions.
     """
-    originals = list(records)
-    owners = []
-    mixed: set[int] = set()  # originals of a merged record that differ, so that one may conflict with a new record
-    for at, record in enumerate(records):
-        if record.originals:
-            originals[at] = record.originals[0]
-            if not _obviously_same(record.originals):
-                mixed.update((at, *range(len(originals), len(originals) + len(record.originals) - 1)))
-            originals += record.originals[1:]
-            owners += [at] * (len(record.originals) - 1)
-    groups = _DisjointSets(len(originals))
-    for at, owner in enumerate(owners, len(records)):
-        groups.join(owner, at)
-
-    by_doi = defaultdict(list)
-    for at, record in enumerate(originals):
-        if record.doi:
-            by_doi[record.doi].append(at)
-    blocks = list(_blocks_without_doi(originals, oversized))
-    for block in by_doi.values():
-        if len(block) == 1:
-            continue
-        if _obviously_same([originals[at] for at in block]) and mixed.isdisjoint(block):
-            for at in block[1:]:
-                groups.join(block[0], at)
-        else:
-            blocks.append(block)
-    if blocks:
-        _join_matches(originals, blocks, groups)
-
-    works = defaultdict(list)
+    clustering = _Clustering(records, constraints or Constraints({}), comparisons or Comparisons())
+    reached = clustering.run(oversized, around)
+    works, root = defaultdict(list), clustering.groups.root
     for at in range(len(records)):
-        works[groups.root[at]].append(at)
+        if at in reached:
+            works[root[at]].append(at)
     return list(works.values())

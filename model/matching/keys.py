@@ -3,6 +3,7 @@
 from florilegium.model.matching.names import names
 from florilegium.model.matching.places import number, parse_pages
 from florilegium.model.matching.titles import is_generic, stem
+from florilegium.model.matching.versions import current_records
 from florilegium.model.records import Record
 
 _AFFIX_LENGTH = 16  # letters of a title that are selective beside an author
@@ -13,6 +14,8 @@ _OPENING_LENGTH = 56
 # those of a numbered series do. Exact copies are still compared, under a key that holds the whole title.
 PARTIAL_KEY_PREFIXES = ("place:", "opening:", "start:", "end:")
 MAX_PARTIAL_BLOCK = 20
+# Any other key's block is crowded if more records than this share it. It is then divided by `finer_keys`.
+MAX_FULL_BLOCK = 40
 
 
 def own_keys(record: Record) -> list[str]:
@@ -50,6 +53,19 @@ def own_keys(record: Record) -> list[str]:
     return keys
 
 
+def finer_keys(key: str, record: Record) -> list[str]:
+    """List the keys that lead to a record's duplicates among the many records that share `key`."""
+    letters = stem(record.title or "")
+    first, pages = names(record.authors, 1), parse_pages(record.pages)
+    place = (number(record.volume), pages.first) if pages else (record.date or record.year)
+    keys = [f"{key}|{letters}|{place}"]
+    if first:
+        keys.append(f"{key}|{first[0].surname}|{record.year}")
+    if letters and letters not in key:
+        keys.append(f"{key}|{letters}")
+    return keys
+
+
 def key_fragments(record: Record) -> tuple[object, ...]:
     """Compute cheap parts of `own_keys`. Records that share a key also share a fragment other than None."""
     letters = stem(record.title or "")
@@ -61,7 +77,7 @@ def key_fragments(record: Record) -> tuple[object, ...]:
 def blocking_keys(record: Record) -> list[str]:
     """List a record's blocking keys. Two records can match only if they share one."""
     keys = []
-    for original in record.records:
+    for original in current_records(record):
         if original.doi:
             keys.append(f"doi:{original.doi}")
         keys += own_keys(original)

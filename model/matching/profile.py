@@ -8,6 +8,7 @@ from florilegium.model.matching.titles import Title, parse_title
 from florilegium.model.records import Record, WorkType
 
 _MEETING = re.compile(r"suppl|conference|congress|meeting|abstracts", re.IGNORECASE)
+_DAY_LENGTH = len("2020-01-15")
 
 
 class Profile:
@@ -41,6 +42,15 @@ class Profile:
         return _MEETING.search(f"{record.journal} {record.volume} {record.issue}") is not None
 
     @cached_property
+    def issue_date(self) -> str | None:
+        """The date, where it alone names the issue: in a newspaper, or as a day in a periodical with no volume."""
+        record = self.record
+        if record.type is WorkType.NEWSPAPER:
+            return record.date
+        numbered = record.volume or record.doi or record.pmid
+        return record.date if record.journal and not numbered and len(record.date or "") == _DAY_LENGTH else None
+
+    @cached_property
     def facts(self) -> tuple[object, ...]:
         """All that matching reads, in an order that sorts likely duplicates together."""
         record = self.record
@@ -51,7 +61,7 @@ class Profile:
             self.pages.first if self.pages else 0,
             tuple((person.name, person.family or "", person.given or "") for person in record.authors),
             *(text or "" for text in (record.doi, record.pmid, record.pmcid, record.title, record.journal)),
-            *(text or "" for text in (record.volume, record.issue, record.pages)),
+            *(text or "" for text in (record.volume, record.issue, record.pages, self.issue_date)),
             record.type.value if record.type else "",
             record.issn,
             record.isbn,
@@ -62,7 +72,7 @@ class Profile:
     def decisive(self) -> tuple[object, ...]:
         """The facts that alone can separate two works, and of which one work has few values."""
         record = self.record
-        place = (record.year, self.volume, number(record.issue), self.pages and self.pages.first)
+        place = (record.year, self.volume, number(record.issue), self.pages and self.pages.first, self.issue_date)
         kind = (record.type, self.from_meeting, self.title.parts, self.title.notice)
         given = (bool(record.authors), bool(record.journal))
         return tuple(enumerate((record.doi, record.pmid, record.pmcid, *place, *kind, *given)))

@@ -70,6 +70,14 @@ def _issues_differ(a: Record, b: Record) -> bool:
     return _equal(number(a.issue), number(b.issue)) is False
 
 
+def _issue_dates_differ(a: Profile, b: Profile) -> bool:
+    """Whether the records are of different days' issues, as the instalments of a newspaper's column are."""
+    x, y = a.record.date, b.record.date
+    if not x or not y or x.startswith(y) or y.startswith(x):
+        return False
+    return bool(a.issue_date and b.issue_date) or WorkType.NEWSPAPER in (a.record.type, b.record.type)
+
+
 def _forms_differ(a: Record, b: Record) -> bool:
     types = {a.type, b.type}
     if len(types) == 1 or not types.isdisjoint((None, WorkType.OTHER)) or types.isdisjoint(_FORMS):
@@ -216,6 +224,8 @@ def compare(a: Profile, b: Profile) -> Verdict:
     if doi or pmid or pmcid:
         identifier = "doi" if doi else "pmid" if pmid else "pmcid"
         return Verdict(Strength.IDENTIFIER, (identifier,)) if _by_identifier(a, b, similarity) else _NEVER
+    if _issue_dates_differ(a, b):
+        return _NEVER
     if x.year and y.year and abs(x.year - y.year) > _MAX_YEAR_GAP:
         return _UNLIKELY
     agree = _Evidence(

@@ -7,5 +7,5 @@ from florilegium.library.imports import lease, run, runner
 def hurried(monkeypatch):
     monkeypatch.setattr(run, "FIRST_PAUSE", 0.001)
     monkeypatch.setattr(lease, "RENEWAL_SECONDS", 0.05)
-    for name in ("IDLE_LOOK_SECONDS", "LOOK_SECONDS", "ORPHAN_SECONDS"):
+    for name in ("IDLE_POLL_SECONDS", "POLL_SECONDS", "ORPHAN_SECONDS"):
         monkeypatch.setattr(runner, name, 0.05)

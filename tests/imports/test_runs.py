@@ -100,7 +100,7 @@ async def test_a_run_that_cannot_go_on_says_why_and_can_be_resumed(lone, monkeyp
 
 
 async def test_patience_with_an_absent_source_has_an_end(lone, monkeypatch):
-    monkeypatch.setattr(run, "PATIENCE", -1)
+    monkeypatch.setattr(run, "MAX_WAIT_SECONDS", -1)
     assert (await pull(lone, Feed(script={0: [SourceUnavailable("Away.")]}))).status is ImportStatus.FAILED
 
 

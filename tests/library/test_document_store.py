@@ -14,15 +14,16 @@ from florilegium.model.documents import WantedParts
 from florilegium.model.extensions.importer import ImporterDetails, ImporterPerson, InlineFile
 from florilegium.model.matching import cluster
 from florilegium.model.matching import groups as matching_groups
+from florilegium.model.matching.versions import current_records
 from florilegium.model.query.tree import Identifier, Phrase, Term
-from support.library import found, paper, search, store
+from support.library import as_given, found, paper, search, store
 
 TITLE = "Dynamin recycles synaptic vesicles in motor neurons of the worm"
 SAME = {"authors": ["Ada Example"], "year": 2019, "journal": "Worm Biology"}
 
 
 async def groups(library):
-    return sorted(sorted(record.source_id for record in work.records) for work in await search(library))
+    return sorted(sorted({record.source_id for record in work.records}) for work in await search(library))
 
 
 async def test_storing_tells_what_became_of_each_record(library):
@@ -38,7 +39,7 @@ async def test_a_work_is_the_librarys_and_keeps_its_record_whole(library):
     record = paper("x:1", TITLE, source="pub", notes=("n",), extras=(("ris:U1", "u"),), **SAME)
     await store(library, record)
     [work] = await search(library)
-    assert (work.source, work.title, work.records) == ("library", TITLE, (record,))
+    assert (work.source, work.title, as_given(work)) == ("library", TITLE, [record])
     assert await library.documents.get(work.source_id, WantedParts()) == work
     assert await library.documents.get("pub:2", WantedParts()) is None
     assert await library.documents.get("\x00:\x00", WantedParts()) is None
@@ -82,7 +83,7 @@ async def test_addresses_and_files_come_out_only_when_wanted(library):
         wants = WantedParts(emails=emails, files=files)
         for work in [*await search(library, Term("worm"), wants=wants), await library.documents.get("pub:b", wants)]:
             counts = [repr(work).count(part) for part in ("@example.org", "NEWBYTES", "OLDBYTES", "f.pdf")]
-            assert counts == [3 * emails, 3 * files, 0, 3]  # in the work, and in each of its records
+            assert counts == [4 * emails, 3 * files, files, 4]  # in the work, and in each version of its records
     searched = "SELECT body FROM records UNION ALL SELECT body FROM merged_works"
     assert b"BYTES" not in b"".join(await library.db.read(lambda c: c.scalars(text(searched)).all()))
 
@@ -120,20 +121,21 @@ async def test_any_order_of_imports_and_changes_gives_the_groups_of_the_whole(li
         )
 
     topics = ["Alpha", "Second", "Another", "Fourthly"]
-    current = {}
+    given = set()
     for _ in range(25):
         batch = [tangled(f"{topic}{rng.randrange(9)}", topic) for topic in rng.choices(topics, k=rng.randint(1, 6))]
         await store(library, *batch)
-        current |= {record.source_id: record for record in batch}
-        whole = list(current.values())
+        whole = [record for work in await search(library) for record in current_records(work)]
+        given |= {record.source_id for record in batch}
+        assert sorted(record.source_id for record in whole) == sorted(given)
         assert await groups(library) == sorted(sorted(whole[at].source_id for at in each) for each in cluster(whole))
-    assert 4 < len(await groups(library)) < len(current)
+    assert 4 < len(await groups(library)) < len(given)
 
 
 async def test_groups_stay_those_of_the_whole_while_blocks_become_oversized_and_shrink_again(library, monkeypatch):
     for module in (keys, matching_groups):
         monkeypatch.setattr(module, "MAX_PARTIAL_BLOCK", 3)
-    rng, current = random.Random(1), {}
+    rng, given = random.Random(1), set()
     for _ in range(40):
         batch = [
             paper(
@@ -152,8 +154,9 @@ async def test_groups_stay_those_of_the_whole_while_blocks_become_oversized_and_
             for _ in range(rng.randint(1, 3))
         ]
         await store(library, *batch)
-        current |= {record.source_id: record for record in batch}
-        whole = list(current.values())
+        whole = [record for work in await search(library) for record in current_records(work)]
+        given |= {record.source_id for record in batch}
+        assert sorted(record.source_id for record in whole) == sorted(given)
         assert await groups(library) == sorted(sorted(whole[at].source_id for at in each) for each in cluster(whole))
 
 
@@ -174,10 +177,10 @@ async def test_a_record_is_not_matched_with_all_of_its_series_and_still_finds_it
     await store(library, *(numbered(n, n) for n in range(60)))
     sizes = []
     monkeypatch.setattr(
-        matching, "cluster", lambda held, oversized: sizes.append(len(held)) or cluster(held, oversized)
+        matching, "cluster", lambda held, *rest, **named: sizes.append(len(held)) or cluster(held, *rest, **named)
     )
     await store(library, numbered("new", 60), numbered("copy", 7))
-    assert sizes == [2]
+    assert set(sizes) == {2}
     assert [each for each in await groups(library) if len(each) > 1] == [["7", "copy"]]
 
 
@@ -216,8 +219,8 @@ async def test_samples_follow_the_setting_until_they_are_removed(library_setting
     samples = await papers_when(True)
     assert len(samples) >= 12
     assert all(work.sample and work.doi.startswith("10.5555/") for work in samples)
-    twin = replace(samples[0].records[0], sample=False)
+    twin = replace(as_given(samples[0])[0], sample=False)
     assert len(await papers_when(True, lambda library: store(library, twin))) == len(samples) + 1
-    assert [work.records for work in await papers_when(False)] == [(twin,)]
+    assert [as_given(work) for work in await papers_when(False)] == [[twin]]
     assert len(await papers_when(True)) == len(samples) + 1
     assert len(await papers_when(True, Library.remove_samples)) == len(await papers_when(True)) == 1

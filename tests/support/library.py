@@ -1,9 +1,14 @@
 """Libraries for tests."""
 
 import pytest
+from msgspec.structs import replace
 
+from florilegium.library.imports import rows
+from florilegium.library.imports.lease import Lease
+from florilegium.library.imports.pages import store_page
 from florilegium.library.library import Library
 from florilegium.model.documents import SearchRequest
+from florilegium.model.imports import ImportPage, ImportStatus
 from florilegium.model.query.tree import Everything
 from florilegium.model.records import Keyword, Person, Record
 
@@ -30,8 +35,25 @@ def paper(source_id, title=None, /, *, source="library", authors=(), keywords=()
     return Record(source, str(source_id), title, authors=people, keywords=words, **fields)
 
 
+def as_given(work):
+    """A work's records without what the library adds to them."""
+    return [replace(record, version=None, matched_by=None) for record in work.records]
+
+
 async def store(library, *records):
     return await library.db.write(lambda connection: library.documents.store(connection, records))
+
+
+async def import_records(library, records, page=1000):
+    """A finished batch of these records, stored `page` at a time."""
+    batch = await library.db.write(lambda connection: rows.create(connection, ImportStatus.QUEUED, file_name="f"))
+    lease = Lease(library.db, batch.key, 60, lambda: None)
+    await library.db.write(lease.take)
+    for start in range(0, len(records), page):
+        part = ImportPage(records[start : start + page], "" if start + page < len(records) else None)
+        batch = await store_page(lease, library.documents, part)
+    assert batch.problem_count == 0
+    return batch
 
 
 async def search(library, query=None, *, page=1000, **request):
