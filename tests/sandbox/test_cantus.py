@@ -242,7 +242,7 @@ async def test_any_query_is_answered_or_refused(abbot, documented, query):
 
 
 async def test_the_malformed_fault_spoils_one_record(abbot):
-    body = json.loads(build_app(None).state.spoil((await search(abbot, "salve")).content))
+    body = json.loads(build_app(None).state.corrupt((await search(abbot, "salve")).content))
     assert [isinstance(body[each], dict) for each in body["sort_order"]] == [False, True, True]
 
 

@@ -106,7 +106,7 @@ async def test_the_count_is_capped_but_not_in_the_documented_dialect(tmp_path):
 
 
 async def test_the_malformed_fault_spoils_one_entry(client):
-    spoilt = fromstring(build_app(None).state.spoil((await client.get("/medline2018_en/beginswith/eyebrow")).content))
+    spoilt = fromstring(build_app(None).state.corrupt((await client.get("/medline2018_en/beginswith/eyebrow")).content))
     assert [entry.findtext("head") for entry in spoilt.find("resultSet")] == [None, "Eyebrows"]
 
 
