@@ -57,7 +57,8 @@ class _Fields:
         self._by_target: dict[str, list[tuple[int, str, str]]] = {}
         target_of = entry.field_map.target
         for name, raw in entry.fields:
-            if not (value := paragraphs(raw) if "\n" in raw else one_line(raw)):
+            is_tidy = raw.isascii() and raw.isprintable() and "  " not in raw  # as most are, which saves a call
+            if not (value := raw.strip() if is_tidy else paragraphs(raw)):
                 continue
             if (target := target_of(name)) is None:
                 self.unused.append((name, value))
@@ -75,6 +76,8 @@ class _Fields:
 
     def best(self, target: str, parse: Callable[[str], T | None]) -> T | None:
         """The first value that makes sense. Those that say something else are kept as extras."""
+        if target not in self._by_target and target not in self.fallbacks:
+            return None
         chosen = None
         for _, name, value in self._by_target.get(target, ()):
             parsed = parse(value)
@@ -177,7 +180,10 @@ def _abstract(fields: _Fields) -> str | None:
         return None
     parts = list(dict.fromkeys(value for rank, _, value in found if rank == found[0][0]))
     fields.unused += [(name, value) for _, name, value in found if value not in parts]
-    text = "\n".join(parts)
+    return _without_markup("\n".join(parts))
+
+
+def _without_markup(text: str) -> str | None:
     return plain(text, keep_lines=True) if "<" in text or "&" in text else text
 
 
@@ -230,7 +236,7 @@ def _article_number(text: str) -> str | None:
 
 
 def _pages(fields: _Fields) -> str | None:
-    pages, first, last = (fields.best(target, _page) for target in ("pages", "first_page", "last_page"))
+    pages, first, last = fields.best("pages", _page), fields.best("first_page", _page), fields.best("last_page", _page)
     if not pages:
         if first and last and last.startswith(first) and _DASH.match(last, len(first)):
             first = last  # EBSCO gives the whole range as the last page
@@ -269,8 +275,10 @@ def _type(fields: _Fields) -> WorkType | None:
 def _people(fields: _Fields, target: str) -> list[Person]:
     """A repeated column holds further persons. Other columns hold the same persons, with shorter names."""
     found = fields.ranked(target)
-    lists = dict.fromkeys(value for rank, _, value in found if rank == found[0][0])
-    return [who for value in lists for who in parse_people(plain(value, keep_lines=True) or "")]
+    if not found:
+        return []
+    lists = {value: None for rank, _, value in found if rank == found[0][0]}
+    return [who for value in lists for who in parse_people(_without_markup(value) or "")]
 
 
 def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:
@@ -285,6 +293,8 @@ def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:
 
 def _keywords(entry: Entry, fields: _Fields) -> tuple[Keyword, ...]:
     """Headings come first, and a free keyword that repeats one is left out."""
+    if not (entry.terms or entry.headings or fields.ranked("heading") or fields.ranked("keywords")):
+        return ()
     headings = [parse_heading(term) for value in fields.values("heading") for term in split_list(_line(value))]
     headings = [heading for heading in dict.fromkeys(headings + entry.headings) if heading.value]
     terms = dict.fromkeys(entry.terms)

@@ -18,7 +18,10 @@ _NBIB_LINKS = {
     "nbib:PRIN": "Partial retraction in",
     "nbib:PROF": "Partial retraction of",
 }
-_WORDS = ("etract", "ETRACT", "rratum", "oncern", "epublished")
+
+
+def _mentions_notice(text: str) -> bool:
+    return "etract" in text or "ETRACT" in text or "rratum" in text or "oncern" in text or "epublished" in text
 
 
 def with_notices(record: Record) -> Record:
@@ -36,7 +39,7 @@ def with_notices(record: Record) -> Record:
     for name, value in record.extras:
         if name in _NBIB_LINKS:
             record = with_link(record, _NBIB_LINKS[name], value)
-        elif any(word in value for word in _WORDS):
+        elif _mentions_notice(value):
             # Types stand in lists, as in "Article; Retracted Publication". Ovid gives links in a field of comments.
             retracted = retracted or is_retracted(value.split(";"))
             for line in value.splitlines():

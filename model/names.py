@@ -43,12 +43,12 @@ _NOBODY = re.compile(
 # Exports lose what parts one author from the next: "Kaplan J.M.Lind P." and Springer's "Ann RoeBo Li".
 _AFTER_INITIALS = re.compile(rf"(?<=[ .]{_CAPITAL}\.)(?={_CAPITAL}[^\s.,]{{1,30}} {_CAPITAL}\.)")
 _INNER_CAPITAL = re.compile(rf"(?:(?<={_LOWER})|(?<= [JS]r\.))(?<!\bMc)(?<!\bMac)(?<!\bJo)(?={_CAPITAL})")
-_DEGREE = r" (?:Ph\.?D|M\.?D|[BM]\.?Sc|MPH|MBA|MBBS|RN)\.?"
-_DEGREES = rf"(?<=[a-z])(?<! and){_DEGREE}(?:,?{_DEGREE}){{0,5}}"
+_DEGREE = r"(?:Ph\.?D|M\.?D|[BM]\.?Sc|MPH|MBA|MBBS|RN)\.?"
+_DEGREES = rf" (?<=[a-z] )(?<! and ){_DEGREE}(?:,? {_DEGREE}){{0,5}}"
 _GLUED_DEGREES = re.compile(rf"{_DEGREES}(?={_CAPITAL}{_LOWER})")
 _LAST_DEGREES = re.compile(rf"{_DEGREES}$")
 _QUOTED_ITEM = re.compile(r"""'([^']*)'|"([^"]*)\"""")
-_AND = re.compile(r",? (?:and|AND|&) |(?<=\.)and ")
+_AND = re.compile(r",? (?:and|AND|&) ")
 # Where "and" parts the names, the lines are only wrapped.
 _WRAPPED_LIST = re.compile(r"\n[ \t]*(?:and|AND|&)\s| (?:and|AND|&)[ \t\r]*\n|,[^\n,]{1,40} and [^\n,]{1,40},")
 _AND_BEFORE_LAST = re.compile(rf"; (?:and|&) (?={_CAPITAL}[^;]*$)")
@@ -249,7 +249,7 @@ def _run_together(text: str) -> list[Person]:
 
 
 def _between_ands(text: str) -> list[str]:
-    parts = _AND.split(text)
+    parts = _AND.split(text.replace(".and ", ". and "))
     # BibTeX parts every name by "and", and a comma then stands inside a name.
     if len(parts) > 1 and 2 * sum("," in part for part in parts) > len(parts):
         return [name for part in parts for name in ([part] if part.count(",") < 3 else _between_commas(part, False))]

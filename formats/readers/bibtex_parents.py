@@ -55,7 +55,7 @@ class Parents:
 
     def resolve(self, entry: RawEntry) -> RawEntry:
         """The entry with its inherited fields. Its own come first, then those of `xdata`, then those of `crossref`."""
-        if not any(name in ("crossref", "xdata") for name, _ in entry.fields):
+        if dict(entry.fields).keys().isdisjoint(("crossref", "xdata")):
             return entry
         return self._resolve(entry, [entry.key.lower()])
 

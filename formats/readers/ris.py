@@ -28,9 +28,12 @@ def read_ris(file: InputFile) -> Iterator[Entry | BadEntry]:
     margin, loose, unended = "", False, False
     for number, raw in enumerate(file.text, 1):
         if fields and raw[:6] in _USUAL:
-            fields.append((raw[:2], raw[6:].strip().replace(PARAGRAPH_BREAK, "\n")))
+            value = raw[6:].strip()
+            fields.append((raw[:2], value.replace(PARAGRAPH_BREAK, "\n") if "\t" in value else value))
             continue
         line = raw.rstrip().lstrip("\ufeff")
+        if not (line or fields):
+            continue
         if (opening := _START.fullmatch(line)) and (opening[1] == margin or not fields):
             margin, line = opening.groups()
             loose = line[2:5] != "  -"

@@ -83,7 +83,7 @@ def ris_entry(line: int, fields: list[tuple[str, str]], field_map: FieldMap = RI
         else:
             entry.fields.append(_retagged(tag, value) if tag in ("AN", "C2", "U5") else field)
         previous = tag
-    cochrane = any(tag == "AN" and value.startswith(("CN-", "CD")) for tag, value in entry.fields)
+    cochrane = bool(terms) and dict(entry.fields).get("AN", "").startswith(("CN-", "CD"))
     for term in map(one_line, split_list(terms[0]) if len(terms) == 1 else terms):
         if cochrane and (found := _COCHRANE_HEADING.fullmatch(term)):
             entry.headings.append(parse_heading("/".join([found[1], *found[2].split(", ")])))
