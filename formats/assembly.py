@@ -31,6 +31,7 @@ _PLACEHOLDERS = frozenset((
 ))  # fmt: skip
 _ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?![\dX-])", re.IGNORECASE)
 _ISSN = re.compile(r"(?<![\dX-])(\d{4})-?(\d{3}[\dX])(?![\dX-])", re.IGNORECASE)
+_ONE_ISSN = re.compile(r"(\d{4}-\d{3}[\dX])(?: \([A-Za-z]+\))?")
 _PMCID = re.compile(r"(?:PMCID:? ?)?(?:PMC)?(\d+)", re.IGNORECASE)
 _DASH = re.compile(r" ?[-‐‑–—−]+ ?")
 _NO_PAGES = re.compile(r"no[ -]pagination|unpaginated|n\.pag\b|n/a\W+n/a", re.IGNORECASE)
@@ -89,7 +90,9 @@ class _Fields:
 
     def keep(self, target: str) -> list[str]:
         """The values of a target that only informs others, and so stays among the extras."""
-        for _, name, value in self._by_target.get(target, ()):
+        if target not in self._by_target:
+            return []
+        for _, name, value in self._by_target[target]:
             self.unused.append((name, value))
         return self.values(target)
 
@@ -107,12 +110,12 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
     record = Record(
         source=LIBRARY,
         source_id=fields.best("id", _line) or (_line(accessions[0]) if accessions else ""),
-        title=fields.best("title", plain_line),
+        title=fields.best("title", _plain_line),
         abstract=_abstract(fields),
         authors=_authors(entry, fields),
         year=year,
         date=date,
-        journal=fields.best("journal", plain_line),
+        journal=fields.best("journal", _plain_line),
         doi=fields.best("doi", normalise_doi),
         pmid=fields.best("pmid", _pmid),
         type=_type(fields),
@@ -136,6 +139,10 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
 
 def _line(text: str) -> str:
     return text.replace("\n", " ")
+
+
+def _plain_line(text: str) -> str | None:
+    return plain_line(text) if "<" in text or "&" in text else text.replace("\n", " ")
 
 
 def _without_addresses(text: str) -> str:
@@ -226,7 +233,7 @@ def _is_small_number(text: str) -> bool:
 
 
 def _page(text: str) -> str | None:
-    return None if _NO_PAGES.match(text) else _line(text)
+    return text if text.isdecimal() else None if _NO_PAGES.match(text) else _line(text)
 
 
 def _article_number(text: str) -> str | None:
@@ -253,6 +260,9 @@ def _standard_numbers(fields: _Fields) -> tuple[tuple[str, ...], tuple[str, ...]
     issn: dict[str, None] = {}
     isbn: dict[str, None] = {}
     for _, name, value in fields.ranked("number"):
+        if single := _ONE_ISSN.fullmatch(value):
+            issn[single[1]] = None
+            continue
         serials = {f"{left}-{right}".upper(): None for left, right in _ISSN.findall(value)}
         books = dict.fromkeys(_ISBN.findall(_ISSN.sub(";", value).upper()) if len(value) > 9 else ())
         issn |= serials
@@ -285,7 +295,8 @@ def _authors(entry: Entry, fields: _Fields) -> tuple[Person, ...]:
     authors = entry.authors or _people(fields, "authors")
     authors += [Person(name) for value in fields.values("group") for name in split_list(_without_addresses(value))]
     for _, name, value in fields.ranked("affiliation"):
-        fields.unused += [(name, line) for line in _NEXT_ADDRESS.split(value) if not assign_affiliation(authors, line)]
+        lines = _NEXT_ADDRESS.split(value) if "; [" in value else value.split("\n")
+        fields.unused += [(name, line) for line in lines if not assign_affiliation(authors, line)]
     for _, name, value in fields.ranked("orcid"):
         fields.unused += [(name, item) for item in split_list(_line(value)) if not assign_orcid(authors, item)]
     return tuple(filter(is_somebody, authors))
@@ -314,4 +325,7 @@ def _extras(fields: _Fields, prefix: str) -> tuple[tuple[str, str], ...]:
             fields.unused.append((name, value))
     named = [(f"{prefix}:{name}", value) for name, value in fields.unused] + carried
     named.sort(key=itemgetter(0))
+    everything = "\n".join([value for _, value in named])
+    if without_emails(everything) is everything:  # One search is faster than one for each value.
+        return tuple(named)
     return tuple([(name, public) for name, value in named if (public := without_emails(value))])

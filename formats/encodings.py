@@ -83,7 +83,11 @@ def _scan_for_invalid_utf8(stream: IO[bytes]) -> tuple[bytes, int, int]:
             text = decoder.decode(chunk)
             if text.isascii():
                 continue
-            bad = len(text.encode("utf-8", "replace")) - len(text.encode("utf-8", "ignore"))
+            try:
+                text.encode()
+                bad = 0
+            except UnicodeEncodeError:
+                bad = len(text.encode("utf-8", "replace")) - len(text.encode("utf-8", "ignore"))
             valid += len(text) - len(text.encode("ascii", "ignore")) - bad
             invalid += bad
             if bad:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from florilegium.model.spacing import Piece, Style, joined
 
@@ -36,7 +36,7 @@ _FONT_COMMAND = re.compile(r"emph|[mh]box|ensuremath|text(?:it|bf|sc|rm|tt|sl|sf
 _LIGATURES = {"---": "—", "--": "–", "``": "“", "''": "”", "~": " "}
 _CONTROL_SYMBOLS = {"\\": " ", ",": " ", ";": " ", "-": "", "/": "", "!": "", "(": "", ")": "", "@": ""}
 _TOKEN = re.compile(
-    r"""\\(?P<accent>[`'^~=."]|[urHvdckb](?![A-Za-z]))\s*\{*(?P<letter>\\[ij](?![A-Za-z])\s?|[^\W\d_])
+    r"""(?=[\\${}~`'-])(?:\\(?P<accent>[`'^~=."]|[urHvdckb](?![A-Za-z]))\s*\{*(?P<letter>\\[ij](?![A-Za-z])\s?|[^\W\d_])
     |\\(?:url|path)\{(?P<verbatim>[^{}]*)\}
     |(?<=(?<!\d)10)(?:\$\^\{?|\\textsuperscript\{)(?P<exponent>-?\d{1,3})\}?\$?(?<=[}$])
     |\\(?:href|textcolor|color|foreignlanguage|noopsort|[hv]space\*?|label|index)\{[^{}]*\}
@@ -47,17 +47,17 @@ _TOKEN = re.compile(
     |\\(?P<sign>.)
     |\$(?P<math>(?=[^$]*[\\^_])[^\s$](?:[^$]{0,200}[^\s$\\])?|[^\s$\\]{1,20})\$(?!\d)
     |(?P<ligature>---?|``|''|(?<=[\w.,}])~)
-    |[{}]""",
+    |[{}])""",
     re.VERBOSE,
 )
 _POWER_OF_TEN = re.compile(r"(?<=(?<!\d)10)\^(?:\{(-?\d{1,3})\}|(\d))")
-_HAS_LATEX = re.compile(r"[\\${}~`]|--|''")
+_HAS_LATEX = re.compile(r"[\\${}~`]")
 _SPECIAL = re.compile(r"[\\{}~^&%$#_]|-(?=-)|'(?=')|`(?=`)|^@", re.MULTILINE)
 
 
 def from_latex(text: str) -> str:
     # pylatexenc's own converter takes a millisecond a field, and drops what follows a bare "%".
-    return _TOKEN.sub(_plain, text) if _HAS_LATEX.search(text) else text
+    return _TOKEN.sub(_plain, text) if _HAS_LATEX.search(text) or "--" in text or "''" in text else text
 
 
 def _plain(token: re.Match[str]) -> str:
@@ -125,6 +125,7 @@ def _escaped(found: re.Match[str]) -> str:
     return f"{{{character}}}" if character in "-'`@" else f"\\{character}"
 
 
+@lru_cache(maxsize=256)
 def is_verbatim(field: str) -> bool:
     """Whether a field holds an address or a path, in which LaTeX's signs mean nothing."""
     return field.partition("-")[0] in ("doi", "file", "eprint", "pdf") or ("url" in field and field != "urldate")

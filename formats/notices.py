@@ -36,10 +36,11 @@ def with_notices(record: Record) -> Record:
         else:
             notes.append(note)
     retracted = has_retracted_title(record.title)
+    mentioned = _mentions_notice("\n".join([value for _, value in record.extras]))
     for name, value in record.extras:
         if name in _NBIB_LINKS:
             record = with_link(record, _NBIB_LINKS[name], value)
-        elif _mentions_notice(value):
+        elif mentioned and _mentions_notice(value):
             # Types stand in lists, as in "Article; Retracted Publication". Ovid gives links in a field of comments.
             retracted = retracted or is_retracted(value.split(";"))
             for line in value.splitlines():

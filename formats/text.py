@@ -88,7 +88,7 @@ class InputFile:
     def sections(self, opening: re.Pattern[str]) -> Iterator[Section]:
         """The text, cut before each match of `opening`."""
         buffer, line = "", 1
-        while more := self.text.read(max(8192, len(buffer))):
+        while more := self.text.read(max(32768, len(buffer))):
             buffer += more
             start = 0
             for found in opening.finditer(buffer, 1):

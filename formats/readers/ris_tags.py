@@ -1,6 +1,8 @@
 """What the tags of RIS mean in each product. EndNote's and RefWorks' own formats have the same fields."""
 
 import re
+from functools import lru_cache
+from operator import itemgetter
 
 from florilegium.formats.entries import Entry, FieldMap, targets
 from florilegium.formats.keywords import parse_heading, parse_ovid_heading
@@ -56,6 +58,7 @@ _OVID_HEADING = re.compile(r"\*[^*]+|[^/]+/\*?[a-z]{2} \[.+\]|[^/]+/(?:[a-z &,]+
 _COCHRANE_HEADING = re.compile(r"([^/\[\]]+) \[(\*?[a-z][a-z &,*‐-]{5,})\]")  # "Asthma [*drug therapy, genetics]"
 _CINAHL_PMID = re.compile(r"(?:^|PMID: )NLM(\d+)\b")
 _EARLY_ACCESS = re.compile(r"(?:[A-Z]{3} )?(?:\d\d? )?(?:19|20)\d\d")
+_work_type = lru_cache(maxsize=256)(work_type)
 
 
 def ris_entry(line: int, fields: list[tuple[str, str]], field_map: FieldMap = RIS) -> Entry:
@@ -97,7 +100,7 @@ def ris_entry(line: int, fields: list[tuple[str, str]], field_map: FieldMap = RI
 
 def _has_authors_addresses(fields: list[tuple[str, str]]) -> bool:
     """OpenAlex and EBSCO put each author's addresses straight after the name, and so before another name."""
-    tags = "".join([f"{tag} " for tag, _ in fields])
+    tags = " ".join(map(itemgetter(0), fields)) + " "
     return _ADDRESS_AMID_AUTHORS.search(tags) is not None
 
 
@@ -143,7 +146,7 @@ def read_custom_fields(entry: Entry) -> None:
             entry.fallbacks["doi"] = first[tag]
     if "C6" in first and _EARLY_ACCESS.fullmatch(first["C6"]) and (accession[:4] == "WOS:" or first["C6"][0].isalpha()):
         entry.fallbacks["early_date"] = first["C6"]
-    kind = work_type(first.get("TY"))
+    kind = _work_type(first.get("TY"))
     if "A3" in first and kind is WorkType.BOOK and not entry.editors:
         entry.editors += [parse_person(value) for tag, value in entry.fields if tag == "A3"]
         entry.fields = [field for field in entry.fields if field[0] != "A3"]
