@@ -18,6 +18,10 @@ Leaf: TypeAlias = Term | Phrase | Years | Identifier
 Folding: TypeAlias = Literal["non-ascii", "changed", "to-ascii"]
 
 SLOT = "{query}"
+# The English words that Lucene's analysers leave out of an index.
+_STOP_WORDS = """a an and are as at be but by for if in into is it no not of on or such that the their then there these
+they this to was will with"""
+STOP_WORDS = frozenset(_STOP_WORDS.split())
 _LUCENE_SPECIAL = re.compile(r'[-+&|!(){}\[\]^"~*?:\\/\s]')
 
 

@@ -162,3 +162,6 @@ class ThesaurusSource(Protocol):
 
     async def roots(self, thesaurus: str) -> Sequence[Label]:
         """The top of the tree."""
+
+
+Named = TermReference  # its earlier name, which other people's adapters use

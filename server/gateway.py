@@ -10,8 +10,7 @@ from graphql import GraphQLSchema
 
 from florilegium.adapters.http import Upstream
 from florilegium.adapters.http.cache import Cache
-from florilegium.adapters.http.network import Network
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.network import Network, Store
 from florilegium.adapters.settings import SourceSettings
 from florilegium.library.library import Library, Use
 from florilegium.model.errors import ConfigError
@@ -87,7 +86,7 @@ async def open_gateway(
         engine = Engine(_schema(config.server.federation), config, network.store)
         remote = [_source(name, config.source_settings(name), network) for name in config.sources]
         if remote:
-            network.wire.open()
+            network.transport.open()
 
         settings = config.library
         samples = settings.samples if set_samples else None

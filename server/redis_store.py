@@ -11,7 +11,7 @@ from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.network import Store
 
 log = logging.getLogger(__name__)
 

@@ -48,7 +48,7 @@ PLAIN = {
     "title:myosin": [4],
     "unheard": [],
 }
-# A source may skip these, or warn.
+# A source may skip these, or give another result with the warning that explains it.
 HARD = {
     "kines*": [2, 3],
     "actin kines*": [3],
@@ -60,6 +60,13 @@ HARD = {
     "10.5555/contract.1": [1],
     "*": [1, 2, 3, 4, *FILLERS],
 }
+# The warning that explains why a query finds records that do not match it, and the one for matches that are missing.
+KEPT = (
+    "It cannot apply `{}`, and its records hold too little text for the gateway to tell. "
+    "Records that may not match were kept."
+)
+TOO_MANY = {"myosin OR year:2015": KEPT.format("myosin OR year:2015"), "-zebrafish": KEPT.format("NOT zebrafish")}
+TOO_FEW = {"axon journal:letters": "It may know a journal only by its whole title or abbreviation."}
 
 
 @pytest_asyncio.fixture(
@@ -100,7 +107,12 @@ async def test_no_part_of_a_query_is_dropped_in_silence(gateway):
             assert report["message"], query
         else:
             assert report["status"] == "OK", (query, report)
-            assert sorted(numbers(found)) == meant or report["warnings"], query
+            got, warnings = sorted(numbers(found)), " ".join(report["warnings"])
+            assert len(got) == len(set(got)), query
+            if set(got) - set(meant):
+                assert query in TOO_MANY and TOO_MANY[query] in warnings, (query, got, warnings)
+            if set(meant) - set(got):
+                assert query in TOO_FEW and TOO_FEW[query] in warnings, (query, got, warnings)
 
 
 async def test_syntax_in_a_phrase_stays_text(gateway):

@@ -1,5 +1,6 @@
 """What Abbot's Solr schema leaves out of each field's index."""
 
+from florilegium.adapters.boolean import STOP_WORDS
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches_term
 from florilegium.model.text import words
@@ -19,12 +20,6 @@ _LATIN_STOP_WORDS = frozenset(
         "ubi uel uero"
     )
 )
-_ENGLISH_STOP_WORDS = frozenset(
-    words(
-        "a an and are as at be but by for if in into is it no not of on or such that the their then there these they "
-        "this to was will with"
-    )
-)
 
 
 def meets_latin_stop_word(clause: c.Leaf) -> bool:
@@ -36,4 +31,4 @@ def meets_latin_stop_word(clause: c.Leaf) -> bool:
 
 def indexed_words(tokens: list[str]) -> list[str]:
     """Those of the tokens that an English field's index holds under their stems."""
-    return [token for token in tokens if token.isalnum() and token.isascii() and token not in _ENGLISH_STOP_WORDS]
+    return [token for token in tokens if token.isalnum() and token.isascii() and token not in STOP_WORDS]

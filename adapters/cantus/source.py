@@ -56,7 +56,7 @@ class CantusChants:
 
     async def search(self, search: ChantRequest) -> ChantHits:
         warnings: list[str] = []
-        clause = await with_ids(search.clause, self.search, warnings)
+        clause = await with_ids(search.clause, self, warnings)
         clause = clause if self._documented else c.without_boosts(clause, warnings)
         clause = c.rewritten(clause, partial(_with_server_ids, kind=search.kind, documented=self._documented))
         if clause == c.NOTHING:

@@ -1,4 +1,4 @@
-"""Cantus Database as it runs today, with Cantus Index beside it."""
+"""Cantus Database as it runs today, together with Cantus Index."""
 
 from florilegium.adapters.base import adapter_of
 from florilegium.adapters.cantusdb.client import CantusDbClient

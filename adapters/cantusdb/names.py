@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import cast
 
 from msgspec import structs
 
@@ -12,7 +14,7 @@ from florilegium.model.chants import clauses as c
 from florilegium.model.chants.fields import REFERENCES
 from florilegium.model.chants.names import with_ids
 from florilegium.model.chants.records import Chant, Feast, Manuscript, Resource, Term
-from florilegium.model.chants.source import ChantHits, ChantRequest
+from florilegium.model.chants.source import ChantHits, ChantRequest, ChantSource
 from florilegium.model.errors import SourceError, Unsupported
 from florilegium.model.text import words
 
@@ -85,4 +87,4 @@ async def _among(records: Sequence[Resource], leaf: c.Leaf, warnings: list[str])
     async def search(request: ChantRequest) -> ChantHits:
         return search_records(records, structs.replace(request, size=len(records)))
 
-    return await with_ids(leaf, search, warnings)
+    return await with_ids(leaf, cast(ChantSource, SimpleNamespace(search=search)), warnings)

@@ -12,7 +12,7 @@ from florilegium.adapters.cantusdb import rows
 from florilegium.adapters.cantusdb.pages import read_page
 from florilegium.adapters.cantusdb.rows import NUMBER, Row, linked_number
 from florilegium.adapters.http import Reply
-from florilegium.adapters.http.errors import Provoked
+from florilegium.adapters.http.errors import RequestFailure
 from florilegium.adapters.values import at, items, text
 from florilegium.model.chants.records import Chant, Feast, Genre, Manuscript, Office, Term
 from florilegium.model.errors import BadReply
@@ -20,7 +20,7 @@ from florilegium.model.errors import BadReply
 _MARKUP = re.compile(rb"(?:\s|\xef\xbb\xbf)*<")
 
 
-class HtmlReply(BadReply, Provoked):
+class HtmlReply(BadReply, RequestFailure):
     """An HTML page in place of data. The server is up and its other routes may work, so the breaker stays closed."""
 
     def __init__(self, message: str = "The source sent an HTML page where data was expected.") -> None:

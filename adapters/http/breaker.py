@@ -4,17 +4,17 @@ import math
 import time
 from collections.abc import Callable
 
-from florilegium.adapters.http.errors import Lasting
+from florilegium.adapters.http.errors import PermanentFailure
 from florilegium.model.sources import Health, HealthState
 
 _LONGEST_HOLD = 600.0  # one mistaken Retry-After must not switch a source off for days
 
 
 class Breaker:
-    """Whether a source may be called.
+    """One source's circuit breaker.
 
-    Any failure may be the fault of the request. So failures only raise a doubt, as does a Retry-After, and it takes
-    `confirm`, after a probe has failed too, to turn that against other callers.
+    Any failure may be the fault of the request. So failures and a Retry-After affect other callers only after
+    `confirm`, which is called when a probe has failed too.
     """
 
     def __init__(self, failures: int, pause: float, clock: Callable[[], float] = time.monotonic) -> None:
@@ -30,7 +30,7 @@ class Breaker:
         self._last_error: str | None = None
 
     @property
-    def in_doubt(self) -> bool:
+    def needs_probe(self) -> bool:
         """Whether enough calls in a row have failed for a probe to be due."""
         return self._failures >= self._threshold and not self.paused
 
@@ -41,7 +41,7 @@ class Breaker:
         now = self._clock()
         if now < self._paused_until:
             wait = math.ceil(self._paused_until - now)
-            raise Lasting(f"{self._last_error} After repeated failures, it is not asked for another {wait} s.")
+            raise PermanentFailure(f"{self._last_error} After repeated failures, it is not asked for another {wait} s.")
         self._paused_until = now + self._pause
         return True
 
@@ -74,7 +74,7 @@ class Breaker:
         if self._failures >= self._threshold:
             self.paused, self._paused_until = True, self._clock() + self._pause
 
-    def dismiss(self) -> None:
+    def reset(self) -> None:
         """The source answers other requests, so the fault lay with those that failed."""
         self._held_until = 0.0
         self.answered(None if self.paused else self._last_error)

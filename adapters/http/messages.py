@@ -43,6 +43,8 @@ class Call(Struct, frozen=True, kw_only=True):
 
 
 class Reply(Struct, frozen=True):
+    """One whole HTTP response."""
+
     status: int
     headers: Mapping[str, str]  # names in lower case
     body: bytes

@@ -9,6 +9,8 @@ from florilegium.model.errors import BadInput, BadReply
 
 
 class Origin:
+    """The scheme, host and port of a source, against which its paths and links are resolved."""
+
     def __init__(self, url: str) -> None:
         self._text = url
         self._root = httpx.URL(url)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from florilegium.adapters.http.breaker import Breaker
-from florilegium.adapters.http.errors import Transient
+from florilegium.adapters.http.errors import TransientFailure
 from florilegium.model.errors import FlorilegiumError, SourceError
 
 log = logging.getLogger(__name__)
@@ -29,10 +29,10 @@ _current: ContextVar[_Run | None] = ContextVar("probe_run", default=None)
 
 
 class Probe:
-    """Runs in the background, one at a time, and settles the breaker's doubt.
+    """One source's probe. It runs in the background, one run at a time, and tells the breaker what it found.
 
     The source is down only if none of the probe's calls is answered, so one broken route does not pause the others.
-    Without `functions` there is nothing to ask, and every doubt is confirmed.
+    Without `functions` there is nothing to ask, and the source counts as down.
     """
 
     def __init__(self, breaker: Breaker, tasks: set[asyncio.Task[None]]) -> None:
@@ -58,7 +58,7 @@ class Probe:
             task.add_done_callback(self._tasks.discard)
 
     async def wait(self, seconds: float) -> None:
-        """Wait for the verdict, if the probe is running, but no longer than `seconds`."""
+        """Wait for the result, if the probe is running, but no longer than `seconds`."""
         if self._running is not None and seconds > 0:
             await asyncio.wait([self._running[1]], timeout=seconds)
 
@@ -73,7 +73,7 @@ class Probe:
         """One of the probe's calls failed."""
         if run := _current.get():
             run.failed = True
-            run.retry_after = error.retry_after if isinstance(error, Transient) else None
+            run.retry_after = error.retry_after if isinstance(error, TransientFailure) else None
 
     async def _run(self, run: _Run, answers_before: int) -> None:
         _current.set(run)
@@ -90,6 +90,6 @@ class Probe:
         finally:
             self._running = None
             if run.answered:
-                self._breaker.dismiss()
+                self._breaker.reset()
             elif run.failed and (run.retry_after or self._breaker.answers == answers_before):
                 self._breaker.confirm(run.retry_after)

@@ -3,12 +3,11 @@
 import re
 import ssl
 
-from florilegium.adapters.http.errors import Lasting, Transient
+from florilegium.adapters.http.errors import PermanentFailure, TransientFailure
 from florilegium.adapters.http.messages import Reply
 from florilegium.adapters.proxies import Proxy
 from florilegium.model.errors import BadReply, SourceError, SourceUnavailable
 
-_AMBIGUOUS_STATUSES = (403, 502, 503, 504)
 _PROXY_PRODUCT = re.compile(r"squid|tinyproxy", re.IGNORECASE)
 _PROXY_STATUS_ERROR = re.compile(r";\s*error=")  # RFC 9209
 
@@ -20,22 +19,22 @@ def connection_failure(cause: BaseException | None, proxy: Proxy) -> SourceUnava
     if isinstance(cause, aiohttp.ClientHttpProxyError):
         return _refusal(cause.status, proxy)
     if isinstance(cause, aiohttp.ClientConnectorDNSError):  # the source's name is for the proxy to look up
-        return Transient("The proxy's host name was not found (proxy).")
+        return TransientFailure("The proxy's host name was not found (proxy).")
     if isinstance(cause, aiohttp.ClientProxyConnectionError):
-        return Transient("The proxy refused the connection or cannot be reached (proxy).")
+        return TransientFailure("The proxy refused the connection or cannot be reached (proxy).")
     if isinstance(cause, aiohttp.ClientSSLError) and (cause.host, cause.port) == (proxy.host, proxy.port):
-        return Lasting(
+        return PermanentFailure(
             "No secure connection to the proxy: its certificate was not accepted, or it speaks plain http:// (proxy)."
         )
     if isinstance(cause, aiohttp.ClientSSLError | ssl.SSLError):
-        return Lasting(
+        return PermanentFailure(
             "No secure connection to the source: its certificate or TLS version was not accepted. "
             "If the proxy inspects TLS, SSL_CERT_FILE must name the proxy's certificate authority."
         )
     if isinstance(cause, aiohttp.ClientResponseError):
         return BadReply("The reply of the proxy, or of the source behind it, is not HTTP (proxy).")
     if isinstance(cause, aiohttp.ClientConnectionError):
-        return Transient("The proxy, or the source behind it, dropped the connection (proxy).")
+        return TransientFailure("The proxy, or the source behind it, dropped the connection (proxy).")
     return None
 
 
@@ -43,7 +42,7 @@ def reply_failure(reply: Reply, proxy: Proxy | None) -> SourceUnavailable | None
     """The error for a reply to an http:// call that a proxy plainly wrote in place of the source's."""
     if proxy is None:
         asks = "A proxy on the way to the source asks for a user name and password (HTTP 407). Set `proxy`."
-        return Lasting(asks) if reply.status == 407 else None
+        return PermanentFailure(asks) if reply.status == 407 else None
     if reply.status < 400:
         return None
     own = (
@@ -63,16 +62,15 @@ def with_proxy_note(error: SourceError, proxy: Proxy | None) -> SourceError:
     return error
 
 
-def status_failure(error: SourceError, reply: Reply, proxy: Proxy | None, scheme: str) -> SourceError:
-    """`error` for a failed reply. Outside a tunnel, many proxies write replies that look like the source's."""
-    return with_proxy_note(error, proxy) if scheme == "http" and reply.status in _AMBIGUOUS_STATUSES else error
-
-
 def _refusal(status: int, proxy: Proxy) -> SourceUnavailable:
     if status in (401, 407):  # Tinyproxy answers a wrong password with 401
         if proxy.credentials:
-            return Lasting(f"The proxy did not accept the user name and password (HTTP {status}). Check `proxy`.")
-        return Lasting(f"The proxy asks for a user name and password (HTTP {status}). Put them in its URL (proxy).")
+            return PermanentFailure(
+                f"The proxy did not accept the user name and password (HTTP {status}). Check `proxy`."
+            )
+        return PermanentFailure(
+            f"The proxy asks for a user name and password (HTTP {status}). Put them in its URL (proxy)."
+        )
     if status >= 500 or status in (408, 429):
-        return Transient(f"The proxy could not reach the source (HTTP {status} from the proxy).")
-    return Lasting(f"The proxy refused to pass the request on to the source (HTTP {status} from the proxy).")
+        return TransientFailure(f"The proxy could not reach the source (HTTP {status} from the proxy).")
+    return PermanentFailure(f"The proxy refused to pass the request on to the source (HTTP {status} from the proxy).")

@@ -1,4 +1,4 @@
-"""One source's way to its server: through the cache, and measured."""
+"""The calls to one source's server, which go through the cache and are measured."""
 
 import hashlib
 import logging
@@ -9,11 +9,11 @@ from typing import Any, TypeVar, cast
 
 import msgspec
 
-from florilegium.adapters.http.cache import Answer
-from florilegium.adapters.http.courier import Courier
+from florilegium.adapters.http.cache import CacheEntry
 from florilegium.adapters.http.messages import Call, Reply
 from florilegium.adapters.http.network import Network
 from florilegium.adapters.http.probe import ProbeFunction
+from florilegium.adapters.http.retries import RetryingClient
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply, FlorilegiumError, SourceError, SourceTimeout, SourceUnavailable
 from florilegium.model.sources import Health
@@ -36,13 +36,13 @@ class Upstream:
         self.name = name
         self._settings = settings
         self._network = network
-        self._courier = Courier(name, settings, network)
+        self._client = RetryingClient(name, settings, network)
 
     def second_server(self, label: str, url: str) -> "Upstream":
         """The upstream for a second server that the source's settings name, with caps and a breaker of its own."""
         settings = self._settings.model_copy(update={"url": url, "token": None})
         other = Upstream(f"{self.name}.{label}", settings, self._network)
-        other._courier.probe.functions = (other._ask_root,)
+        other._client.probe.functions = (other._ask_root,)
         return other
 
     def probe_with(self, function: ProbeFunction) -> None:
@@ -50,24 +50,24 @@ class Upstream:
 
         The gateway gives it the adapter's `check`. One that the adapter gave earlier, in `build`, comes first.
         """
-        self._courier.probe.functions = (*self._courier.probe.functions[:-1], function, self._ask_root)
+        self._client.probe.functions = (*self._client.probe.functions[:-1], function, self._ask_root)
 
     async def _ask_root(self) -> None:
         await self.fetch(_ROOT, lambda reply: None)
 
     def health(self) -> Health:
-        return self._courier.breaker.health()
+        return self._client.breaker.health()
 
     async def fetch(self, call: Call, parse: Callable[[Reply], T]) -> T:
         """Make the call and parse its reply. The result is cached and shared, so nobody may change it."""
         started = time.perf_counter()
         state, outcome = CacheState.MISS, "CANCELLED"
         try:
-            if call.cache and self._settings.cache_ttl and not self._courier.probe.is_caller:
+            if call.cache and self._settings.cache_ttl and not self._client.probe.is_caller:
                 value, state = await self._cached(call, partial(self._parse, parse))
             else:
                 spend_call()
-                value, _ = await self._courier.deliver(call, partial(self._parse, parse))
+                value, _ = await self._client.send(call, partial(self._parse, parse))
             outcome = "OK"
             return cast(T, value)
         except FlorilegiumError as error:
@@ -101,7 +101,7 @@ class Upstream:
         answer = await cache.share(key, lambda: self._load(call, parse, known))
         return answer.value, CacheState.SHARED if joined and answer.state is CacheState.MISS else answer.state
 
-    async def _load(self, call: Call, parse: Callable[[Reply], Any], known: Answer | None) -> Answer:
+    async def _load(self, call: Call, parse: Callable[[Reply], Any], known: CacheEntry | None) -> CacheEntry:
         store = self._network.store
         shared = store.shared and call.share
         if shared and (found := await self._from_replicas(call, parse)):
@@ -111,11 +111,11 @@ class Upstream:
             answer.state = CacheState.HIT
         else:
             try:
-                value, reply = await self._courier.deliver(call, parse)
+                value, reply = await self._client.send(call, parse)
             except (SourceUnavailable, SourceTimeout):
                 if known is None or time.time() >= known.usable_until:
                     raise
-                return Answer(known.value, 0, 0, 0, CacheState.STALE)
+                return CacheEntry(known.value, 0, 0, 0, CacheState.STALE)
             now = time.time()
             answer = self._answer(call, value, reply, now)
             if shared:
@@ -123,7 +123,7 @@ class Upstream:
         self._network.cache.put((self.name, call), answer)
         return answer
 
-    async def _from_replicas(self, call: Call, parse: Callable[[Reply], Any]) -> Answer | None:
+    async def _from_replicas(self, call: Call, parse: Callable[[Reply], Any]) -> CacheEntry | None:
         """Replicas share replies as they came, so that two releases can share one Redis."""
         data = await self._network.store.get(self._shared_key(call))
         if data is None:
@@ -134,13 +134,15 @@ class Upstream:
         except (msgspec.DecodeError, FlorilegiumError):
             return None
 
-    def _answer(self, call: Call, value: object, reply: Reply, received: float) -> Answer:
+    def _answer(self, call: Call, value: object, reply: Reply, received: float) -> CacheEntry:
         settings = self._settings
         size = len(reply.body) + len(call.path) + len(call.body or b"") + sum(len(text) for _, text in call.params)
         if value is None or reply.status == 404:
             until = received + min(settings.miss_ttl, settings.cache_ttl)
-            return Answer(value, size, until, until)
-        return Answer(value, size, received + settings.cache_ttl, received + settings.cache_ttl + settings.stale_ttl)
+            return CacheEntry(value, size, until, until)
+        return CacheEntry(
+            value, size, received + settings.cache_ttl, received + settings.cache_ttl + settings.stale_ttl
+        )
 
     def _shared_key(self, call: Call) -> str:
         request = (self._settings.url, call.method, call.path, call.params, call.headers, call.body)

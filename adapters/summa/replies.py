@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element
 from xml.parsers.expat import ExpatError
@@ -76,14 +77,10 @@ def unwrap(reply: Reply, query: str = "", *, foreign: bool) -> str:
 
 
 def _parsed(text: str) -> object:
-    try:
-        return xmltodict.parse(text)
-    except (ExpatError, ValueError):
-        pass
-    try:
-        return xmltodict.parse(repaired(text))
-    except (ExpatError, ValueError):
-        return None
+    for repair in (str, repaired):
+        with suppress(ExpatError, ValueError):
+            return xmltodict.parse(repair(text))
+    return None
 
 
 def _member(parent: object, ending: str) -> Any:

@@ -1,15 +1,8 @@
 """Textpresso's REST API: full-text search of papers."""
 
-from florilegium.adapters.base import Adapter
-from florilegium.adapters.http import Upstream
+from florilegium.adapters.base import adapter_of
+from florilegium.adapters.textpresso.client import TextpressoClient
 from florilegium.adapters.textpresso.settings import TextpressoSettings
-from florilegium.adapters.textpresso.source import Textpresso
-from florilegium.model.sources import Roles
+from florilegium.adapters.textpresso.source import TextpressoDocuments
 
-
-def _build(settings: TextpressoSettings, upstream: Upstream) -> Roles:
-    source = Textpresso(settings, upstream)
-    return Roles(check=source.check, documents=source)
-
-
-ADAPTER = Adapter(TextpressoSettings, _build)
+ADAPTER = adapter_of(TextpressoSettings, TextpressoClient, documents=TextpressoDocuments)

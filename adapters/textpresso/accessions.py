@@ -52,7 +52,7 @@ def holds(accession: str, name: str) -> bool:
     return any(name in (each, _SUPPLEMENT.sub("", each)) for each in names_in(accession))
 
 
-def spellings(name: str) -> list[str]:
+def index_terms(name: str) -> list[str]:
     """The terms under which an index may hold one identifier.
 
     A slash is stored after a backslash, bare, or as an underscore, and each gives other tokens.

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from florilegium.adapters.textpresso import words
-from florilegium.adapters.textpresso.accessions import spellings
+from florilegium.adapters.textpresso.accessions import index_terms
 from florilegium.adapters.textpresso.lost_characters import stored_forms
 from florilegium.model.authors import author_query
 from florilegium.model.query.tree import Identifier, Node, Or, Phrase, Term, Years
@@ -36,7 +36,7 @@ def accessions_of(node: Node) -> list[str]:
     found = [member for member in members if isinstance(member, Identifier)]
     if len(found) < len(members) or len(found) > _MAX_IDENTIFIERS:
         return []
-    return [form for each in found for form in (spellings(each.value) if each.scheme == "doi" else [each.value])]
+    return [form for each in found for form in (index_terms(each.value) if each.scheme == "doi" else [each.value])]
 
 
 def _years(years: Years) -> Filter | None:

@@ -7,6 +7,7 @@ before a group binds that empty term. So a group is required only by an AND afte
 import re
 from typing import NamedTuple, TypeAlias
 
+from florilegium.adapters.boolean import STOP_WORDS
 from florilegium.adapters.textpresso import words
 from florilegium.adapters.textpresso.lost_characters import leaf_with_text, stored_forms
 from florilegium.model.errors import Unsupported
@@ -22,11 +23,15 @@ _LAST_PART = re.compile(r"(.*?)([A-Za-z0-9]+)[^A-Za-z0-9]*", re.DOTALL)
 
 
 class Word(NamedTuple):
+    """One word or phrase of `keywords`."""
+
     text: str
     negated: bool = False
 
 
 class Group(NamedTuple):
+    """Clauses that are joined by one operator."""
+
     every: bool  # AND, or else OR
     members: "tuple[Clause, ...]"
 
@@ -34,8 +39,8 @@ class Group(NamedTuple):
 Clause: TypeAlias = Word | Group
 
 
-class Reader:
-    """Turns trees of words into clauses in which only words are negated, and notes what it had to change."""
+class ClauseBuilder:
+    """A builder of clauses in which only words are negated. It notes what it had to change in a tree."""
 
     def __init__(self, *, metadata: bool = False) -> None:
         """`metadata` says that the words are sought in titles or abstracts, which have lost characters."""
@@ -61,9 +66,9 @@ class Reader:
 
     def _leaf(self, leaf: Term | Phrase, negated: bool) -> Clause | None:
         typed, prefix = leaf.text, isinstance(leaf, Term) and leaf.prefix
-        if prefix and any(word.startswith(typed.lower()) for word in words.STOP_WORDS):
+        if prefix and any(word.startswith(typed.lower()) for word in STOP_WORDS):
             self._note("Textpresso does not index stop words, so none of them matches {}.", f"{typed}*")
-        if typed.isalnum() and typed.isascii() and (prefix or typed.lower() not in words.STOP_WORDS):
+        if typed.isalnum() and typed.isascii() and (prefix or typed.lower() not in STOP_WORDS):
             return Word(typed + "*" * prefix, negated)
         text = words.in_ascii(typed)
         if text is None or not words.tokens(text):

@@ -1,4 +1,4 @@
-"""Any stretch of a search's results, in an order that does not depend on which stretch is asked for.
+"""Any range of a search's results, in an order that does not depend on which range is asked for.
 
 The server sorts each page again, with a sort that shuffles equal scores differently for each offset and count. A cursor
 that points into such a page would lose some papers and repeat others, so pages are always cut at the same offsets.
@@ -8,7 +8,7 @@ import asyncio
 import heapq
 from collections.abc import Awaitable, Callable, Iterable, Iterator
 
-from florilegium.adapters.textpresso.query import Search
+from florilegium.adapters.textpresso.query import TextpressoSearch
 from florilegium.model.documents import Hits
 from florilegium.model.records import Record
 
@@ -16,10 +16,10 @@ MAX_PAGE = 200  # the most that the server sends
 _FIRST_PAGE = 50  # pages double from here, since most clients read only the first results
 _SENTENCES_PAGE = 25  # for all sentences, the server runs a further search for each document
 
-Fetch = Callable[[Search, int, int], Awaitable[Hits]]
+Fetch = Callable[[TextpressoSearch, int, int], Awaitable[Hits]]
 
 
-async def results(fetch: Fetch, search: Search, offset: int, count: int) -> Hits:
+async def results(fetch: Fetch, search: TextpressoSearch, offset: int, count: int) -> Hits:
     """`count` results from `offset` on. `fetch` asks the server for one page of a single search."""
     end = offset + count
     if search.choices:
@@ -36,8 +36,8 @@ async def results(fetch: Fetch, search: Search, offset: int, count: int) -> Hits
     return Hits(records, str(end) if more else None, warnings=_warnings(pages))
 
 
-def _pages(search: Search, offset: int, end: int) -> Iterator[tuple[int, int]]:
-    """The offset and size of each fixed page that holds part of the stretch."""
+def _pages(search: TextpressoSearch, offset: int, end: int) -> Iterator[tuple[int, int]]:
+    """The offset and size of each fixed page that holds part of the range."""
     while offset < end:
         size = _FIRST_PAGE
         while size < MAX_PAGE and offset >= 2 * size:
@@ -49,8 +49,8 @@ def _pages(search: Search, offset: int, end: int) -> Iterator[tuple[int, int]]:
         offset = start + size
 
 
-async def _merged(fetch: Fetch, search: Search, offset: int, end: int) -> Hits:
-    """A stretch of the results of several searches, for conditions that Textpresso cannot join with OR."""
+async def _merged(fetch: Fetch, search: TextpressoSearch, offset: int, end: int) -> Hits:
+    """A range of the results of several searches, for conditions that Textpresso cannot join with OR."""
     lists = await asyncio.gather(*(_first(fetch, single, end) for single in search.each()))
     order = _by_year if search.query.get("sort_by_year") else _by_score
     merged = heapq.merge(*(hits.records for hits in lists), key=order, reverse=True)
@@ -59,7 +59,7 @@ async def _merged(fetch: Fetch, search: Search, offset: int, end: int) -> Hits:
     return Hits(records[offset:end], str(end) if more else None, warnings=_warnings(lists))
 
 
-async def _first(fetch: Fetch, search: Search, count: int) -> Hits:
+async def _first(fetch: Fetch, search: TextpressoSearch, count: int) -> Hits:
     """The first `count` results or more. Pages are read in turn, since most of these searches have only one."""
     pages: list[Hits] = []
     for start, size in _pages(search, 0, count):

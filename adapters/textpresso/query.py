@@ -22,30 +22,30 @@ _MAX_SEARCHES = 12  # that one query may take, since a filter has no OR
 _QUOTED = re.compile(r'"[^"]*"')
 
 
-class Search(NamedTuple):
+class TextpressoSearch(NamedTuple):
     """What to ask the server. `choices` holds the filters that have several values, the first of them in `query`."""
 
     query: Query
     wants: WantedParts
     choices: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
-    def each(self) -> "list[Search]":
+    def each(self) -> "list[TextpressoSearch]":
         """The single searches whose results together are those of this one."""
         keys = [key for key, _ in self.choices]
         combinations = product(*(values for _, values in self.choices))
-        return [Search(self.query | dict(zip(keys, values, strict=True)), self.wants) for values in combinations]
+        return [TextpressoSearch(self.query | dict(zip(keys, each, strict=True)), self.wants) for each in combinations]
 
 
-def plan_search(request: SearchRequest, *, documented: bool, corpora: tuple[str, ...] = ()) -> Plan[Search]:
+def plan_search(request: SearchRequest, *, documented: bool, corpora: tuple[str, ...] = ()) -> Plan[TextpressoSearch]:
     """`corpora` are searched where the request names none."""
     options = request.options.textpresso or _DEFAULTS
-    draft = _Draft(options, documented)
+    builder = _QueryBuilder(options, documented)
     if corpora := options.corpora or corpora:
-        draft.query["corpora"] = checked_names("corpora", corpora)
-    draft.add_options()
-    draft.add_tree(request.query)
-    query, warnings = draft.query, draft.warnings + lost_letter_warnings(request.query)
-    sent = _shown(query | {key: " or ".join(values) for key, values in draft.choices.items()})
+        builder.query["corpora"] = checked_names("corpora", corpora)
+    builder.add_options()
+    builder.add_tree(request.query)
+    query, warnings = builder.query, builder.warnings + lost_letter_warnings(request.query)
+    sent = _shown(query | {key: " or ".join(values) for key, values in builder.choices.items()})
     query["type"] = options.scope.value
     if options.case_sensitive and ("keywords" in query or "exclude_keywords" in query):
         if pattern := _pattern_with_capitals(query):
@@ -62,12 +62,12 @@ def plan_search(request: SearchRequest, *, documented: bool, corpora: tuple[str,
         warnings += _page_form_warnings(request)
     elif wants.matched_sentences and options.scope is not TextpressoScope.SENTENCE:
         warnings.append("`matchedSentences` needs `options: {textpresso: {scope: SENTENCE}}`.")
-    residual = with_stored_forms(all_of(draft.left)) if draft.left else None
-    search = Search(query, wants, tuple(draft.choices.items()))
+    residual = with_stored_forms(all_of(builder.left)) if builder.left else None
+    search = TextpressoSearch(query, wants, tuple(builder.choices.items()))
     return Plan(search, sent, tuple(warnings), residual, request.sort is not Sort.OLDEST)
 
 
-class _Draft:
+class _QueryBuilder:
     def __init__(self, options: TextpressoOptions, documented: bool) -> None:
         self.query: Query = {}
         self.choices: dict[str, tuple[str, ...]] = {}
@@ -95,7 +95,8 @@ class _Draft:
                 raise Unsupported("`paperType` holds no word that Textpresso indexes.")
 
     def add_tree(self, tree: Node) -> None:
-        reader = keywords.Reader(metadata=self._options.scope in (TextpressoScope.TITLE, TextpressoScope.ABSTRACT))
+        in_metadata = self._options.scope in (TextpressoScope.TITLE, TextpressoScope.ABSTRACT)
+        builder = keywords.ClauseBuilder(metadata=in_metadata)
         clauses: list[tuple[Node, Clause | None]] = []
         for part in conjuncts(tree):
             if self._add_filter(part):
@@ -106,11 +107,11 @@ class _Draft:
             if residual is not None:
                 self.left.append(part)
             if sent != EVERYTHING:
-                clauses.append((part, reader.clause(sent)))
-        self.warnings += reader.warnings
+                clauses.append((part, builder.clause(sent)))
+        self.warnings += builder.warnings
         clause = keywords.joined(True, [clause for _, clause in clauses])
         if clause is None and any(part not in self.left for part, _ in clauses):
-            raise Unsupported(f"No word of the query is left to search. {' '.join(reader.warnings)}")
+            raise Unsupported(f"No word of the query is left to search. {' '.join(builder.warnings)}")
         # A DOI is known here in lower case only.
         if self.left and not self._documented and not (clause and self._options.case_sensitive):
             self._add_accessions(alone=clause is None and self.query.keys() <= {"corpora"})

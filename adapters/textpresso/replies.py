@@ -27,7 +27,7 @@ _LOST_LETTERS = re.compile(r"(?<=[A-Za-z])(?:  )+(?=[a-z-])")
 _LOST_APOSTROPHE = re.compile(r"(?<=\b[DO])   (?=[A-Z])")
 
 
-class Unauthorised(SourceRejected):
+class TokenRejected(SourceRejected):
     """HTTP 401, which does not tell a wrong token from an ordinary one that asked for a superuser's fields."""
 
 
@@ -79,7 +79,7 @@ def parse_corpora(reply: Reply) -> tuple[str, ...]:
 
 def _check(reply: Reply) -> None:
     if reply.status == 401:
-        raise Unauthorised("Textpresso refused the request with HTTP 401. Check its `token`.")
+        raise TokenRejected("Textpresso refused the request with HTTP 401. Check its `token`.")
     if reply.status == 400:
         raise SourceRejected(
             "Textpresso refused the request with HTTP 400. Check its `token` and `dialect`; "
@@ -99,7 +99,7 @@ def _items(reply: Reply, page_form: bool) -> list[_Item] | list[_Item | None]:
         found = reply.json()
     if not isinstance(found, list | None):
         raise BadReply("Textpresso's reply is not a list of documents.")
-    return [_salvaged(item) for item in found or ()]
+    return [_readable_fields(item) for item in found or ()]
 
 
 def _decoded(reply: Reply) -> str:
@@ -117,20 +117,20 @@ def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
-def _salvaged(item: object) -> _Item | None:
+def _readable_fields(item: object) -> _Item | None:
     """An item with those of its fields that can be read."""
     fields = {}
     for name, value in item.items() if isinstance(item, dict) else ():
         try:
-            fields[name] = msgspec.convert(_mended(value), _FIELDS[name], strict=False)
+            fields[name] = msgspec.convert(_repaired(value), _FIELDS[name], strict=False)
         except (KeyError, ValueError):
             continue
     return _Item(**fields) if "identifier" in fields else None
 
 
-def _mended(value: object) -> object:
+def _repaired(value: object) -> object:
     if isinstance(value, list):
-        return [_mended(each) for each in value if isinstance(each, str)]
+        return [_repaired(each) for each in value if isinstance(each, str)]
     return _SURROGATE.sub("\ufffd", str(value)) if type(value) in (str, int) else value
 
 

@@ -7,13 +7,11 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from florilegium.adapters.http import Upstream
-from florilegium.adapters.offsets import stretch
+from florilegium.adapters.offsets import offset_and_count
 from florilegium.adapters.textpresso import accessions, paging, replies, words
-from florilegium.adapters.textpresso.calls import Calls
+from florilegium.adapters.textpresso.client import TextpressoClient
 from florilegium.adapters.textpresso.filters import MARKERS
-from florilegium.adapters.textpresso.query import Query, Search, plan_search
-from florilegium.adapters.textpresso.settings import TextpressoSettings
+from florilegium.adapters.textpresso.query import Query, TextpressoSearch, plan_search
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, WantedParts
 from florilegium.model.errors import SourceError, SourceRejected, Unsupported
 from florilegium.model.query.tree import Identifier
@@ -43,15 +41,13 @@ def _unknown_corpora(names: Sequence[str], known: Sequence[str]) -> list[str]:
     return sentences[:_MOST_NAMED]
 
 
-class Textpresso:
+class TextpressoDocuments:
     """A Textpresso server as a `DocumentSource` and a `TextpressoSource`."""
 
-    def __init__(self, settings: TextpressoSettings, upstream: Upstream) -> None:
-        self._documented = settings.dialect == "documented"
+    def __init__(self, client: TextpressoClient) -> None:
+        self._client, self._documented, settings = client, client.documented, client.settings
         self.capabilities = Capabilities(max_page=paging.MAX_PAGE, max_terms=200, counts_apart=not self._documented)
-        self._calls = Calls(settings)
         self._default_corpora = settings.corpora
-        self._upstream = upstream
         self._ordinary_until = float("inf") if settings.superuser is False else float("-inf")
 
     async def check(self) -> str:
@@ -63,23 +59,23 @@ class Textpresso:
         if self._default_corpora:
             query["corpora"] = self._default_corpora
         if self._documented:
-            await self._page(Search(query | {"keywords": "cell"}, WantedParts()), 0, 1)
+            await self._client.page(TextpressoSearch(query | {"keywords": "cell"}, WantedParts()), 0, 1)
             return f"{len(corpora)} corpora"
         query["journal"] = MARKERS[0]
-        hits = await self._hits(Search(query, WantedParts(abstract=True)), 0, 1)
-        if not (hits.records and await self._count(query)):
+        hits = await self._hits(TextpressoSearch(query, WantedParts(abstract=True)), 0, 1)
+        if not (hits.records and await self._client.count(query)):
             raise SourceRejected("Textpresso answers, but a search for every document finds none. Check its index.")
         return f"{len(corpora)} corpora; {'no' if _ORDINARY in hits.warnings else 'with'} abstracts and full text"
 
     async def corpora(self) -> Sequence[str]:
-        return await self._upstream.fetch(self._calls.corpora(), replies.parse_corpora)
+        return await self._client.corpora()
 
-    def plan(self, request: SearchRequest) -> Plan[Search]:
+    def plan(self, request: SearchRequest) -> Plan[TextpressoSearch]:
         return plan_search(request, documented=self._documented, corpora=self._default_corpora)
 
-    async def fetch(self, plan: Plan[Search], position: str | None, limit: int) -> Hits:
+    async def fetch(self, plan: Plan[TextpressoSearch], position: str | None, limit: int) -> Hits:
         search = plan.payload
-        offset, count = stretch(position, limit, paging.MAX_PAGE)
+        offset, count = offset_and_count(position, limit, paging.MAX_PAGE)
         hits = await paging.results(self._hits, search, offset, count)
         try:
             warnings = await self._unknown_names(search.query, empty=not (offset or hits.records))
@@ -87,14 +83,11 @@ class Textpresso:
             warnings = [f"The names in the options could not be checked: {error.message}"]
         return replace(hits, warnings=(*hits.warnings, *warnings)) if warnings else hits
 
-    async def count(self, plan: Plan[Search]) -> int | None:
+    async def count(self, plan: Plan[TextpressoSearch]) -> int | None:
         """A sum over several searches may be too high, but such a plan has a residual, so it is only an estimate."""
         if self._documented:
             return None
-        return sum(await asyncio.gather(*(self._count(search.query) for search in plan.payload.each())))
-
-    async def _count(self, query: Query) -> int:
-        return await self._upstream.fetch(self._calls.count(query), replies.parse_count)
+        return sum(await asyncio.gather(*(self._client.count(search.query) for search in plan.payload.each())))
 
     async def _unknown_names(self, query: Query, *, empty: bool) -> list[str]:
         """Warnings for names that the server does not know, for which it gives no hits and no error.
@@ -106,9 +99,9 @@ class Textpresso:
         if not empty or self._documented:
             return warnings
         for name in categories[:_MOST_NAMED] if isinstance(categories, tuple) else ():
-            if not await self._count({"type": "document", "categories": (name,)}):
+            if not await self._client.count({"type": "document", "categories": (name,)}):
                 warnings.append(f"No document in Textpresso has the category `{name[:60]}`. Check its spelling.")
-        if (kind := query.get("paper_type")) and not await self._count({"type": "document", "paper_type": kind}):
+        if (kind := query.get("paper_type")) and not await self._client.count({"type": "document", "paper_type": kind}):
             warnings.append(f"No document in Textpresso has the `paperType` {str(kind)[:60]}. Check its spelling.")
         return warnings
 
@@ -133,35 +126,24 @@ class Textpresso:
     async def _look_up(self, accession: str, wants: WantedParts) -> Hits:
         if self._documented:
             raise Unsupported("In the documented dialect, Textpresso cannot look up a document.")
-        forms = accessions.spellings(accession)
+        forms = accessions.index_terms(accession)
         if len(accession) > _LONGEST_ACCESSION or not words.is_indexed(forms[0]):
             return Hits(())
-        search = Search({"type": "document", "accession": " ".join(forms)}, wants)
+        search = TextpressoSearch({"type": "document", "accession": " ".join(forms)}, wants)
         return await self._hits(search, 0, _COPIES)
 
-    async def _hits(self, search: Search, offset: int, count: int) -> Hits:
+    async def _hits(self, search: TextpressoSearch, offset: int, count: int) -> Hits:
         wants = search.wants
         if self._documented or not (wants.abstract or wants.full_text or wants.all_sentences):
-            return await self._page(search, offset, count)
+            return await self._client.page(search, offset, count)
         known = monotonic() < self._ordinary_until
         if not known:
             try:
-                return await self._page(search, offset, count)
-            except replies.Unauthorised:
+                return await self._client.page(search, offset, count)
+            except replies.TokenRejected:
                 pass
-        hits = await self._page(
-            Search(search.query, WantedParts(matched_sentences=wants.matched_sentences)), offset, count
-        )
+        ordinary = TextpressoSearch(search.query, WantedParts(matched_sentences=wants.matched_sentences))
+        hits = await self._client.page(ordinary, offset, count)
         if not known:  # only now is it clear that the token itself is good
             self._ordinary_until = monotonic() + _REFUSAL_HOLDS
         return replace(hits, warnings=(*hits.warnings, _ORDINARY))
-
-    async def _page(self, search: Search, offset: int, count: int) -> Hits:
-        source, wants = self._upstream.name, search.wants
-        page_form = self._documented and (wants.abstract or wants.full_text)
-        return await self._upstream.fetch(
-            self._calls.search(search, offset, count),
-            lambda reply: replies.parse_hits(
-                reply, source, offset, count, full_text=wants.full_text, page_form=page_form
-            ),
-        )

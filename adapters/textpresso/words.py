@@ -5,16 +5,9 @@ import unicodedata
 
 from anyascii import anyascii
 
+from florilegium.adapters.boolean import STOP_WORDS
 from florilegium.model.text import WRITTEN_WORD, fold
 
-# Lucene's English stop words. A query of nothing else matches the whole corpus.
-STOP_WORDS = frozenset(
-    re.findall(
-        r"\w+",
-        "a an and are as at be but by for if in into is it no not of on or such that the their then there these they "
-        "this to was will with",
-    )
-)
 _ACTIVE = re.compile(r'["\\\x00-\x20\x7f]+')
 _TOKEN = re.compile(r"[A-Za-z0-9]+(?:'[A-Za-z]{2,})?")
 _POSSESSIVE = re.compile(r"(?<=\w)'[sS]\b")
@@ -55,6 +48,7 @@ def _is_numbered(chunk: str) -> bool:
 
 
 def is_indexed(text: str) -> bool:
+    """Whether it has more than stop words. A query of nothing else matches the whole corpus."""
     return not STOP_WORDS.issuperset(tokens(text))
 
 

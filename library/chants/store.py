@@ -30,7 +30,7 @@ class ChantStore:
 
     async def search(self, search: ChantRequest) -> ChantHits:
         warnings: list[str] = []
-        clause = without_boosts(await with_ids(search.clause, self.search, warnings), warnings)
+        clause = without_boosts(await with_ids(search.clause, self, warnings), warnings)
         found = await self._db.read(partial(reading.search, request=structs.replace(search, clause=clause)))
         return structs.replace(found, warnings=tuple(warnings))
 

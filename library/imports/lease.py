@@ -11,7 +11,7 @@ from sqlalchemy import Connection, select, update
 from florilegium.library.database import Database
 from florilegium.library.imports import rows
 from florilegium.library.imports.tables import batches
-from florilegium.model.errors import SourceUnavailable
+from florilegium.model.errors import FlorilegiumError, SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportStatus
 
 T = TypeVar("T")
@@ -19,8 +19,11 @@ T = TypeVar("T")
 RENEWAL_SECONDS = 1.0
 
 
-class LeaseLost(Exception):
-    """The batch was cancelled or deleted, or another run has taken it over."""
+class LeaseLost(FlorilegiumError):
+    """A write to a batch whose lease this run no longer holds."""
+
+    def __init__(self) -> None:
+        super().__init__("The batch was cancelled or deleted, or another run has taken it over.")
 
 
 class Lease:

@@ -13,7 +13,7 @@ from graphql.execution import (
 )
 from msgspec import Struct
 
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.network import Store
 from florilegium.model.errors import FlorilegiumError
 from florilegium.model.trace import CallBudget, budget
 from florilegium.resolvers.context import Context

@@ -9,7 +9,7 @@ import orjson
 from cachetools import LRUCache
 from graphql import GraphQLError, parse, print_ast
 
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.network import Store
 from florilegium.model.errors import ConfigError
 from florilegium.server.config.files import read_text
 from florilegium.server.execution.errors import RequestError, bad_request

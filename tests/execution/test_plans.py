@@ -8,7 +8,7 @@ from random import Random
 import pytest
 from graphql.execution import Executor
 
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.network import Store
 from florilegium.server.config import parse_config
 from florilegium.server.execution import operations
 from florilegium.server.execution.engine import Engine

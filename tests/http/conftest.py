@@ -4,8 +4,7 @@ import pytest
 
 from florilegium.adapters.http import Upstream
 from florilegium.adapters.http.cache import Cache
-from florilegium.adapters.http.network import Network
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.network import Network, Store
 from florilegium.adapters.settings import SourceSettings
 from support.scripted import scripted
 

@@ -6,10 +6,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from florilegium.adapters.http import Call, Reply
+from florilegium.adapters.http import Call, Reply, retries
 from florilegium.adapters.http.breaker import Breaker
-from florilegium.adapters.http.statuses import failure
-from florilegium.adapters.http.store import Store
+from florilegium.adapters.http.errors import status_error
+from florilegium.adapters.http.network import Store
 from florilegium.model.errors import BadReply, SourceRejected, SourceTimeout, SourceUnavailable
 from florilegium.model.sources import HealthState
 from support.environment import free_port
@@ -35,7 +35,7 @@ async def test_a_passing_fault_is_retried(source, fault):
         (b"?!", BadReply),
     ],
 )
-async def test_a_lasting_fault_is_not_retried(source, fault, error):
+async def test_a_permanent_failure_is_not_retried(source, fault, error):
     upstream, server = await source(fault, reply(body=b"1"))
     with pytest.raises(error):
         await upstream.fetch(CALL, Reply.json)
@@ -60,8 +60,8 @@ async def test_retry_after_binds_every_caller(source):
 
 def test_retry_after_may_be_a_date():
     headers = {"retry-after": formatdate(time.time() + 3600, usegmt=True)}
-    assert failure(CALL, Reply(503, headers, b"")).retry_after == pytest.approx(3600, abs=120)
-    assert failure(CALL, Reply(503, {"retry-after": "soon"}, b"")).retry_after is None
+    assert status_error(CALL, Reply(503, headers, b"")).retry_after == pytest.approx(3600, abs=120)
+    assert status_error(CALL, Reply(503, {"retry-after": "soon"}, b"")).retry_after is None
 
 
 async def test_a_refused_connection_names_no_address(source):
@@ -201,7 +201,7 @@ async def test_calls_in_the_queue_are_not_sent_to_a_source_that_was_paused_meanw
 @pytest.mark.parametrize(("cap", "seconds"), [("max_concurrency", 900), ("rate_limit", 40)])
 async def test_a_call_is_not_sent_when_its_turn_comes_too_late_for_an_answer(source, monkeypatch, cap, seconds):
     now = [0.0]
-    monkeypatch.setattr("florilegium.adapters.http.courier.time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr("florilegium.adapters.http.retries.time", SimpleNamespace(monotonic=lambda: now[0]))
     rate = {"rate_limit": 1 / 900} if cap == "rate_limit" else {}
     upstream, server = await source(reply(), timeout=1000, max_concurrency=1, **rate)
 
@@ -230,3 +230,16 @@ async def test_an_error_does_not_keep_the_reply_alive(source, max_reply_bytes):
         await upstream.fetch(CALL, Reply.json)
     held = {name for entry in caught.traceback for name in entry.locals}
     assert caught.value.__context__ is None and not held & {"chunks", "reply"}
+
+
+async def test_each_pause_between_tries_is_twice_the_one_before(source, monkeypatch):
+    pauses = []
+
+    async def sleep(seconds):
+        pauses.append(seconds)
+
+    monkeypatch.setattr(retries, "asyncio", SimpleNamespace(**vars(asyncio) | {"sleep": sleep}))
+    monkeypatch.setattr(retries, "random", SimpleNamespace(uniform=lambda low, high: 1))
+    upstream, _ = await source(*[reply(503)] * 4, reply(), retries=4, timeout=60)
+    assert await upstream.fetch(CALL, Reply.text) == "ok"
+    assert pauses == pytest.approx([0.1, 0.2, 0.4, 0.8])

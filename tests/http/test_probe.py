@@ -133,7 +133,7 @@ async def test_the_root_is_asked_where_a_check_makes_no_call_and_for_a_second_se
     async with answering(lambda target, _: (root if target == "/" else 503, "")) as url:
         upstream, _ = await source(reply(), url=url, retries=0, breaker_failures=1)
         upstream.probe_with(check)
-        for each in (upstream, upstream.beside("second", url)):
+        for each in (upstream, upstream.second_server("second", url)):
             await fails(each, "/a")
             await until(lambda: not upstream._network.tasks)
             assert each.health().state is state

@@ -61,7 +61,7 @@ async def test_a_source_and_its_second_server_go_through_the_proxy(source):
     async with forward_proxy() as proxy, scripted(reply(body=b"second")) as second:
         upstream, server = await source(reply(), proxy=f"http://{CREDENTIALS}@{proxy.address}")
         assert await upstream.fetch(CALL, Reply.text) == "ok"
-        assert await upstream.beside("index", second.url).fetch(CALL, Reply.text) == "second"
+        assert await upstream.second_server("index", second.url).fetch(CALL, Reply.text) == "second"
     assert [head.split()[1] for head in proxy.heads] == [f"{each.url}/find?q=worm" for each in (server, second)]
     assert all(BASIC in head for head in proxy.heads)
 
@@ -71,7 +71,7 @@ async def test_no_proxy_is_read_for_each_of_a_sources_servers(source, monkeypatc
         monkeypatch.setenv("HTTP_PROXY", f"{CREDENTIALS}@{proxy.address}")
         monkeypatch.setenv("NO_PROXY", second.url.removeprefix("http://"))
         upstream, server = await source(reply(), proxy="environment")
-        for each in (upstream, upstream.beside("index", second.url)):
+        for each in (upstream, upstream.second_server("index", second.url)):
             await each.fetch(CALL, Reply.text)
     assert [head.split()[1] for head in proxy.heads] == [f"{server.url}/find?q=worm"]
     assert BASIC not in second.requests[0]

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from florilegium.adapters.http.wire import Wire
+from florilegium.adapters.http.transport import Transport
 from florilegium.server.config import load_config
 from florilegium.server.gateway import open_gateway
 from support.gateway import ask
@@ -19,7 +19,7 @@ def attempts(monkeypatch):
         tried.append(arguments)
         raise OSError("closed for this test")
 
-    for owner, name in ((Wire, "send"), (socket, "getaddrinfo"), (socket.socket, "connect")):
+    for owner, name in ((Transport, "send"), (socket, "getaddrinfo"), (socket.socket, "connect")):
         monkeypatch.setattr(owner, name, closed)
     return tried
 

@@ -8,13 +8,18 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from florilegium.adapters.http.breaker import Breaker
-from florilegium.adapters.http.errors import Lasting, Oversized, Provoked, Transient
+from florilegium.adapters.http.errors import (
+    PermanentFailure,
+    ReplyTooLarge,
+    RequestFailure,
+    TransientFailure,
+    status_error,
+)
 from florilegium.adapters.http.messages import Call, Reply
 from florilegium.adapters.http.network import Network
 from florilegium.adapters.http.origin import Origin
 from florilegium.adapters.http.probe import Probe
-from florilegium.adapters.http.proxy_errors import status_failure, with_proxy_note
-from florilegium.adapters.http.statuses import failure
+from florilegium.adapters.http.proxy_errors import with_proxy_note
 from florilegium.adapters.proxies import choose_proxy
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.errors import BadReply, SourceError, SourceRejected, SourceTimeout, SourceUnavailable
@@ -27,16 +32,16 @@ _FIRST_BACKOFF = 0.1
 # A call gives up just before the search that made it, which leaves time to serve a stale answer.
 _SHARE_OF_TIMEOUT = 0.95
 # A call that is cut off counts against the source only if the source, and not our queue, had most of its time.
-_SHARE_THAT_IS_HUNG = 0.6
+_HUNG_SHARE = 0.6
 # In a queue that stays long, every call would be sent just before its deadline, and none be answered. So one is sent
 # only with twice the usual time left. The most that is asked for still lets a hung source be seen as such.
 _MOST_TIME_NEEDED = 0.7
 # The call that sets off a probe waits this long for it, so that a source that fails at once is paused at once.
-_VERDICT_SECONDS = 0.5
+_PROBE_WAIT_SECONDS = 0.5
 
 
-class Courier:
-    """Sends the calls to one source, and keeps its breaker informed."""
+class RetryingClient:
+    """The client that sends one source's calls, repeats failed ones, and keeps the circuit breaker informed."""
 
     def __init__(self, name: str, settings: SourceSettings, network: Network) -> None:
         self.breaker = Breaker(settings.breaker_failures, settings.breaker_pause)
@@ -50,7 +55,7 @@ class Courier:
         self._slots = asyncio.Semaphore(settings.max_concurrency)
         self._usual_seconds = 0.0
 
-    async def deliver(self, call: Call, parse: Callable[[Reply], T]) -> tuple[T, Reply]:
+    async def send(self, call: Call, parse: Callable[[Reply], T]) -> tuple[T, Reply]:
         timeout = call.timeout or self._settings.timeout
         seconds = timeout * _SHARE_OF_TIMEOUT
         deadline = time.monotonic() + seconds
@@ -58,7 +63,7 @@ class Courier:
             if self.probe.is_caller:
                 return await self._send_probe(call, parse)
             async with asyncio.timeout(seconds):
-                return await self._persist(call, parse, timeout, deadline)
+                return await self._send_with_retries(call, parse, timeout, deadline)
         except TimeoutError:
             error: SourceError = with_proxy_note(SourceTimeout(_too_slow(timeout)), self._proxy)
         except SourceError as raised:
@@ -66,8 +71,8 @@ class Courier:
         # Its frames hold what was read of the reply, and an error can live on until the next full garbage collection.
         error.__cause__ = error.__context__ = None
         error.__traceback__ = None
-        if self.breaker.in_doubt and not self.probe.is_caller:
-            await self.probe.wait(min(_VERDICT_SECONDS, deadline - time.monotonic()))
+        if self.breaker.needs_probe and not self.probe.is_caller:
+            await self.probe.wait(min(_PROBE_WAIT_SECONDS, deadline - time.monotonic()))
         raise error
 
     async def _send_probe(self, call: Call, parse: Callable[[Reply], T]) -> tuple[T, Reply]:
@@ -78,13 +83,13 @@ class Courier:
                 await self._await_rate(rate, timeout)
             try:
                 async with asyncio.timeout(timeout):
-                    reply = await self._exchange(call)
+                    reply = await self._send_once(call)
                 value = parse(reply)
             except TimeoutError:
                 self.probe.failed(with_proxy_note(SourceTimeout(_too_slow(timeout)), self._proxy))
                 raise
             except SourceError as error:
-                if isinstance(error, SourceUnavailable) and not isinstance(error, Oversized):
+                if isinstance(error, SourceUnavailable) and not isinstance(error, ReplyTooLarge):
                     self.probe.failed(error)
                 else:
                     self.probe.answered()
@@ -93,61 +98,61 @@ class Courier:
         return value, reply
 
     def _admit(self) -> bool:
-        """The call that ends a pause may be one that fails by itself, so the probe goes beside it."""
-        if (trying_it := self.breaker.admit()) and not self.breaker.held_for():
+        """The call that ends a pause may be one that fails by itself, so the probe runs at the same time."""
+        if (is_trial := self.breaker.admit()) and not self.breaker.held_for():
             self.probe.start()
-        return trying_it
+        return is_trial
 
     def _failed(self, message: str) -> None:
         self.breaker.failed(message)
-        if self.breaker.in_doubt and not self.breaker.held_for():
+        if self.breaker.needs_probe and not self.breaker.held_for():
             self.probe.start()
 
-    def _is_held_in_doubt(self, call: Call) -> bool:
+    def _has_unconfirmed_hold(self, call: Call) -> bool:
         return self.breaker.held_for() > 0 and not self.breaker.hold_confirmed and call != self._held_call
 
-    async def _question_hold(self, call: Call, deadline: float) -> bool:
+    async def _probe_hold(self, call: Call, deadline: float) -> bool:
         """A Retry-After binds the request that got it. It binds another only if the probe fails too."""
-        if in_doubt := self._is_held_in_doubt(call):
+        if unconfirmed := self._has_unconfirmed_hold(call):
             self.probe.start()
             await self.probe.wait(min(self.breaker.held_for(), deadline - time.monotonic()))
-        return in_doubt
+        return unconfirmed
 
-    async def _persist(
+    async def _send_with_retries(
         self, call: Call, parse: Callable[[Reply], T], timeout: float, deadline: float
     ) -> tuple[T, Reply]:
-        tries, trying_it = 0, self._admit()
+        tries, is_trial = 0, self._admit()
         while True:
-            questioned = await self._question_hold(call, deadline)
+            probed = await self._probe_hold(call, deadline)
             async with self._slots:
-                trying_it = trying_it or self._admit()  # it may have been paused while this call waited
-                if not questioned and self._is_held_in_doubt(call):
+                is_trial = is_trial or self._admit()  # it may have been paused while this call waited
+                if not probed and self._has_unconfirmed_hold(call):
                     continue  # the Retry-After came while this call waited, and the probe needs a slot
                 latest = deadline - min(2 * self._usual_seconds, timeout * _MOST_TIME_NEEDED)
                 await self._await_turn(latest)
                 started = time.monotonic()
                 try:
-                    reply = await self._exchange(call)
+                    reply = await self._send_once(call)
                     value = parse(reply)
                 except asyncio.CancelledError:
                     spent = time.monotonic() - started
                     self._usual_seconds += max(0.0, spent - self._usual_seconds) / 4
-                    if spent > timeout * _SHARE_THAT_IS_HUNG:
+                    if spent > timeout * _HUNG_SHARE:
                         self._failed(_too_slow(timeout))
                     raise
                 except SourceRejected:
                     self.breaker.answered()  # it is up, and the request is at fault
                     raise
-                except (Provoked, Oversized) as error:
+                except (RequestFailure, ReplyTooLarge) as error:
                     self.breaker.answered(error.message)
                     raise
                 except SourceUnavailable as error:
-                    if isinstance(error, Transient) and error.retry_after:
+                    if isinstance(error, TransientFailure) and error.retry_after:
                         self.breaker.hold(error.retry_after)
                         self._held_call = call
                     pause = self.breaker.held_for() + _FIRST_BACKOFF * 2**tries * random.uniform(0.5, 1.5)
-                    hopeless = isinstance(error, BadReply | Lasting) or tries == self._settings.retries
-                    if hopeless or time.monotonic() + pause >= latest:
+                    is_final = isinstance(error, BadReply | PermanentFailure) or tries == self._settings.retries
+                    if is_final or time.monotonic() + pause >= latest:
                         self._failed(error.message)
                         raise
                 else:
@@ -162,29 +167,35 @@ class Courier:
             raise SourceTimeout("More calls are waiting than the source can answer in time (max_concurrency).")
         if held := self.breaker.held_for():
             if time.monotonic() + held >= latest:
-                raise Lasting(f"The source is busy, and asked not to be called for another {math.ceil(held)} s.")
+                raise PermanentFailure(
+                    f"The source is busy, and asked not to be called for another {math.ceil(held)} s."
+                )
             await asyncio.sleep(held)
         if rate := self._settings.rate_limit:
             await self._await_rate(rate, max(0.0, latest - time.monotonic()))
 
-    async def _await_rate(self, rate: float, patience: float) -> None:
-        wait = await self._network.store.reserve(self._rate_key, 1 / rate, patience)
-        if wait > patience:
-            raise Lasting(f"More calls are waiting than the source's cap of {rate:g} a second allows (rate_limit).")
+    async def _await_rate(self, rate: float, max_wait: float) -> None:
+        wait = await self._network.store.reserve(self._rate_key, 1 / rate, max_wait)
+        if wait > max_wait:
+            raise PermanentFailure(
+                f"More calls are waiting than the source's cap of {rate:g} a second allows (rate_limit)."
+            )
         await asyncio.sleep(wait)
 
-    async def _exchange(self, call: Call) -> Reply:
+    async def _send_once(self, call: Call) -> Reply:
         url = self._origin.address(call.path, call.params)
         for _ in range(_MAX_REDIRECTS + 1):
             # Every call only reads, so a redirect keeps the method: Cantus answers SEARCH with 301.
-            reply = await self._network.wire.send(
+            reply = await self._network.transport.send(
                 call.method, url, call.headers, call.body, self._settings.max_reply_bytes, self._proxy
             )
             if 200 <= reply.status < 300 or reply.status in call.accept:
                 return reply
             if reply.status not in _REDIRECTS or "location" not in reply.headers:
-                error = failure(call, reply, has_token=bool(self._settings.token))
-                raise status_failure(error, reply, self._proxy, url.scheme)
+                error = status_error(call, reply, has_token=bool(self._settings.token))
+                # Outside a tunnel, many proxies write such replies, and they look like the source's.
+                is_ambiguous = url.scheme == "http" and reply.status in (403, 502, 503, 504)
+                raise with_proxy_note(error, self._proxy if is_ambiguous else None)
             url = self._origin.follow(url, reply.headers["location"])
         raise BadReply("The source redirects in a circle.")
 

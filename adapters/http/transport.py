@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 import httpx
 
 from florilegium.adapters.http.certificates import create_ssl_context
-from florilegium.adapters.http.errors import Lasting, Oversized, Transient
+from florilegium.adapters.http.errors import PermanentFailure, ReplyTooLarge, TransientFailure
 from florilegium.adapters.http.messages import Reply
 from florilegium.adapters.http.proxy_errors import connection_failure, reply_failure
 from florilegium.adapters.proxies import Proxy
@@ -29,7 +29,7 @@ def _default_headers() -> dict[str, str]:
     return {"user-agent": f"Florilegium/{version('florilegium')}", "accept-encoding": "gzip"}
 
 
-class Wire:
+class Transport:
     """The connections to all sources: one pool for direct calls, and one for each proxy.
 
     It uses httpx's transport without its client, which would keep cookies and inflate bodies without bound.
@@ -79,7 +79,7 @@ class Wire:
         except SourceUnavailable:
             raise
         except Exception as error:  # the transport lets some of aiohttp's own errors through
-            raise _mapped(error, proxy) from None
+            raise _connection_error(error, proxy) from None
         reply = Reply(response.status_code, got, content, response.reason_phrase)
         # Inside a tunnel, every reply is the source's own.
         if url.scheme == "http" and (refusal := reply_failure(reply, proxy)):
@@ -95,13 +95,13 @@ async def _read(stream: AsyncIterable[bytes], encoding: str, max_bytes: int) -> 
         chunks.append(inflater.decompress(chunk, room + 1) if inflater else chunk)
         room -= len(chunks[-1]) + (len(chunk) if inflater and inflater.eof and not chunks[-1] else 0)
         if room < 0:
-            raise Oversized(f"The source's reply is above the limit of {max_bytes} bytes (max_reply_bytes).")
+            raise ReplyTooLarge(f"The source's reply is above the limit of {max_bytes} bytes (max_reply_bytes).")
     if inflater and chunks and not inflater.eof:
-        raise Transient("The source's reply was cut short.")
+        raise TransientFailure("The source's reply was cut short.")
     return b"".join(chunks)
 
 
-def _mapped(error: Exception, proxy: Proxy | None) -> SourceUnavailable:
+def _connection_error(error: Exception, proxy: Proxy | None) -> SourceUnavailable:
     """The original messages hold addresses, so none of their text is passed on."""
     import aiohttp
 
@@ -111,13 +111,13 @@ def _mapped(error: Exception, proxy: Proxy | None) -> SourceUnavailable:
     if isinstance(cause, zlib.error):
         return BadReply("The source's compressed reply is corrupt.")
     if isinstance(cause, aiohttp.ClientSSLError | ssl.SSLError):
-        return Lasting("No secure connection to the source: its certificate or TLS version was not accepted.")
+        return PermanentFailure("No secure connection to the source: its certificate or TLS version was not accepted.")
     if isinstance(cause, aiohttp.ClientConnectorDNSError):
-        return Transient("The source's host name was not found.")
+        return TransientFailure("The source's host name was not found.")
     if isinstance(cause, aiohttp.ClientConnectorError):
-        return Transient("The source refused the connection or cannot be reached.")
+        return TransientFailure("The source refused the connection or cannot be reached.")
     if isinstance(cause, aiohttp.ClientPayloadError):
-        return Transient("The source's reply was cut short.")
+        return TransientFailure("The source's reply was cut short.")
     if isinstance(cause, aiohttp.ClientResponseError):
         return BadReply("The source's reply is not HTTP.")
-    return Transient("The source dropped the connection.")
+    return TransientFailure("The source dropped the connection.")
