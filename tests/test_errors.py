@@ -8,11 +8,11 @@ from florilegium.model import errors
 from support.environment import ROOT
 
 NOT_THE_GATEWAY = {"benchmarks", "build", "examples", "sandbox", "scripts", "tests"}
-LINE = re.compile(r"^([│ ]*[├└]── )(\w+) +([A-Z_]{5,})?", re.MULTILINE)
+LINE = re.compile(r"^([│ ]*[├└]── )(\w+) *([A-Z_]{5,})?", re.MULTILINE)
 
 
 def own_classes():
-    """Every class that the gateway's modules define with a base, at any depth."""
+    """Every class with a base that the gateway's modules define."""
     packages = [each.parent for each in ROOT.glob("[!.]*/__init__.py") if each.parent.name not in NOT_THE_GATEWAY]
     for file in (file for package in packages for file in package.rglob("*.py")):
         names = {node.name for node in ast.walk(ast.parse(file.read_text())) if getattr(node, "bases", None)}

@@ -30,7 +30,7 @@ _MELODY = "This server misses a melody where a barline, a line break or an accid
 
 
 class CantusChants:
-    """Searches and look-ups in one Cantus server."""
+    """A Cantus server as a `ChantSource`."""
 
     def __init__(self, client: CantusClient) -> None:
         self._client, self._documented, self._scan_limit = client, client.documented, client.settings.scan_limit

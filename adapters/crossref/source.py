@@ -20,7 +20,7 @@ _LONGEST_DOI = 500
 
 
 class CrossrefDocuments(ListingDocuments[CrossrefClient]):
-    """Searches and look-ups in Crossref."""
+    """Crossref as a `DocumentSource`."""
 
     # Each alternative's words dilute a ranking that knows no phrases.
     capabilities = Capabilities(max_page=_PAGE, max_terms=8, whole_text=True)

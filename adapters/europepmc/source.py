@@ -11,7 +11,7 @@ _CANDIDATES = 10
 
 
 class EuropePmcDocuments(ListingDocuments[EuropePmcClient]):
-    """Searches and look-ups in Europe PMC."""
+    """Europe PMC as a `DocumentSource`."""
 
     capabilities = Capabilities(max_page=_PAGE, max_terms=40, offsets=False)
     plan = staticmethod(plan_search)

@@ -81,12 +81,11 @@ class JsonObject:
     def flag(self, *names: str) -> bool | None:
         return {"true": True, "false": False}.get(str(self.raw(*names)).lower())
 
-    @property
-    def confidence(self) -> Confidence:
-        given = self._values.get("confidence")
+    def confidence(self, name: str = "confidence") -> Confidence:
+        given = self._values.get(name)
         if type(given) is str and given in _CONFIDENCES:
             return _CONFIDENCES[given]
-        return self.member(Confidence, "confidence") or Confidence.TODO
+        return self.member(Confidence, name) or Confidence.TODO
 
     def numbers(self, *names: str) -> tuple[int, ...]:
         return tuple([number for item in self._items(names) if (number := as_count(item)) is not None])
@@ -120,4 +119,4 @@ class JsonObject:
 def _rated(name: str, value: object) -> RatedText | None:
     fields = JsonObject(value if isinstance(value, dict) else {"value": value})
     text = fields.text(name, "value", "name")
-    return RatedText(fields.confidence, text) if text else None
+    return RatedText(fields.confidence(), text) if text else None

@@ -25,7 +25,7 @@ _REPLAYS_REMEMBERED = 256
 
 
 class ImporterDocuments:
-    """Searches and look-ups in an importer. A position is the number of pages before it, and the cursor there."""
+    """An importer as a `DocumentSource`. A position is the number of pages before it, and the cursor there."""
 
     capabilities = Capabilities(max_page=100, max_terms=40, offsets=False)
 

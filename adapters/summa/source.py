@@ -23,7 +23,7 @@ _LONGEST_ID = 2000
 
 
 class SummaDocuments:
-    """Searches and look-ups in one Summa service."""
+    """A Summa service as a `DocumentSource` and a `SummaSource`."""
 
     capabilities = Capabilities(max_page=_PAGE, max_terms=200)
 

@@ -23,7 +23,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 
 class TextpressoSearch(NamedTuple):
-    """What to ask the server. `choices` holds the filters that have several values, the first of them in `query`."""
+    """A search as it is sent. `choices` holds the filters that have several values, the first of them in `query`."""
 
     query: Query
     wants: WantedParts

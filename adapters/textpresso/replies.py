@@ -28,7 +28,7 @@ _LOST_APOSTROPHE = re.compile(r"(?<=\b[DO])   (?=[A-Z])")
 
 
 class TokenRejected(SourceRejected):
-    """HTTP 401, which does not tell a wrong token from an ordinary one that asked for a superuser's fields."""
+    """A refusal with HTTP 401: the token is wrong, or is an ordinary one that asked for a superuser's fields."""
 
 
 class _Item(msgspec.Struct, gc=False):

@@ -1,5 +1,9 @@
 import pytest
+from pydantic.alias_generators import to_camel
 
+from florilegium.adapters.cantusdb.rows import AVAILABLE, manuscript
+from florilegium.model.chants.fields import FIELDS
+from florilegium.model.chants.records import Chant, Manuscript
 from florilegium.model.errors import ConfigError, SourceUnavailable
 from florilegium.sandbox import Sandbox
 from florilegium.server.config import parse_config
@@ -103,3 +107,14 @@ async def test_new_numbers_repeated_notes_and_long_lists(tmp_path, make_gateway,
         assert data["chant"] == {"incipit": "Una duo tres quattuor quinque", "manuscript": book}
         assert data["genres"]["totalCount"] == (200 if paged else 100)
         assert numbers(await page(gateway, "volpiano:ggh")) == [1000001]
+
+
+async def test_the_limitations_name_each_field_that_no_route_tells(open_sandbox, make_gateway):
+    gateway = await make_gateway(sources=only(open_sandbox, "cantusdb"))
+    said = " ".join((await ask(gateway, "{ chantSources { limitations } }"))["chantSources"][0]["limitations"])
+    columns = (*FIELDS[Manuscript], "provenance__name", "provenance_notes")
+    book = manuscript("1", dict.fromkeys(columns, "http://example.org"), "cd", "")
+    never = {name for name in FIELDS[Manuscript] if not getattr(book, name)}
+    never |= {*FIELDS[Chant]} - AVAILABLE - {"database"}
+    assert {"full_text_simssa", "century"} < never
+    assert [name for name in never if f"`{to_camel(name)}`" not in said] == []
