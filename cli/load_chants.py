@@ -25,6 +25,8 @@ def load_chants(
 ) -> None:
     """Read Cantus Database exports and CantusCorpus files into the library. Loading one again changes nothing.
 
+    Each file is an import batch, which `library imports` lists and `library delete-import` takes back.
+
     \b
     Examples:
       florilegium load chants 123456-export.csv
@@ -48,6 +50,7 @@ async def _load(store: "ChantStore", file: Path, encoding: str | None) -> Exit:
     from rich.progress import Progress
 
     from florilegium.library.chants.loading import LoadProgress, load_file
+    from florilegium.model.imports import ImportStatus
 
     faults = 0
 
@@ -63,7 +66,9 @@ async def _load(store: "ChantStore", file: Path, encoding: str | None) -> Exit:
             on_progress=lambda done, size: bar.update(task, completed=done, total=size),
         )
         try:
-            await load_file(store, file, load, encoding)
+            batch = await load_file(store, file, load, encoding)
+            if batch.status is not ImportStatus.FINISHED:
+                report(f"Error: {file}", batch.message or "Another command has taken this load over.")
         except BadInput as error:
             report(f"Error: {file}", error.message)
     for warning in load.warnings:

@@ -84,6 +84,15 @@ class ImportStatus(Enum):
 ACTIVE = (ImportStatus.QUEUED, ImportStatus.WORKING, ImportStatus.BUSY)
 
 
+class BatchKind(Enum):
+    """Where a batch's records come from. A server runs the first two kinds, and a command runs the others."""
+
+    SOURCE = "SOURCE"
+    UPLOAD = "UPLOAD"
+    FILE = "FILE"
+    CHANTS = "CHANTS"
+
+
 class ImportProblem(Struct, frozen=True):
     """A record that was left out of an import."""
 
@@ -96,6 +105,7 @@ class ImportBatch(Struct, frozen=True):
     """An import into the library, from a source or from a file."""
 
     key: int
+    kind: BatchKind
     status: ImportStatus
     message: str | None
     importer: str | None

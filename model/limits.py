@@ -16,6 +16,7 @@ class Limits:
     """The bounds on what one client may ask."""
 
     body_bytes: int = 1_000_000
+    upload_bytes: int = 200_000_000
     tokens: int = 5_000
     depth: int = 15
     aliases: int = 50

@@ -5,12 +5,16 @@ from typing import Annotated
 
 import msgspec
 
+from florilegium.model.chants.clauses import IMPORT_BATCH, Linked
+from florilegium.model.chants.records import Chant, Resource
 from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.ids import decode_cursor
 from florilegium.model.imports import ImportBatch, ImportProblem, ImportStatus, batch_key
 from florilegium.model.pages import Page, key_cursors
 from florilegium.model.records import Record
+from florilegium.model.sources import LIBRARY
 from florilegium.resolvers.batch_loader import BatchLoader
+from florilegium.resolvers.chants import lists
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.documents import DocumentPage, page_wants
 from florilegium.resolvers.importer import checked_request, import_source
@@ -81,6 +85,13 @@ async def documents(
     )
 
 
+async def chants(
+    context: Context, selection: Selection, of: ImportBatch, first: int, after: str | None
+) -> Page[Resource]:
+    within = Linked(IMPORT_BATCH, (str(of.key),))
+    return await lists.listed(context, selection, Chant, source=LIBRARY, within=within, first=first, after=after)
+
+
 async def start(
     context: Context,
     importer: str,
@@ -97,6 +108,11 @@ async def start(
     request = checked_request(context, query, ids, options, limit=limit, emails=emails, files=files)
     source.check_import(request)
     return await context.library.imports.queue(importer, request)
+
+
+async def upload(context: Context, file_name: str, base64: str) -> ImportBatch:
+    context.require_write("Uploading a file")
+    return await context.library.imports.upload(file_name, base64, context.limits.upload_bytes)
 
 
 async def cancel(context: Context, batch_id: str) -> ImportBatch:

@@ -11,6 +11,8 @@ from florilegium.model import imports as model
 from florilegium.model.records import Record
 from florilegium.resolvers import imports as resolvers
 from florilegium.resolvers.selection import selected
+from florilegium.schema.chant_lists import Connection
+from florilegium.schema.chant_types import Chant
 from florilegium.schema.common import After, Info, PageInfo, arg, as_declared, described_enum, extends, field, resolver
 from florilegium.schema.document import Document
 from florilegium.schema.document_connection import DocumentConnection
@@ -41,6 +43,12 @@ class ImportInput(ImporterOptions):
     limit: int | None = field("The most records to take. The source may have a lower cap.", default=None)
     keep_emails: bool = field("Whether to store persons' e-mail addresses.", default=False)
     keep_files: bool = field("Whether to store the content of inline files.", default=False)
+
+
+@strawberry.input(description="A reference file to import. Its format and encoding are told from its content.")
+class ImportFileInput:
+    file_name: str = field("The file's name, without its folder. It only labels the batch.")
+    base64: str = field("The file's bytes in standard base64, up to `limits.upload_bytes`. It may be gzipped.")
 
 
 @strawberry.type(description="The dates and the first id to which an import was narrowed.")
@@ -84,7 +92,7 @@ async def _load(info: Info, node_id: str) -> model.ImportBatch | None:
 class ImportBatch(Node):
     status: model.ImportStatus = field("Where it stands.")
     done: bool = field("Whether it has finished, failed or been cancelled.")
-    message: str | None = field("Why it waits, failed or stopped early.")
+    message: str | None = field("Why it waits, failed or stopped early, or warnings about an upload or a chant table.")
     importer: str | None = field("The name of the source; null for a file.")
     request: ImportRequest | None = field("What is asked of the source; null for a file.")
     file_name: str | None = field("The file's name, without its folder.")
@@ -105,6 +113,11 @@ class ImportBatch(Node):
     @staticmethod
     async def documents(batch: Batch, info: Info, first: First = 20, after: After = None) -> DocumentConnection:
         return as_declared(await resolvers.documents(info.context, selected(info), batch, first, after))
+
+    @resolver("The chants that `florilegium load chants` read in this batch, as the library has them now.")
+    @staticmethod
+    async def chants(batch: Batch, info: Info, first: First = 20, after: After = None) -> Connection[Chant] | None:
+        return as_declared(await resolvers.chants(info.context, selected(info), batch, first, after))
 
     @resolver("The records that were left out, each with its position and cause.")
     @staticmethod
@@ -169,6 +182,10 @@ class ImportMutations:
             files=input.keep_files,
         )
         return as_declared(batch)
+
+    @resolver("Upload a reference file, and import it in the background. Send the file in a variable, over HTTP.")
+    async def import_file(self, info: Info, input: Annotated[ImportFileInput, arg("The file.")]) -> ImportBatch:
+        return as_declared(await resolvers.upload(info.context, input.file_name, input.base64))
 
     @resolver("Stop an import, keeping what it has stored. One that has ended is left as it is.")
     async def cancel_import(self, info: Info, id: BatchId) -> ImportBatch:

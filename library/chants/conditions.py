@@ -18,7 +18,7 @@ from sqlalchemy import (
 )
 
 from florilegium.library.chants import fulltext
-from florilegium.library.chants.tables import chants, melodies, melodies_fts, texts, texts_fts
+from florilegium.library.chants.tables import chants, melodies, melodies_fts, texts, texts_fts, versions
 from florilegium.library.database import is_postgres
 from florilegium.model.chants import clauses as c
 from florilegium.model.chants.checking import matches_term
@@ -110,6 +110,8 @@ def _condition(connection: Connection, clause: c.Clause) -> ColumnElement[bool]:
             return or_(false(), *(_condition(connection, child) for child in children))
         case c.Not(child):
             return ~func.coalesce(_condition(connection, child), false())  # an empty field does not match either
+        case c.Linked(c.IMPORT_BATCH, keys):
+            return chants.c.id.in_(select(versions.c.chant_id).where(versions.c.batch_id.in_(list(map(int, keys)))))
         case c.Boost(child):
             return _condition(connection, child)
     if clause.field == "feast_description":

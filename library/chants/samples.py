@@ -3,7 +3,7 @@
 
 from sqlalchemy import Connection, select
 
-from florilegium.library.chants import catalogue, writing
+from florilegium.library.chants import catalogue, versions, writing
 from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.chants.tables import chants
 from florilegium.model.chants.fields import REFERENCES
@@ -50,13 +50,15 @@ def present(connection: Connection) -> bool:
 
 
 def add(connection: Connection) -> None:
-    writing.put(connection, _entries(), {})
+    writing.put(connection, _entries(), None, set())
 
 
 def remove(connection: Connection) -> None:
     entries = _entries()
     keys = [entry.key for entry in entries if entry.kind is Chant]
-    writing.remove(connection, connection.scalars(select(chants.c.id).where(chants.c.key.in_(keys))).all())
+    ids = connection.scalars(select(chants.c.id).where(chants.c.key.in_(keys))).all()
+    writing.remove(connection, ids)
+    versions.remove(connection, ids)
     for entry in entries:
         catalogue.remove(connection, entry.kind, [entry.key])
 

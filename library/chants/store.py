@@ -1,13 +1,11 @@
 """The library as a source of chants."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from msgspec import structs
 
 from florilegium.library.chants import reading, samples, writing
-from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.database import Database
 from florilegium.model.chants.clauses import without_boosts
 from florilegium.model.chants.names import with_ids
@@ -21,27 +19,24 @@ class ChantStore:
     capabilities = ChantCapabilities(limitations=("A boost with ^ does not change the order.",))
 
     def __init__(self, db: Database) -> None:
-        self._db = db
+        self.db = db
 
     async def set_samples(self, on: bool) -> None:
         """Add or remove the invented chants. Called at each opening, so it writes only if something must change."""
-        if await self._db.read(samples.present) != on:
-            await self._db.write(samples.add if on else samples.remove)
+        if await self.db.read(samples.present) != on:
+            await self.db.write(samples.add if on else samples.remove)
 
     async def search(self, search: ChantRequest) -> ChantHits:
         warnings: list[str] = []
         clause = without_boosts(await with_ids(search.clause, self, warnings), warnings)
-        found = await self._db.read(partial(reading.search, request=structs.replace(search, clause=clause)))
+        found = await self.db.read(partial(reading.search, request=structs.replace(search, clause=clause)))
         return structs.replace(found, warnings=tuple(warnings))
 
     async def get(self, kind: Kind, ids: Sequence[str]) -> Mapping[str, Resource]:
-        return await self._db.read(partial(reading.get, kind=kind, ids=ids))
+        return await self.db.read(partial(reading.get, kind=kind, ids=ids))
 
     async def folios(self, manuscript: str) -> Sequence[Folio]:
-        return await self._db.read(partial(reading.folios, manuscript=manuscript))
-
-    async def put(self, entries: Sequence[Entry], known: dict[Reference, str]) -> Counter[str]:
-        return await self._db.write(partial(writing.put, entries=entries, known=known))
+        return await self.db.read(partial(reading.folios, manuscript=manuscript))
 
     async def analyse(self) -> None:
-        await self._db.write(writing.analyse)
+        await self.db.write(writing.analyse)

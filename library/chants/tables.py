@@ -17,6 +17,7 @@ _metadata = MetaData()
 
 def _table(name: str, *columns: str) -> Table:
     types = {"id": Integer, "rowid": Integer, "sequence": Integer, "sample": Boolean}
+    types |= {"chant_id": Integer, "batch_id": Integer, "turn": Integer, "replacing": Boolean}
     return Table(name, _metadata, *(Column(column, types.get(column, Text)) for column in columns))
 
 
@@ -27,6 +28,10 @@ vocabulary = _table("chant_words", "word")  # what wildcards, fuzzy words and ra
 # Every other type has a few thousand records at most, kept as JSON and matched in Python.
 resources = _table("chant_resources", "kind", "key", "words", "data")
 aliases = _table("chant_aliases", "kind", "alias", "key")  # the other names and ids under which files give a resource
+
+# What each batch said. `own_values` is JSON of the fields that are not links, or null where they equal the chant's.
+versions = _table("chant_versions", "chant_id", "batch_id", "turn", "own_values", *LINKS)
+resource_entries = _table("chant_resource_entries", "id", "batch_id", "replacing", "entry")
 
 # SQLite's full-text indexes. A column named as its table stands for all of its columns.
 texts_fts = _table("chant_texts_fts", "rowid", "chant_texts_fts")

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 from sqlalchemy import Connection, Table, delete, func, select
 
-from florilegium.library.chants import catalogue
+from florilegium.library.chants import catalogue, journal, versions
+from florilegium.library.chants.resources import keys_of
 from florilegium.library.chants.rows import Entry, Reference
 from florilegium.library.chants.tables import LINKS, LONGEST_WORD, SEARCHED, STORED, chants, melodies, texts, vocabulary
+from florilegium.library.chants.versions import FIRST_STORED, NO_BATCH, Row, Version, overlay
 from florilegium.library.database import is_postgres
+from florilegium.model.chants.fields import REFERENCES
 from florilegium.model.chants.melody import notes_of, steps_of
 from florilegium.model.chants.records import Chant
 from florilegium.model.text import words
@@ -18,35 +20,71 @@ _COLUMNS = [column.name for column in chants.columns]
 _SEARCHED_AT = [_COLUMNS.index(name) for name in SEARCHED]
 _VOLPIANO_AT = _COLUMNS.index("volpiano")
 
-Row = tuple[Any, ...]
 
+def put(
+    connection: Connection, entries: Sequence[Entry], batch: int | None, references: set[Reference]
+) -> tuple[Counter[str], Counter[str]]:
+    """Store a batch's entries. Count them by outcome: all, and those that the batch meets for the first time.
 
-def put(connection: Connection, entries: Sequence[Entry], known: dict[Reference, str]) -> Counter[str]:
-    """Store entries, and count them by outcome. `known` keeps the keys of references from one call to the next.
-
-    An empty cell erases nothing, so files that have different columns for one chant add up.
+    An empty cell erases nothing, so files that have different columns for one chant add up. `references` keeps those
+    that the batch has stored, from one call to the next. The samples have no batch, and nothing is recorded of them.
     """
-    outcomes = Counter(catalogue.put(connection, entry)[1] for entry in entries if entry.kind is not Chant)
+    others = [entry for entry in entries if entry.kind is not Chant]
     given = [entry for entry in entries if entry.kind is Chant]
-    for reference in dict.fromkeys(entry.values.get(field) for entry in given for field in LINKS):
-        if reference and reference not in known:
-            known[reference] = catalogue.resolve_reference(connection, reference)
+    outcomes = Counter(catalogue.put(connection, entry)[1] for entry in others)
+    distinct = outcomes.copy()
+    linked = dict.fromkeys(entry.values.get(field) for entry in given for field in LINKS)
+    new_references = [reference for reference in linked if reference and reference not in references]
+    for reference in new_references:
+        catalogue.resolve_reference(connection, reference)
+    references.update(new_references)
+
     found = connection.execute(select(chants).where(chants.c.key.in_([entry.key for entry in given])))
     before: dict[str, Row] = {row[1]: tuple(row) for row in found.all()}
-    after = dict(before)
+    after, histories = dict(before), versions.load(connection, before.values())
     last = connection.scalar(select(func.max(chants.c.id))) or 0
-    for entry in given:
-        values = entry.values | {field: known[entry.values[field]] for field in LINKS if field in entry.values}
-        if (old := after.get(entry.key)) is None:
+    said = [_row_of(entry) for entry in given]
+    for as_said, row in zip(said, with_current_links(connection, said), strict=True):
+        key, values = row[1], as_said[FIRST_STORED:]
+        if (old := after.get(key)) is None:
             last += 1
-            after[entry.key] = (last, entry.key, "sample" in values, *map(values.get, STORED))
+            after[key], history, outcome = (last, *row[1:]), histories.setdefault(last, {}), "added"
         else:
-            after[entry.key] = tuple(map(values.get, _COLUMNS, old))
-        outcomes["added" if old is None else "unchanged" if old == after[entry.key] else "updated"] += 1
+            after[key] = old[:FIRST_STORED] + overlay(old[FIRST_STORED:], row[FIRST_STORED:])
+            history, outcome = histories[old[0]], "unchanged" if old == after[key] else "updated"
+        outcomes[outcome] += 1
+        if earlier := history.get(batch or NO_BATCH):
+            values = overlay(earlier.values, values)
+        else:
+            distinct[outcome] += 1
+        history[batch or NO_BATCH] = Version(max(each.turn for each in history.values()) + 1 if history else 0, values)
+
     changed = [row for key, row in after.items() if row != before.get(key)]
     remove(connection, [row[0] for row in changed if row[1] in before])
-    _add(connection, sorted(changed, key=lambda row: row[0]))
-    return outcomes
+    add(connection, sorted(changed, key=lambda row: row[0]))
+    if batch is not None:
+        journal.append(connection, batch, [*others, *new_references])
+        versions.remove(connection, [row[0] for row in before.values()])
+        versions.add(connection, list(after.values()), histories)
+    return outcomes, distinct
+
+
+def with_current_links(connection: Connection, rows: Sequence[Row]) -> list[Row]:
+    """Replace each link, as a file gave it, by the key that it stands for now."""
+    resolved = list(rows)
+    for field in LINKS:
+        at = _COLUMNS.index(field)
+        keys = keys_of(connection, REFERENCES[field], {row[at] for row in rows} - {None})
+        if aliased := {given: key for given, key in keys.items() if given != key}:
+            resolved = [
+                (*row[:at], aliased[row[at]], *row[at + 1 :]) if row[at] in aliased else row for row in resolved
+            ]
+    return resolved
+
+
+def _row_of(entry: Entry) -> Row:
+    values = entry.values | {field: entry.values[field].key for field in LINKS if field in entry.values}
+    return None, entry.key, "sample" in values, *map(values.get, STORED)
 
 
 def remove(connection: Connection, ids: Sequence[int]) -> None:
@@ -74,7 +112,7 @@ def rebuild_indexes(connection: Connection) -> None:
     analyse(connection)
 
 
-def _add(connection: Connection, rows: Sequence[Row]) -> None:
+def add(connection: Connection, rows: Sequence[Row]) -> None:
     seen: set[str] = set()
     folded: dict[str | None, str] = {None: ""}  # Many chants share a text.
     for text in {row[at] for row in rows for at in _SEARCHED_AT} - {None}:

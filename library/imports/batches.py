@@ -6,19 +6,21 @@ from contextlib import suppress
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 from sqlalchemy import Connection, Select, func, select, true
 
 from florilegium.library.bulk import among
+from florilegium.library.chants import undoing
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
 from florilegium.library.documents.holdings import batches_of
 from florilegium.library.documents.tables import batch_versions, versions
-from florilegium.library.imports import rows
+from florilegium.library.imports import rows, uploads
 from florilegium.library.imports.runner import Runner, missing_importer
 from florilegium.library.imports.tables import batches, problems
 from florilegium.model.documents import WantedParts
 from florilegium.model.errors import BadInput, NotFound, SourceUnavailable
-from florilegium.model.imports import ImportBatch, ImportProblem, ImportRequest, ImportStatus
+from florilegium.model.imports import BatchKind, ImportBatch, ImportProblem, ImportRequest, ImportStatus
 from florilegium.model.records import Record
 from florilegium.model.sources import Sources
 
@@ -59,10 +61,19 @@ class Imports:
         values = {"importer": importer, "request": msgspec.json.encode(request), "message": self._queued_message()}
         return await self._write_and_notify(lambda connection: rows.create(connection, ImportStatus.QUEUED, **values))
 
+    async def upload(self, file_name: str, base64: str, max_bytes: int) -> ImportBatch:
+        """Store a reference file, and queue its import."""
+        batch = await uploads.receive(self._db, file_name, base64, max_bytes, self._queued_message())
+        if self._runner is not None:
+            self._runner.wake()
+        return batch
+
     async def cancel(self, key: int) -> ImportBatch:
         def cancel(connection: Connection) -> ImportBatch:
             batch = _existing(rows.find(connection, key))
-            message = "It was cancelled." if batch.importer else f"It was cancelled. {rows.RUN_AGAIN}"
+            message = "It was cancelled."
+            if batch.kind in rows.COMMANDS:
+                message += f" {rows.run_again(batch.kind)}"
             return batch if batch.done else rows.change(connection, key, ImportStatus.CANCELLED, message)
 
         batch = await self._write_and_notify(cancel)
@@ -75,12 +86,17 @@ class Imports:
             batch = _existing(rows.find(connection, key))
             if batch.status not in (ImportStatus.FAILED, ImportStatus.CANCELLED):
                 return batch
-            if batch.importer is None:
-                raise BadInput(f"This batch is of a file, which the server does not have. {rows.RUN_AGAIN}")
-            if batch.importer not in importers:
+            if batch.kind in rows.COMMANDS:
+                raise BadInput(f"This batch is of a file, which the server does not have. {rows.run_again(batch.kind)}")
+            if batch.kind is BatchKind.UPLOAD and not uploads.is_kept(connection, key):
+                raise BadInput(uploads.EXPIRED)
+            if batch.importer is not None and batch.importer not in importers:
                 raise BadInput(missing_importer(batch.importer))
             return rows.change(connection, key, ImportStatus.QUEUED, self._queued_message())
 
+        if self._runner is not None:
+            await self._runner.record_failures()
+        self._db.space.forget_failure()
         return await self._write_and_notify(resume)
 
     async def delete(self, key: int) -> ImportBatch:
@@ -103,9 +119,11 @@ class Imports:
     def _remove_contents(self, connection: Connection, key: int) -> None:
         """Take back what a batch put into each of the library's stores."""
         self._documents.remove_batch(connection, key)
+        undoing.remove_batch(connection, key)
 
     async def get(self, key: int) -> ImportBatch | None:
-        return await self._db.read(lambda connection: rows.find(connection, key))
+        batch = await self._db.read(lambda connection: rows.find(connection, key))
+        return batch and self._with_disk_trouble(batch)
 
     async def newest(
         self, before: int | None, limit: int, statuses: Collection[ImportStatus] | None = None
@@ -117,7 +135,7 @@ class Imports:
             query = rows.selection(connection).where(wanted).order_by(batches.c.id.desc()).limit(limit)
             found = connection.execute(query if before is None else query.where(batches.c.id < before)).all()
             total = connection.scalar(select(func.count()).select_from(batches).where(wanted))
-            return list(map(rows.batch_of, found)), total or 0
+            return [self._with_disk_trouble(rows.batch_of(row)) for row in found], total or 0
 
         return await self._db.read(read)
 
@@ -168,6 +186,14 @@ class Imports:
         self._notify()
         if self._runner is not None:
             self._runner.wake()
+        return batch
+
+    def _with_disk_trouble(self, batch: ImportBatch) -> ImportBatch:
+        """Show a failure that could not be written to the batch, because the disk is full."""
+        if not batch.done and self._runner and (failure := self._runner.unrecorded_failure(batch.key)):
+            return replace(batch, status=ImportStatus.FAILED, message=failure)
+        if (batch.message or "").startswith(rows.COMMAND_STOPPED) and (trouble := self._db.space.trouble()):
+            return replace(batch, message=f"{trouble} {batch.message}")
         return batch
 
     def _queued_message(self) -> str | None:

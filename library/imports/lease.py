@@ -43,9 +43,12 @@ class Lease:
         until = rows.now(connection) + self._seconds
         return rows.change(connection, self.key, ImportStatus.WORKING, lease=self._token, leased_until=until)
 
+    def is_held(self, connection: Connection) -> bool:
+        return bool(connection.scalar(select(batches.c.lease).where(batches.c.id == self.key)) == self._token)
+
     async def write(self, work: Callable[[Connection], T]) -> T:
         def fenced(connection: Connection) -> T:
-            if connection.scalar(select(batches.c.lease).where(batches.c.id == self.key)) != self._token:
+            if not self.is_held(connection):
                 raise LeaseLost
             result = work(connection)
             self._renew(connection)  # the work may have outlasted the lease

@@ -22,18 +22,24 @@ log = logging.getLogger(__name__)
 
 
 async def store_page(
-    lease: Lease, documents: DocumentStore, page: ImportPage, cap: int | None = None, prepared: Prepared | None = None
+    lease: Lease,
+    documents: DocumentStore,
+    page: ImportPage,
+    cap: int | None = None,
+    prepared: Prepared | None = None,
+    message: str | None = None,
 ) -> ImportBatch:
+    """`message` is the batch's message afterwards, unless the page gives cause for another."""
     try:
         return await lease.write(
-            lambda connection: _PageWriter(connection, documents, lease.key, cap, prepared).write(page)
+            lambda connection: _PageWriter(connection, documents, lease.key, cap, prepared).write(page, message)
         )
     except (LeaseLost, SourceUnavailable):
         raise
     except Exception:
         # One record that cannot be stored must not keep the others out.
         return await lease.write(
-            lambda connection: _PageWriter(connection, documents, lease.key, cap).write(page, singly=True)
+            lambda connection: _PageWriter(connection, documents, lease.key, cap).write(page, message, singly=True)
         )
 
 
@@ -68,7 +74,7 @@ class _PageWriter:
         self._problems: list[tuple[int, int, int | None, str]] = []
         self._skipped = 0
 
-    def write(self, page: ImportPage, *, singly: bool = False) -> ImportBatch:
+    def write(self, page: ImportPage, message: str | None, *, singly: bool = False) -> ImportBatch:
         batch, taken = self._batch, 0
         while taken < len(page.items) and (remaining := self._remaining()) != 0:
             part = page.items[taken : taken + (1 if singly else remaining or len(page.items))]
@@ -84,7 +90,7 @@ class _PageWriter:
         rest = any(not isinstance(item, Record) or self._is_wanted(item) for item in page.items[taken:])
         capped = self._remaining() == 0 and (rest or page.next is not None or page.fault is not None)
         total = batch.total_count if page.total is None else min(page.total, LARGEST_INT)
-        status, message = ImportStatus.WORKING, None
+        status = ImportStatus.WORKING
         if capped:
             whose = "the source's cap" if self._limit == self._cap else "its `limit`"
             status = ImportStatus.FINISHED

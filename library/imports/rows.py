@@ -22,17 +22,23 @@ from sqlalchemy import (
 
 from florilegium.library.counters import take_numbers
 from florilegium.library.database import is_postgres
-from florilegium.library.imports.tables import COUNTS, batches, problems
-from florilegium.model.imports import ACTIVE, ImportBatch, ImportRequest, ImportStatus
-
-RUN_AGAIN = "Run `florilegium import` on the file again to complete it."
+from florilegium.library.imports.tables import COUNTS, batches, problems, uploads
+from florilegium.model.imports import ACTIVE, BatchKind, ImportBatch, ImportRequest, ImportStatus
 
 IS_ACTIVE = batches.c.status.in_([status.value for status in ACTIVE])
+RUN_BY_SERVER = batches.c.importer.is_not(None) | batches.c.kind.is_not_distinct_from(BatchKind.UPLOAD.value)
+
+COMMANDS = {BatchKind.FILE: "import", BatchKind.CHANTS: "load chants"}
+COMMAND_STOPPED = "The command that was reading the file has stopped."
 
 _CLOCKS = {
     True: "CAST(extract(epoch FROM clock_timestamp()) AS double precision)",
     False: "((julianday('now') - 2440587.5) * 86400)",
 }
+
+
+def run_again(kind: BatchKind) -> str:
+    return f"Run `florilegium {COMMANDS[kind]}` on the file again to complete it."
 
 
 def now(connection: Connection) -> ColumnElement[float]:
@@ -50,7 +56,7 @@ def selection(connection: Connection) -> Select[Any]:
 
 def has_status(connection: Connection, statuses: Collection[ImportStatus]) -> ColumnElement[bool]:
     """Whether a batch has one of these statuses, as `batch_of` reports it."""
-    abandoned = batches.c.importer.is_(None) & IS_ACTIVE & (batches.c.leased_until < now(connection))
+    abandoned = ~RUN_BY_SERVER & IS_ACTIVE & (batches.c.leased_until < now(connection))
     status = case((abandoned, ImportStatus.FAILED.value), else_=batches.c.status)
     return status.in_([each.value for each in statuses])
 
@@ -63,11 +69,13 @@ def as_deleted(batch: ImportBatch) -> ImportBatch:
 def batch_of(row: Row[Any]) -> ImportBatch:
     """Make a batch from its row, which may have the column `lapsed`."""
     status, message = ImportStatus(row.status), row.message
+    kind = BatchKind(row.kind) if row.kind else BatchKind.FILE if row.importer is None else BatchKind.SOURCE
     # Only its command can read a file, and a killed command cannot record that it stopped.
-    if row.importer is None and status in ACTIVE and getattr(row, "lapsed", False):
-        status, message = ImportStatus.FAILED, f"The command that was reading the file has stopped. {RUN_AGAIN}"
+    if kind in COMMANDS and status in ACTIVE and getattr(row, "lapsed", False):
+        status, message = ImportStatus.FAILED, f"{COMMAND_STOPPED} {run_again(kind)}"
     return ImportBatch(
         key=row.id,
+        kind=kind,
         status=status,
         message=message,
         importer=row.importer,
@@ -103,7 +111,9 @@ def create(connection: Connection, status: ImportStatus, **values: Any) -> Impor
 def change(
     connection: Connection, key: int, status: ImportStatus, message: str | None = None, **values: Any
 ) -> ImportBatch:
-    """Update a batch. One that is queued or has ended loses its lease."""
+    """Update a batch. One that is queued or has ended loses its lease, and a finished one its upload."""
+    if status is ImportStatus.FINISHED:
+        connection.execute(delete(uploads).where(uploads.c.batch_id == key))
     if status not in (ImportStatus.WORKING, ImportStatus.BUSY):
         values |= {"lease": None, "leased_until": now(connection)}
     values |= {"status": status.value, "message": message and printable(message), "updated_at": now(connection)}
@@ -112,5 +122,6 @@ def change(
 
 
 def remove(connection: Connection, key: int) -> None:
+    connection.execute(delete(uploads).where(uploads.c.batch_id == key))
     connection.execute(delete(problems).where(problems.c.batch_id == key))
     connection.execute(delete(batches).where(batches.c.id == key))

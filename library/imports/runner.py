@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from contextvars import Context
@@ -11,11 +12,12 @@ from sqlalchemy import Connection, Row, Select, select
 
 from florilegium.library.database import Database
 from florilegium.library.documents import DocumentStore
-from florilegium.library.imports import rows
+from florilegium.library.imports import rows, uploads
 from florilegium.library.imports.lease import Lease, LeaseLost
 from florilegium.library.imports.run import Run
 from florilegium.library.imports.tables import batches
-from florilegium.model.errors import SourceUnavailable
+from florilegium.library.space import NoRoom
+from florilegium.model.errors import BadInput, SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportSource, ImportStatus
 
 log = logging.getLogger(__name__)
@@ -24,13 +26,14 @@ LEASE_SECONDS = 4.0
 IDLE_POLL_SECONDS = 2.0
 POLL_SECONDS = 0.5  # while some batch is under way elsewhere
 ORPHAN_SECONDS = 3.0  # in which a replica that still has a batch's importer can claim it
-_RUNS_PER_IMPORTER = 4
+_RUNS_PER_IMPORTER = 4  # and as many uploads
+_CLEAN_UP_SECONDS = 3600
 
 
 def _unfinished(connection: Connection) -> Select[Any, Any, float]:
     free_for = (rows.now(connection) - batches.c.leased_until).label("free_for")
     query = select(batches.c.id, batches.c.importer, free_for)
-    return query.where(rows.IS_ACTIVE, batches.c.importer.is_not(None)).order_by(batches.c.id)
+    return query.where(rows.IS_ACTIVE, rows.RUN_BY_SERVER).order_by(batches.c.id)
 
 
 def _is_free(connection: Connection, key: int, seconds: float) -> bool:
@@ -52,7 +55,9 @@ class Runner:
         self._documents = documents
         self._sources = sources
         self._changed = changed
-        self._runs: dict[int, tuple[str, asyncio.Task[None]]] = {}
+        self._runs: dict[int, tuple[str | None, asyncio.Task[None]]] = {}
+        self._unrecorded: dict[int, tuple[Lease, str]] = {}  # failures that a full disk has no room for
+        self._next_clean_up = 0.0
         self._woken = asyncio.Event()
         # Runs inherit this context, and so never a request's, with its budget of calls and its trace.
         self._watching = asyncio.create_task(self._watch(), context=Context())
@@ -63,6 +68,25 @@ class Runner:
     def stop(self, key: int) -> None:
         if key in self._runs:
             self._runs[key][1].cancel()
+
+    def unrecorded_failure(self, key: int) -> str | None:
+        """Why a batch has failed, if that could not be written to it yet."""
+        return self._unrecorded[key][1] if key in self._unrecorded else None
+
+    async def record_failures(self) -> None:
+        """Write the failures that the disk had no room for. Raises `NoRoom` if it still has none."""
+        failures = dict(self._unrecorded)
+
+        def record(connection: Connection) -> None:
+            for key, (lease, message) in failures.items():
+                if lease.is_held(connection) or _is_free(connection, key, 0):
+                    rows.change(connection, key, ImportStatus.FAILED, message)
+
+        if failures:
+            await self._db.write(record)
+            for key in failures:
+                self._unrecorded.pop(key, None)
+            self._changed()
 
     async def close(self) -> None:
         tasks = [self._watching, *(task for _, task in self._runs.values())]
@@ -75,10 +99,15 @@ class Runner:
             self._woken.clear()
             pause = IDLE_POLL_SECONDS
             try:
+                with suppress(NoRoom):
+                    await self.record_failures()
                 for row in await self._db.read(lambda connection: connection.execute(_unfinished(connection)).all()):
-                    if row.id not in self._runs:
+                    if row.id not in self._runs and row.id not in self._unrecorded:
                         pause = POLL_SECONDS
                         await self._start_if_free(row)
+                if time.monotonic() >= self._next_clean_up:
+                    self._next_clean_up = time.monotonic() + _CLEAN_UP_SECONDS
+                    await uploads.remove_expired(self._db)
             except SourceUnavailable:
                 pass  # readiness reports the database; the next poll may find it back
             except Exception:
@@ -94,11 +123,11 @@ class Runner:
             if _is_free(connection, key, ORPHAN_SECONDS):
                 rows.change(connection, key, ImportStatus.FAILED, missing_importer(importer))
 
-        if importer not in self._sources:
+        if importer is not None and importer not in self._sources:
             if row.free_for >= ORPHAN_SECONDS:
                 await self._db.write(abandon)
         elif row.free_for >= 0 and sum(name == importer for name, _ in self._runs.values()) < _RUNS_PER_IMPORTER:
-            task = asyncio.create_task(self._run(key, self._sources[importer]))
+            task = asyncio.create_task(self._run(key, self._sources.get(importer)))
             self._runs[key] = importer, task
             task.add_done_callback(lambda _: self._ended(key))
 
@@ -106,7 +135,8 @@ class Runner:
         del self._runs[key]
         self.wake()
 
-    async def _run(self, key: int, source: ImportSource) -> None:
+    async def _run(self, key: int, source: ImportSource | None) -> None:
+        """Run a batch from its source, or with none from its upload."""
         lease = Lease(self._db, key, LEASE_SECONDS, self._changed)
 
         def claim(connection: Connection) -> ImportBatch | None:
@@ -115,12 +145,21 @@ class Runner:
         try:
             if (batch := await self._db.write(claim)) is not None:
                 self._changed()
-                await lease.during(Run(lease, self._documents, source, batch).pull())
+                if source is None:
+                    await lease.during(uploads.run(self._db, self._documents, lease, batch))
+                else:
+                    await lease.during(Run(lease, self._documents, source, batch).pull())
         except LeaseLost:
             pass
         except asyncio.CancelledError:
             await lease.give_up(ImportStatus.QUEUED, "Its server has stopped. The next one goes on from here.")
             raise
+        except NoRoom as error:
+            log.error("An import failed: %s", error.message)
+            self._unrecorded[key] = lease, f"{error.message} `resumeImport` then goes on from here."
+            self._changed()
+        except BadInput as error:
+            await lease.give_up(ImportStatus.FAILED, error.message)
         except SourceUnavailable as error:
             # Whether the last write arrived is unknown, so the run ends, and a new one starts from what is stored.
             log.warning("An import is waiting for the library: %s", error.message)

@@ -60,6 +60,9 @@ class Present(Struct, frozen=True):
     field: str
 
 
+IMPORT_BATCH = "import batch"  # a field of `Linked` that only the library has, and that no query can name
+
+
 class Linked(Struct, frozen=True):
     """A reference to any of these ids. The field `id` is the resource itself."""
 
@@ -166,7 +169,7 @@ def without_boosts(clause: Clause, warnings: list[str]) -> Clause:
 
 
 def applies(field: str | None, kind: Kind) -> bool:
-    return field in (None, "id", "type") or field in FIELDS[kind]
+    return field in (None, "id", "type", IMPORT_BATCH) or field in FIELDS[kind]
 
 
 def for_kind(clause: Clause, kind: Kind) -> Clause:

@@ -60,6 +60,7 @@ _EXAMPLES_BY_TYPE: dict[object, object] = {bool: True, int: 10, float: 10}
 
 _LIMITS = {
     "body_bytes": "the bytes in a request",
+    "upload_bytes": "the bytes in a file that importFile uploads",
     "tokens": "the names, values and brackets in an operation",
     "depth": "how deeply fields may be nested",
     "aliases": "the aliases in an operation",

@@ -25,6 +25,7 @@ from florilegium.server.transport.requests import (
     to_http_request,
 )
 from florilegium.server.transport.responses import EVENT_STREAM, MULTIPART, Framing, send_json, send_stream
+from florilegium.server.transport.uploads import body_too_large, is_upload
 
 _CLIENT_CLOSED_REQUEST = 499
 
@@ -40,7 +41,8 @@ async def serve_http(
         try:
             caller = handler.authenticate(scope, headers)
             await handler.check_rate_limit(caller)
-            parameters = await read_parameters(scope, headers, receive, handler.limits.body_bytes)
+            may_import = caller.write_refusal is None
+            parameters, large = await read_parameters(scope, headers, receive, handler.limits, may_import=may_import)
             if isinstance(parameters, list):
                 if not accepted.json:
                     raise bad_request(f"A batch is answered as JSON. Accept {GRAPHQL_JSON} or {PLAIN_JSON}.", 406)
@@ -50,6 +52,8 @@ async def serve_http(
                 return
             request = to_http_request(parameters, headers)
             operation = await handler.prepare(request, caller)
+            if large and not is_upload(operation):
+                raise body_too_large(handler.limits)
             is_get = scope["method"] == "GET"
             if is_get and operation.definition.operation is OperationType.MUTATION:
                 raise bad_request("A mutation cannot be sent by GET. Use POST.", 405, allow="POST")

@@ -1,5 +1,6 @@
 """Parsing and size checks of a GraphQL request that arrives over HTTP."""
 
+from codecs import BOM_UTF8
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -10,10 +11,11 @@ import orjson
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope
 
-from florilegium.model.limits import exceeded
+from florilegium.model.limits import Limits, exceeded
 from florilegium.server.execution.cost import CHARACTERS_PER_TOKEN, count_values
 from florilegium.server.execution.engine import Request
 from florilegium.server.execution.errors import RequestError, bad_request
+from florilegium.server.transport.uploads import body_limit, body_too_large, upload_too_large
 
 GRAPHQL_JSON = "application/graphql-response+json"
 PLAIN_JSON = "application/json"
@@ -72,10 +74,20 @@ def to_request(parameters: Any) -> Request:
         raise bad_request(f"The request's parameters are wrong: {error}.") from None
 
 
-async def read_parameters(scope: Scope, headers: Mapping[str, str], receive: Receive, max_bytes: int) -> Any:
-    """The parameters of one request as they were sent, or a list of them for a batch."""
+async def read_parameters(
+    scope: Scope, headers: Mapping[str, str], receive: Receive, limits: Limits, *, may_import: bool
+) -> tuple[Any, bool]:
+    """Read the parameters of one request as they were sent, or a list of them for a batch.
+
+    The second value says that the request is so large that it must be refused unless its operation is an upload.
+    """
+    max_bytes, large = limits.body_bytes, False
     if scope["method"] == "POST":
-        parameters = _json(await _body(headers, receive, max_bytes), "The body")
+        body = await _body(headers, receive, body_limit(limits, may_import=may_import))
+        if body is None:
+            raise upload_too_large(limits) if may_import else body_too_large(limits)
+        large = len(body) > max_bytes
+        parameters = _upload_parameters(body, limits) if large else _json(body, "The body")
     elif scope["method"] == "GET":
         if len(scope["query_string"]) > max_bytes:
             raise RequestError.from_error(exceeded("body_bytes", max_bytes, "The query string is too long"), 414)
@@ -85,7 +97,7 @@ async def read_parameters(scope: Scope, headers: Mapping[str, str], receive: Rec
                 parameters[name] = _json(parameters[name], f"`{name}`")
     else:
         raise bad_request("Use GET or POST.", 405, allow="GET, POST")
-    return parameters
+    return parameters, large
 
 
 def to_http_request(parameters: Any, headers: Mapping[str, str]) -> Request:
@@ -95,7 +107,8 @@ def to_http_request(parameters: Any, headers: Mapping[str, str]) -> Request:
     return request
 
 
-async def _body(headers: Mapping[str, str], receive: Receive, max_bytes: int) -> bytes:
+async def _body(headers: Mapping[str, str], receive: Receive, max_bytes: int) -> bytearray | None:
+    """Read the body, or stop and return None as soon as it is known to be too large."""
     # A web page can post any other type to another origin without asking first.
     if headers.get("content-type", "").partition(";")[0].strip().lower() != PLAIN_JSON:
         raise bad_request(f"Send the body as `Content-Type: {PLAIN_JSON}`.", 415)
@@ -109,11 +122,24 @@ async def _body(headers: Mapping[str, str], receive: Receive, max_bytes: int) ->
         body += message.get("body", b"")
         too_large = len(body) > max_bytes
         if not too_large and not message.get("more_body"):
-            return bytes(body).removeprefix(b"\xef\xbb\xbf")
-    raise RequestError.from_error(exceeded("body_bytes", max_bytes, "The body is too large"), 413)
+            if body.startswith(BOM_UTF8):
+                del body[: len(BOM_UTF8)]
+            return body
+    return None
 
 
-def _json(data: bytes | str, what: str) -> Any:
+def _upload_parameters(body: bytearray, limits: Limits) -> Any:
+    """Parse a body that is over `limits.body_bytes`, of which only the variables may be that large."""
+    try:
+        parts = msgspec.json.decode(body, type=dict[str, msgspec.Raw])
+        if sum(len(part) for name, part in parts.items() if name != "variables") <= limits.body_bytes:
+            return {name: msgspec.json.decode(part) for name, part in parts.items()}
+    except (ValueError, RecursionError, msgspec.DecodeError):
+        pass
+    raise body_too_large(limits)
+
+
+def _json(data: bytearray | str, what: str) -> Any:
     try:
         return orjson.loads(data)
     except orjson.JSONDecodeError as error:

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from florilegium.cli.imports import app
 from florilegium.formats import read_records
-from florilegium.library.imports import files
+from florilegium.library.imports import commands, files
 from florilegium.library.imports.lease import Lease
 from florilegium.model.errors import BadInput, FlorilegiumError
 from florilegium.model.imports import ImportStatus
@@ -47,7 +47,7 @@ async def test_running_an_interrupted_import_again_completes_its_batch(library, 
     path = ris(tmp_path / "papers.ris", 30, bad={2, 29})
     with monkeypatch.context() as patch:
         if killed:
-            patch.setattr(files, "LEASE_SECONDS", -1)
+            patch.setattr(commands, "LEASE_SECONDS", -1)
             patch.setattr(Lease, "give_up", lambda *_: asyncio.sleep(0))
         task = asyncio.create_task(read(library, path, lambda *_: task.cancel()))
         with pytest.raises(asyncio.CancelledError):
