@@ -77,7 +77,8 @@ def is_suffix(word: str) -> bool:
     return _IS_SUFFIX(word) is not None
 
 
-def _is_organisation(name: str) -> bool:
+def is_organisation(name: str) -> bool:
+    """Whether the name has a word such as "Group" or "Society"."""
     return not _ORGANISATION_WORDS.isdisjoint(name.lower().split())
 
 
@@ -96,12 +97,12 @@ def parse_person(text: str) -> Person:
     if len(text) > LONGEST_NAME:
         return Person(text.removesuffix(",").rstrip())
     family, _, given = text.partition(", ")
-    if given and family.isalpha() and "," not in given and not _is_organisation(given):
+    if given and family.isalpha() and "," not in given and not is_organisation(given):
         return Person(f"{given} {family}", family, given)
     if "," not in text:
         if found := _HYPHENATED.fullmatch(text):
             return person(found[1], found[2].replace("-", " "), found[3] or "")
-        if _is_organisation(text):
+        if is_organisation(text):
             return Person(text)
         if found := _INITIALS_LAST.fullmatch(text):
             return person(*found.groups(""))
@@ -112,7 +113,7 @@ def parse_person(text: str) -> Person:
         return Person(text[:-1].rstrip())
     if len(rest) == 2 and (_IS_SUFFIX(rest[1]) or _IS_SUFFIX(rest[0])):
         return person(family, *(rest if _IS_SUFFIX(rest[1]) else reversed(rest)))
-    return person(family, rest[0]) if len(rest) == 1 and not _is_organisation(text) else Person(text)
+    return person(family, rest[0]) if len(rest) == 1 and not is_organisation(text) else Person(text)
 
 
 def inverted(who: Person) -> str:
@@ -146,7 +147,7 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
     elif len(pieces := _GLUED_DEGREES.split(text)) > 1:
         names_in = (_LAST_DEGREES.sub("", piece) for piece in pieces)
         return [who for piece in names_in for who in _run_together(piece) or [in_parts(parse_person(piece))]]
-    elif _is_organisation(text) and "," not in text:
+    elif is_organisation(text) and "," not in text:
         names = [text]
     elif family_first:
         names = _rejoin_suffixes(text.split(","))
@@ -158,7 +159,7 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
     if not family_first:
         is_settled = all(who.family for who in people) or any("," in name for name in names)
         return people if is_settled else _with_initials_first(names, people)
-    if all(who.family or _is_organisation(who.name) for who in people):
+    if all(who.family or is_organisation(who.name) for who in people):
         return people
     # The list gives whole given names, so the family name of "Roe Ann B" is Roe.
     whole = (parse_person(name) if "," in name else Person(one_line(name)) for name in names if name.strip())
@@ -170,7 +171,7 @@ def _with_initials_first(names: list[str], people: list[Person]) -> list[Person]
     split = []
     bare_initials = []
     for name, who in zip(filter(None, map(str.strip, names)), people, strict=True):
-        if who.family or not is_somebody(who) or _is_organisation(who.name):
+        if who.family or not is_somebody(who) or is_organisation(who.name):
             if who.family and not _INITIALS_FIRST.fullmatch(name[:LONGEST_NAME]):
                 return people
             split.append(who)
@@ -204,7 +205,7 @@ def family_and_given(who: Person) -> tuple[str, str]:
 def in_parts(who: Person, *, family_first: bool = False) -> Person:
     """A whole name split into family and given names, on the word of a caller who knows its order."""
     parts = who.name.split()
-    if who.family or len(parts) < 2 or "," in who.name or _is_organisation(who.name):
+    if who.family or len(parts) < 2 or "," in who.name or is_organisation(who.name):
         return who
     suffix = parts.pop() if len(parts) > 2 and _IS_SUFFIX(parts[-1]) else ""
     if family_first:

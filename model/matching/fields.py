@@ -25,9 +25,9 @@ _identity = attrgetter("source", "source_id")
 
 
 def _title(title: str) -> object:
-    """Whole, not in capitals, with the most words of its own and the least else."""
+    """Whole, marked if it is an erratum, not in capitals, with the most words of its own and the least else."""
     parsed = parse_title(title)
-    return not parsed.cut, len(parsed.letters), not title.isupper(), -len(title)
+    return not parsed.cut, parsed.notice is not None, len(parsed.letters), not title.isupper(), -len(title)
 
 
 def _people(people: tuple[Person, ...]) -> object:

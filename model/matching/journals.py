@@ -1,9 +1,10 @@
-"""Comparing journal names, which may be abbreviated."""
+"""Comparing the names of journals, which may be abbreviated, and of conferences, which databases word freely."""
 
 import html
 import re
 from functools import lru_cache
 
+from florilegium.model.matching.conferences import conference_names, editions_differ
 from florilegium.model.text import words
 
 _Words = tuple[str, ...]
@@ -53,6 +54,9 @@ def _same_spelling(a: _Words, b: _Words) -> bool | None:
 
 @lru_cache(maxsize=4096)
 def same_journal(a: str, b: str) -> bool | None:
-    """Whether two names are of one journal, or None if that cannot be decided from them."""
-    answers = {_same_spelling(x, y) for x in _name_variants(a) for y in _name_variants(b)}
+    """Whether two names are of one journal or conference, or None if that cannot be decided from them."""
+    if editions_differ(a, b):
+        return False
+    ours, theirs = (_name_variants(name) | set(filter(None, map(_words, conference_names(name)))) for name in (a, b))
+    answers = {_same_spelling(x, y) for x in ours for y in theirs}
     return True if True in answers else False if answers == {False} else None

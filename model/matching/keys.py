@@ -2,7 +2,7 @@
 
 from florilegium.model.matching.names import names
 from florilegium.model.matching.places import number, parse_pages
-from florilegium.model.matching.titles import is_generic, stem
+from florilegium.model.matching.titles import is_generic, parse_title, stem
 from florilegium.model.matching.versions import current_records
 from florilegium.model.records import Record
 
@@ -33,9 +33,10 @@ def own_keys(record: Record) -> list[str]:
         whole = f"short:{letters}:{min(name.surname for name in authors)}"
     else:
         whole = None
-    if (volume := number(record.volume)) is not None and (pages := parse_pages(record.pages)):
-        # Every volume of every journal has a first page, and many have an editorial on it.
-        common = (generic and letters) or pages.first == 1
+    if (volume := number(record.volume)) is not None and (pages := parse_pages(record.pages)) and pages.first:
+        # Every volume of every journal has a first page, and many have an editorial on it. But a bare "Erratum" must
+        # meet its copy that has the whole title.
+        common = (generic and letters and not parse_title(record.title or "").notice) or pages.first == 1
         journal = stem(record.journal or "")[:1] if common else ""
         keys.append(place := f"place:{record.year or ''}:{volume}:{pages.first}{journal}")
         whole = whole or f"section:{letters}:{place}"

@@ -8,7 +8,7 @@ from itertools import islice
 from msgspec import Struct
 from rapidfuzz.distance import OSA
 
-from florilegium.model.names import LONGEST_NAME, PARTICLES, family_and_given
+from florilegium.model.names import LONGEST_NAME, PARTICLES, family_and_given, is_organisation
 from florilegium.model.records import Person
 from florilegium.model.text import words
 
@@ -24,6 +24,7 @@ class Name(Struct, frozen=True, gc=False):
     family: str  # all of its words, run together
     words: frozenset[str]  # of the whole name, for where family and given names were mistaken for each other
     initials: frozenset[str]
+    is_group: bool
 
 
 @lru_cache(maxsize=4096)
@@ -43,6 +44,7 @@ def parse_name(name: str, family: str | None, given: str | None) -> Name | None:
         family="".join(family_words),
         words=frozenset(word for word in family_words + given_words if len(word) > 1),
         initials=frozenset(initials),
+        is_group=is_organisation(name),
     )
 
 
@@ -71,12 +73,30 @@ def _mostly_among(few: Sequence[Name], many: Sequence[Name]) -> bool:
     return 2 * sum(any(_same_person(name, other) for other in many) for name in few) > len(few)
 
 
+def _may_be_swapped(a: Name, b: Name) -> bool:
+    """Whether each surname may be the other's given name, as in "Wei, Z." and "Zhang, W."."""
+    return a.surname[0] in b.initials and b.surname[0] in a.initials
+
+
 def same_authors(ours: Sequence[Person], theirs: Sequence[Person]) -> bool | None:
-    """Whether the lists start alike, or most of the shorter is in the longer. None if one names nobody."""
+    """Whether the lists start alike, or most of the shorter is in the longer.
+
+    The answer is None if one names nobody, or names only a group where the other names its members.
+    """
     a, b = names(ours, _LEADING), names(theirs, _LEADING)
     if not a or not b:
         return None
     if all(map(_same_person, a, b)):
         return True
+    # Initials alone agree by chance too often for one name to count.
+    if min(len(a), len(b)) > 1 and all(_same_person(x, y) or _may_be_swapped(x, y) for x, y in zip(a, b, strict=False)):
+        return True
     a, b = names(ours), names(theirs)
-    return (len(a) <= len(b) and _mostly_among(a, b)) or (len(b) <= len(a) and _mostly_among(b, a))
+    if (len(a) <= len(b) and _mostly_among(a, b)) or (len(b) <= len(a) and _mostly_among(b, a)):
+        return True
+    return None if all(name.is_group for name in a) != all(name.is_group for name in b) else False
+
+
+def same_first_author(ours: Sequence[Person], theirs: Sequence[Person]) -> bool:
+    """Whether both lists start with one person."""
+    return any(map(_same_person, names(ours, 1), names(theirs, 1)))

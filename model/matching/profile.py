@@ -3,12 +3,14 @@
 import re
 from functools import cached_property
 
+from florilegium.model.matching.conferences import is_proceedings
 from florilegium.model.matching.places import Pages, number, parse_pages
 from florilegium.model.matching.titles import Title, parse_title
 from florilegium.model.records import Record, WorkType
 
 _MEETING = re.compile(r"suppl|conference|congress|meeting|abstracts", re.IGNORECASE)
 _DAY_LENGTH = len("2020-01-15")
+_NOT_A_VOLUME = re.compile(r"\W*(?:suppl|conference|\d{4}-[a-z])", re.IGNORECASE)
 
 
 class Profile:
@@ -23,23 +25,50 @@ class Profile:
 
     @cached_property
     def volume(self) -> int | None:
-        return number(self.record.volume)
+        """The volume's number. Some databases put the year, a supplement or a conference in its place."""
+        text = self.record.volume
+        found = number(text)
+        if text is None or found == self.record.year or (not text.isdigit() and _NOT_A_VOLUME.match(text)):
+            return None
+        return found
 
     @cached_property
     def pages(self) -> Pages | None:
         pages = parse_pages(self.record.pages)
-        ahead_of_print = pages and pages.first == 1 and pages.is_long and self.record.journal and self.volume is None
-        return None if ahead_of_print else pages
+        counted = pages and pages.first == 1 and pages.is_long and self.record.journal and not self.record.volume
+        return None if counted else pages
+
+    @cached_property
+    def in_proceedings(self) -> bool:
+        """Whether the record was published by a conference itself, and not in a journal's volume."""
+        named = is_proceedings(self.record.journal or "") or self.record.type is WorkType.CONFERENCE_PAPER
+        return named and self.volume is None
+
+    @cached_property
+    def is_full_paper(self) -> bool:
+        """Whether the pages, or their count, are too many for an abstract or a letter."""
+        pages = self.pages or parse_pages(self.record.pages)
+        return pages is not None and pages.is_full_paper
+
+    @cached_property
+    def is_abstract(self) -> bool:
+        """Whether the record says that it is a meeting's abstract."""
+        return self.record.type is WorkType.MEETING_ABSTRACT or self.title.meeting
+
+    @cached_property
+    def in_supplement(self) -> bool:
+        """Whether the record stands in a supplement or belongs to a meeting, as an abstract or as a full paper."""
+        record = self.record
+        if self.pages and self.pages.prefix in ("s", "a", "abstract"):
+            return True
+        return _MEETING.search(f"{record.journal} {record.volume} {record.issue}") is not None
 
     @cached_property
     def from_meeting(self) -> bool:
         """Whether anything hints at a meeting's abstract."""
-        record = self.record
-        if record.type is WorkType.MEETING_ABSTRACT or self.title.meeting:
-            return True
-        if self.pages:
-            return self.pages.prefix in ("s", "a") and not self.pages.is_long
-        return _MEETING.search(f"{record.journal} {record.volume} {record.issue}") is not None
+        if self.is_full_paper or (self.pages and (self.pages.is_long or not self.pages.first)):
+            return self.is_abstract
+        return self.is_abstract or self.in_supplement
 
     @cached_property
     def issue_date(self) -> str | None:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from enum import IntEnum
+from operator import add
 
 from rapidfuzz.distance import OSA, Indel
 
-from florilegium.model.matching.titles import GREEK_NAME, Title
+from florilegium.model.matching.titles import GREEK_NAME, Title, bracketed_words, is_label, names_own_section
 
 _Words = tuple[str, ...]
 _STOP_WORDS = frozenset({"a", "an", "the", "of", "and", "in", "on", "for", "to", "s", "vs", "versus"})
@@ -28,7 +29,7 @@ class Similarity(IntEnum):
     REWORDED = 2  # half of the words are shared
     CONTRASTED = 3  # the same but for a word or two put in the place of others
     CONTAINED = 4  # one has more words
-    CLOSE = 5  # one goes on where the other ends, or has words that look like the other's garbled
+    CLOSE = 5  # one adds a label, a subtitle or a bracket, or has words that look like the other's garbled
     SAME = 6  # but for spelling, small words, a lost Greek letter or a cut ending
 
 
@@ -39,6 +40,20 @@ def _differences(a: _Words, b: _Words) -> Iterator[tuple[_Words, _Words, bool]]:
         if block.a > at_a or block.b > at_b:
             yield a[at_a : block.a], b[at_b : block.b], block.size == 0
         at_a, at_b = block.a + block.size, block.b + block.size
+
+
+def _joined_as_in(ours: _Words, theirs: _Words) -> _Words:
+    """Join two words wherever the other title has them as one, as "p16(INK4a)" is written "p16INK4a"."""
+    wanted = set(theirs).difference(ours)
+    if wanted.isdisjoint(map(add, ours, ours[1:])):
+        return ours
+    joined: list[str] = []
+    for word in ours:
+        if joined and joined[-1] + word in wanted:
+            joined[-1] += word
+        else:
+            joined.append(word)
+    return tuple(joined)
 
 
 def _misspelt(a: str, b: str) -> bool:
@@ -55,7 +70,15 @@ def _garbled(a: _Words, b: _Words) -> bool:
     x, y = "".join(a), "".join(b)
     same_figures = _NOT_DIGITS.sub("", x) == _NOT_DIGITS.sub("", y)
     opposed = _OPPOSING.findall(x) != _OPPOSING.findall(y)
-    return same_figures and not opposed and x[:1] == y[:1] and Indel.normalized_similarity(x, y) >= 0.75
+    if not same_figures or opposed or x[:1] != y[:1]:
+        return False
+    return Indel.normalized_similarity(x, y) >= 0.75 or _is_acronym(a, b) or _is_acronym(b, a)
+
+
+def _is_acronym(short: _Words, long: _Words) -> bool:
+    """Whether one word is made of the others' initials, as "AML" is of "acute myeloid leukemia"."""
+    initials = "".join(word[0] for word in long if word not in _STOP_WORDS)
+    return len(short) == 1 and len(initials) > 1 and short[0] == initials
 
 
 def _latin(words: _Words) -> str:
@@ -79,6 +102,11 @@ def _same_words(a: _Words, b: _Words) -> bool:
     return bool(a and b) and _misspelt("".join(a), "".join(b))
 
 
+def _changes(a: _Words, b: _Words) -> list[tuple[_Words, _Words, bool]]:
+    """The differences that are more than spelling."""
+    return [change for change in _differences(a, b) if not _same_words(change[0], change[1])]
+
+
 def _is_cut(short: Title, long: Title) -> bool:
     if len(short.letters) < _SHORTEST_CUT or short.parts != long.parts or short.letters[-1].isdigit():
         return False
@@ -91,18 +119,29 @@ def _share_half(a: _Words, b: _Words) -> bool:
     return 2 * len(roots_a & roots_b) >= max(min(len(roots_a), len(roots_b)), 3)
 
 
+def _label_before(short: Title, long: Title, change: tuple[_Words, _Words, bool]) -> _Words | None:
+    """The words of the first difference, if they are a label that only the longer title has."""
+    missing, added, _ = change
+    return added if not missing and long.words[: len(added)] == added and is_label(long, added) else None
+
+
+def _is_aside(x: _Words, y: _Words, short: Title, long: Title) -> bool:
+    """Whether words that only one title has stand in brackets there, as "(NSCLC)" does."""
+    return not (x and y) and bracketed_words(short if x else long).issuperset(x + y)
+
+
 def title_similarity(a: Title, b: Title) -> Similarity:
+    """How similar two titles are. The answer is the same with `a` and `b` exchanged."""
     if a.notice != b.notice or (a.parts and b.parts and a.parts != b.parts):
         return Similarity.DISTINCT
     if a.letters == b.letters:
         return Similarity.SAME
     # A fixed order, since an alignment is not symmetrical.
     short, long = sorted((a, b), key=lambda title: (len(title.letters), title.letters))
-    changes = [
-        change
-        for change in _differences(short.words[:_MAX_WORDS], long.words[:_MAX_WORDS])
-        if not _same_words(change[0], change[1])
-    ]
+    ours, theirs = short.words[:_MAX_WORDS], long.words[:_MAX_WORDS]
+    changes = _changes(ours, theirs)
+    if changes and (joined := (_joined_as_in(ours, theirs), _joined_as_in(theirs, ours))) != (ours, theirs):
+        changes = min(_changes(*joined), changes, key=len)
     if not changes and len(long.words) <= _MAX_WORDS:
         return Similarity.SAME
     swaps = [(x, y) for x, y, _ in changes if x and y]
@@ -110,7 +149,13 @@ def title_similarity(a: Title, b: Title) -> Similarity:
         return Similarity.DISTINCT
     if long.letters.startswith(short.letters):
         return Similarity.SAME if _is_cut(short, long) else Similarity.CLOSE
-    if changes and all(_garbled(x, y) or (last and not x) for x, y, last in changes):
+    if changes and (label := _label_before(short, long, changes[0])):
+        if len(changes) == 1 and names_own_section(label):
+            return Similarity.SAME
+        changes = changes[1:]
+        if not changes:
+            return Similarity.CLOSE
+    if changes and all(_garbled(x, y) or (last and not x) or _is_aside(x, y, short, long) for x, y, last in changes):
         return Similarity.CLOSE
     if not _share_half(short.words, long.words):
         return Similarity.UNLIKE

@@ -32,8 +32,16 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _STATUS = re.compile(r"(?:retracted(?: article)?|withdrawn)\s*:", re.IGNORECASE)
+# The ways to title an erratum: "Erratum: Author Correction: Title", 'Corrigendum to "Title" [J Biol 12 (2003) 30]'.
+_ERRATUM_LABEL = re.compile(
+    r"(?:\[?(?:(?:author|publisher)'?s? )?(?:errat(?:um|a)|corrigend(?:um|a)|corrections?)"
+    r"(?:(?: to| for| in)?\s*(?:[:.\]–—]|- |(?=[\"“'‘]))| to\b)\s*)+(?=\W*\w)",
+    re.IGNORECASE,
+)
+# Embase and Scopus add "(Journal (2003) 12 (30-35))" to it.
+_CORRECTED_CITATION = re.compile(r"[(\[](?:[^()\[\]]{0,150}\(|[^()\[\]]{0,150}[ ,;])(?:19|20)\d\d\b.*")
 # How Web of Science titles an erratum.
-_CORRECTED_PLACE = re.compile(r"\(vol\.? \w+, pg\.? .*", re.IGNORECASE)
+_CORRECTED_PLACE = re.compile(r"\(vol\.? ?\w+, ?(?:pg|pp?|art)\b.*", re.IGNORECASE)
 _ANY_NOTE = re.compile(
     r"(?=[\[\](<])(?:"
     + "|".join(note.pattern for note in (_LANGUAGE_NOTE, _MEETING_NOTE, _NOTE, _CORRECTED_PLACE))
@@ -70,10 +78,30 @@ _SECTION = re.compile(
     r"front|back|matter|case|reports?|annual|research|month|week|update|s)+"
 )
 
+# A label that is set off before a title ("Clinical practice. ", "Hot topic - "), or an abstract's code ("P-123 ").
+_LABELS = (
+    re.compile(r"\W*[^:.?]{1,60}?(?:[:.]+|\s[-–—]+|--)\s"),
+    re.compile(r"\W*[A-Za-z]{0,4}[-.]?\d[\d.-]*(?: POSTER| ORAL)?\s"),
+)
+# Labels that name the section in which the work itself stands. "Editorial: " and "Update: " may announce another work.
+_OWN_SECTION = re.compile(
+    r"(?:(?:original|research|review|regular|special|feature|full|length|brief|short|rapid|concise|clinical|case|"
+    r"technical|scientific|invited|mini)+(?:article|paper|research|report|communication|investigation|contribution|"
+    r"practice|review|note)s?|review|article)"
+)
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
+_ENGLISH_WORDS = frozenset({"the", "of", "and", "for", "with", "to", "from", "by", "on", "after", "as"})
+_FOREIGN_WORDS = frozenset((
+    "der", "die", "das", "des", "und", "fur", "bei", "mit", "von", "zur", "zum", "nach", "im", "eine", "einer",
+    "le", "la", "les", "du", "de", "et", "dans", "chez", "pour", "sur", "une", "el", "los", "las", "del", "en", "con",
+    "para", "por", "em", "da", "dos", "di", "della", "nel", "nella", "het", "een", "van", "bij", "voor", "och", "og",
+))  # fmt: skip
+
 
 class Title(Struct, frozen=True, gc=False):
     """A normalised title, with what its wording and notes say about the work."""
 
+    text: str  # without notes and markup
     words: tuple[str, ...]  # with small numbers in figures
     letters: str  # the words run together
     notice: str | None  # erratum, retraction, reply or comment
@@ -89,6 +117,8 @@ def without_notes(text: str) -> str:
         text = text[status.end() :]
     if "<" in text or "&" in text or "\\" in text:
         text = _MARKUP.sub("", html.unescape(text))
+    if label := _ERRATUM_LABEL.match(text):
+        text = _CORRECTED_CITATION.sub("", text[label.end() :])
     if "(" in text or "[" in text or "<" in text:
         return _ANY_NOTE.sub(" ", text)
     return text
@@ -114,7 +144,7 @@ def is_generic(letters: str) -> bool:
 
 
 def _notice(text: str, spaced: str) -> str | None:
-    if "(" in text and _CORRECTED_PLACE.search(text):
+    if _ERRATUM_LABEL.match(text) or ("(" in text and _CORRECTED_PLACE.search(text)):
         return "erratum"
     if text.lstrip('["').lower().startswith(("re:", "re.")):
         return "comment"
@@ -129,13 +159,45 @@ def parse_title(text: str) -> Title:
     found = tuple([_NUMBERS.get(word, word) for word in words(plain)])
     spaced = " ".join(found)
     noted = plain != text
+    notice = _notice(text, spaced)
+    if notice == "erratum" and len(found) > 1 and found[-1] in ("erratum", "corrigendum"):
+        found = found[:-1]
     return Title(
+        text=plain,
         words=found,
         letters="".join(found),
-        notice=_notice(text, spaced),
+        notice=notice,
         parts=tuple(_PART.findall(spaced)),
         generic=is_generic(stem(text)),
         translated=text.lstrip('" ').startswith("[") or (noted and _LANGUAGE_NOTE.search(text) is not None),
         meeting=noted and _MEETING_NOTE.search(text) is not None,
         cut=plain.rstrip().endswith(("...", "…")),
     )
+
+
+def is_label(title: Title, opening: tuple[str, ...]) -> bool:
+    """Whether the opening words of a title are a label before it, and not a part of its first phrase."""
+    found = filter(None, (label.match(title.text) for label in _LABELS))
+    return any(len(words(each[0])) == len(opening) for each in found) or is_generic("".join(opening))
+
+
+def names_own_section(label: tuple[str, ...]) -> bool:
+    """Whether a label only names the kind of article, as "Brief report" does."""
+    return len(label) <= 4 and _OWN_SECTION.fullmatch("".join(label)) is not None
+
+
+def bracketed_words(title: Title) -> set[str]:
+    """The words in brackets, which mostly define abbreviations."""
+    return {word for found in _IN_BRACKETS.findall(title.text) for word in words(found)}
+
+
+def _is_foreign(title: Title) -> bool:
+    letters = [character for character in title.text if character.isalpha()]
+    if 2 * sum(character > "\u036f" for character in letters) > len(letters):
+        return True  # not in Latin script
+    return _ENGLISH_WORDS.isdisjoint(title.words) and not _FOREIGN_WORDS.isdisjoint(title.words)
+
+
+def may_be_translations(a: Title, b: Title) -> bool:
+    """Whether a title is marked as a translation, or only one of the two reads as English."""
+    return a.translated or b.translated or _is_foreign(a) != _is_foreign(b)

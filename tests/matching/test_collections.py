@@ -35,10 +35,11 @@ def test_the_score_counts_removed_and_lost_records():
     assert score([[0, 1, 2], [3], [4]], ["a", "a", "b", "c", "c"]) == Score(duplicates=2, removed=1, lost=1)
 
 
-def test_labelled_duplicates_are_found_and_no_work_is_lost(shared):
-    records, works = read_set(shared / "data/dedupe/respiratory")
+@pytest.mark.parametrize(("name", "least"), [("respiratory", 0.985), ("digital_work", 0.97)])
+def test_labelled_duplicates_are_found_and_no_work_is_lost(shared, name, least):
+    records, works = read_set(shared / "data/dedupe" / name)
     found = score(cluster(records), works)
-    assert found.sensitivity >= 0.94
+    assert found.sensitivity >= least
     assert found.lost == 0
 
 

@@ -80,7 +80,7 @@ def test_a_copy_is_the_same_work(copy):
         {"journal": "Invented Worm Meeting", **UNPLACED},
         {"journal": "Journal of Invented Botany", **UNPLACED},
         {"year": 2009, **BARE},
-        {"year": 2014},
+        {"year": 2014, "pages": "123"},
         {"authors": ("Okafor C",), **BARE},
         {"authors": ("Kaplan R",), **BARE},
         {"sample": True},

@@ -15,8 +15,10 @@ def title_of(letters):
 
 
 @pytest.mark.parametrize(("gap", "expected"), [(-3, 2), (-2, 2), (-1, 1), (1, 1), (2, 2), (3, 2)])
-def test_years_may_differ_by_one_at_most(gap, expected):
-    assert works(paper(year=2010), paper(year=2010 + gap)) == expected
+def test_years_may_differ_by_one_unless_all_else_is_certain(gap, expected):
+    assert works(paper(year=2010), paper(year=2010 + gap, pages="123")) == expected
+    assert works(paper(year=2010), paper(year=2010 + gap, pages=None)) == expected
+    assert works(paper(year=2010), paper(year=2010 + gap)) == 1
 
 
 @pytest.mark.parametrize(("letters", "expected"), [(24, 2), (25, 1)])
