@@ -23,6 +23,7 @@ class Limits:
     repeats: int = 20_000
     cost: int = 200_000
     upstream_calls: int = 1_000
+    memory_bytes: int = 256_000_000
     page_size: int = 500
     query_length: int = 4_000
     expansion_terms: int = 200

@@ -12,6 +12,7 @@ from florilegium.model.errors import FlorilegiumError, Forbidden
 from florilegium.model.limits import Limits
 from florilegium.model.sources import Sources
 from florilegium.resolvers.graphql_internals import core_info
+from florilegium.search.storage import WalkStore
 
 T = TypeVar("T")
 
@@ -23,6 +24,7 @@ class Context:
     sources: Sources
     library: Library
     limits: Limits
+    walks: WalkStore
     write_refusal: str | None = None  # why this caller may not import, if so
     reported: list[GraphQLError] = field(default_factory=list)
     _parts: dict[Any, Any] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from florilegium.model.documents import WantedParts
 from florilegium.model.errors import BadInput
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.ids import decode_id
+from florilegium.model.memory import hold
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 from florilegium.model.work_keys import work_key
@@ -51,7 +52,9 @@ def page_wants(context: Context, *connections: Selection) -> WantedParts:
 
 
 def cite(record: Record, format: CitationFormat) -> str:
-    return "".join(write_records([record], format))
+    text = "".join(write_records([record], format))
+    hold(len(text))
+    return text
 
 
 async def document(

@@ -10,6 +10,7 @@ from florilegium.model.chants.records import Chant, Resource
 from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.ids import decode_cursor
 from florilegium.model.imports import ImportBatch, ImportProblem, ImportStatus, batch_key
+from florilegium.model.memory import hold_records
 from florilegium.model.pages import Page, key_cursors
 from florilegium.model.records import Record
 from florilegium.model.sources import LIBRARY
@@ -76,6 +77,7 @@ async def documents(
     found, total = await context.library.imports.works(
         of.key, _after(after, kind) or 0, size + 1, wants, count="totalCount" in selection
     )
+    hold_records([work for _, work in found])
     return DocumentPage(
         [work for _, work in found[:size]],
         key_cursors(kind, [key for key, _ in found]),

@@ -14,9 +14,10 @@ from florilegium.resolvers.context import Context
 from florilegium.resolvers.documents import page_wants
 from florilegium.resolvers.expansion import expanded_query
 from florilegium.resolvers.selection import Selection
-from florilegium.search import fanout
+from florilegium.search import pipeline
 from florilegium.search.filters import DocumentFilter
 from florilegium.search.page import DocumentPage
+from florilegium.search.plan import SearchParameters, Selected
 
 __all__ = ["Arguments", "DocumentFilter", "search", "search_updates"]
 
@@ -37,17 +38,17 @@ class Arguments(NamedTuple):
 
 
 async def search(context: Context, selection: Selection, arguments: Arguments) -> DocumentPage:
-    return await fanout.search(await _prepared(context, [selection], arguments))
+    return await pipeline.search(await _prepared(context, [selection], arguments), context.walks)
 
 
 async def search_updates(
     context: Context, selection: Selection, arguments: Arguments
-) -> AsyncGenerator[fanout.SearchUpdate, None]:
+) -> AsyncGenerator[pipeline.SearchUpdate, None]:
     connections = [selection.get("results", {}), selection.get("merged", {})]
-    return fanout.search_updates(await _prepared(context, connections, arguments))
+    return pipeline.search_updates(await _prepared(context, connections, arguments), context.walks)
 
 
-async def _prepared(context: Context, connections: Sequence[Selection], given: Arguments) -> fanout.SearchParameters:
+async def _prepared(context: Context, connections: Sequence[Selection], given: Arguments) -> SearchParameters:
     limits = context.limits
     first = limits.checked_page_size(given.first)
     if len(given.query) > limits.query_length:
@@ -56,8 +57,7 @@ async def _prepared(context: Context, connections: Sequence[Selection], given: A
     wants = page_wants(context, *connections)
     parsed = parse_query(given.query, given.operator)
     tree = given.filter.added_to(parsed.tree)
-    fields = {name for connection in connections for name in (*connection, *connection.get("reports", ()))}
-    return fanout.SearchParameters(
+    return SearchParameters(
         sources,
         SearchRequest(tree, given.sort, wants, given.options, expanded=given.expand is not Expansion.NONE),
         await expanded_query(context, tree, given.query, given.expand, given.thesaurus),
@@ -66,8 +66,23 @@ async def _prepared(context: Context, connections: Sequence[Selection], given: A
         given.filter,
         binding=(given.expand, given.thesaurus),
         warnings=parsed.warnings,
-        counted="totalCount" in fields or "totalIsExact" in fields,
-        faceted="facets" in fields,
+        selected=_selected(connections),
+    )
+
+
+def _selected(connections: Sequence[Selection]) -> Selected:
+    def below(field: str) -> set[str]:
+        return {name for connection in connections for name in connection.get(field, ())}
+
+    fields = {name for connection in connections for name in connection}
+    page_info = below("pageInfo")
+    return Selected(
+        source_totals=not {"totalCount", "totalIsExact"}.isdisjoint(fields | below("reports")),
+        total="totalCount" in fields,
+        facets="facets" in fields,
+        has_next_page="hasNextPage" in page_info,
+        page_cursors="endCursor" in page_info or "startCursor" in page_info,
+        edge_cursors="cursor" in below("edges"),
     )
 
 

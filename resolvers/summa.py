@@ -9,6 +9,7 @@ from florilegium.model.documents import Hits
 from florilegium.model.errors import BadInput
 from florilegium.model.extensions.summa import SummaSearch, SummaSummary
 from florilegium.model.limits import exceeded
+from florilegium.model.memory import hold_records
 from florilegium.model.pages import offset_after, offset_cursors
 from florilegium.resolvers.context import Context
 from florilegium.search.page import DocumentPage
@@ -43,6 +44,7 @@ async def search(
     kind = f"summa:{crc32(ascii((name, search)).encode()):x}"
     offset = offset_after(after, kind) if after else skip
     hits, summary = await summa.lucene_search(search, offset, first)
+    hold_records(hits.records)
     count = len(hits.records)
     cursors = offset_cursors(kind, offset, count, left_out=int(hits.next) - offset - count if hits.next else 0)
     page = DocumentPage(hits.records, cursors, hits.next is not None, offset > 0, hits.total)

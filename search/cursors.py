@@ -1,67 +1,121 @@
-"""Search cursors. A cursor holds all the state of the paging, so any worker can serve the next page."""
+"""Search cursors. A cursor says which records of each source were shown, so a walk can always be rebuilt from it."""
 
+import zlib
 from hashlib import blake2s
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 import msgspec
 from msgspec import Meta, Struct
 
-from florilegium.model.errors import bad_cursor
+from florilegium.model.errors import BadInput, bad_cursor
 from florilegium.model.ids import decode_cursor, encode_cursor
 from florilegium.model.pages import Offset
-from florilegium.search.fingerprints import MAX_BYTES
+from florilegium.model.records import Record
 
-_WINDOW = 65_536  # records past a position: a source with fixed pages may send thousands at once
-_MAX_LENGTH = 100_000
+MAX_LENGTH = 300
+_EARLIER_CURSORS = "krNzZWFyY2g6"  # the start of those that held a fingerprint of every work shown
+MAX_SPAN = 65_536  # records past `start`: a source with fixed pages may send thousands at once
+_MAX_UNPACKED = 1_000_000
+
+_Span: TypeAlias = Annotated[int, Meta(ge=0, le=MAX_SPAN)]
+_Key: TypeAlias = Annotated[bytes, Meta(max_length=16)]
 
 
-class SourceCursor(Struct, frozen=True, array_like=True, omit_defaults=True):
-    """One source's part of a cursor.
+class Anchor(Struct, frozen=True, array_like=True):
+    """A place from which a source can be read: its own position, and the rank of the record there."""
 
-    `taken` and `depth` count from `position`, over the records that pass the filters.
-    """
+    position: str | None = None
+    rank: Offset = 0
+
+
+class Mark(Struct, frozen=True, array_like=True, omit_defaults=True):
+    """Which of one source's records were shown. Ranks count from 0, over the records that pass the filters."""
 
     more: bool | None = None  # whether it has records left; None until it has answered
-    position: Annotated[str, Meta(max_length=8192)] | None = None
-    rank: Offset = 0  # of the record at `position`
-    taken: Annotated[bytes, Meta(max_length=_WINDOW // 8)] = b""  # a bit for each record whose work was shown
-    depth: Annotated[int, Meta(ge=0, le=_WINDOW)] = 0  # records that have entered the ranking
-    batch: Annotated[int, Meta(ge=0, le=_WINDOW)] = 0  # records read together, where the gateway sorts them
+    start: Offset = 0  # every record before this rank was shown
+    taken: Annotated[bytes, Meta(max_length=MAX_SPAN // 8)] = b""  # from `start`, a bit for each that was shown
+    depth: _Span = 0  # from `start`, the records that have entered the ranking
+    digest: Offset = 0  # of the ids of the records shown, to tell whether the source has changed
+    run: _Span = 0  # from `start`, the records that the gateway sorts together, if the source cannot
+    anchor: Anchor | None = None  # where the walk has no history to hold it
+
+    @property
+    def bits(self) -> int:
+        return int.from_bytes(self.taken, "little")
+
+    @property
+    def used(self) -> bool:
+        return bool(self.start or self.taken)
 
 
-class CursorState(Struct, frozen=True, array_like=True):
-    """Everything that a cursor holds: each source's position, and what the earlier pages showed."""
+class Marks(Struct, frozen=True, array_like=True, omit_defaults=True):
+    """The part of a cursor that grows with the sources and the query."""
 
-    source_cursors: tuple[SourceCursor, ...]
-    shown: Offset = 0
-    fingerprints: Annotated[bytes, Meta(max_length=MAX_BYTES)] = b""
+    sources: tuple[Mark, ...]
     statistics: bytes = b""  # the scorer's, fixed on the first page
+
+
+class Cursor(Struct, frozen=True, array_like=True):
+    """A place in a walk."""
+
+    marks: bytes = b""  # packed `Marks`, or empty if they are too long
+    marks_key: _Key = b""  # where they are stored instead
+    history_key: _Key = b""  # of the page that gave this cursor
+    count: Offset = 0  # the works of that page that come before the cursor
+    first: Offset = 0  # the size of that page
+    shown: Offset = 0
+    digest: Offset = 0  # of the works shown
     score: Annotated[float, Meta(ge=0, le=1e300)] | None = None  # of the last work shown
+    estimate: Offset | None = None  # the last estimate of the total
     stalls: Annotated[int, Meta(ge=0, le=100)] = 0  # pages in a row that a failure left empty
 
 
 def list_name(*arguments: object) -> str:
     """Hash the arguments that define a list of results, so that a cursor is valid for that list only."""
-    return "search:" + blake2s(msgspec.msgpack.encode(arguments), digest_size=6).hexdigest()
+    return blake2s(msgspec.msgpack.encode(arguments), digest_size=5).hexdigest()
 
 
-def write_cursor(name: str, state: CursorState) -> str:
-    packed = msgspec.msgpack.encode(state)
+def with_record(digest: int, record: Record) -> int:
+    """Add a record to a digest. The order of the records does not matter."""
+    return (digest + zlib.crc32(ascii(record.source_id).encode())) % 65_536
+
+
+def write_cursor(name: str, cursor: Cursor) -> str:
+    packed = msgspec.msgpack.encode(cursor)
     return encode_cursor(name, _checksum(packed) + packed)
 
 
-def read_cursor(cursor: str, name: str, sources: int) -> CursorState:
+def read_cursor(text: str, name: str) -> Cursor:
     """Decode a cursor. The checksum only detects damage; the bounds on the fields limit what a forged one can do."""
-    if len(cursor) > _MAX_LENGTH:
+    if text.startswith(_EARLIER_CURSORS):
+        raise BadInput("This cursor comes from an earlier release of the gateway. Start again without `after`.")
+    if len(text) > MAX_LENGTH:
         raise bad_cursor()
-    signed = decode_cursor(cursor, name, bytes)
+    signed = decode_cursor(text, name, bytes)
+    if signed[:4] != _checksum(signed[4:]):
+        raise bad_cursor()
     try:
-        state = msgspec.msgpack.decode(signed[4:], type=CursorState)
-    except (msgspec.DecodeError, ValueError, RecursionError):
+        return msgspec.msgpack.decode(signed[4:], type=Cursor)
+    except (msgspec.DecodeError, ValueError):
         raise bad_cursor() from None
-    if signed[:4] != _checksum(signed[4:]) or len(state.source_cursors) != sources:
+
+
+def pack_marks(marks: Marks) -> bytes:
+    """Short marks stay as they are, since compressing them takes longer than all the rest of a cursor."""
+    packed = msgspec.msgpack.encode(marks)
+    return packed if len(packed) <= 128 else zlib.compress(packed)
+
+
+def unpack_marks(packed: bytes, sources: int) -> Marks:
+    try:
+        if packed.startswith(b"x"):  # zlib's header, with which no array starts
+            packed = zlib.decompressobj().decompress(packed, _MAX_UNPACKED)
+        marks = msgspec.msgpack.decode(packed, type=Marks)
+    except (msgspec.DecodeError, ValueError, zlib.error):
+        raise bad_cursor() from None
+    if len(marks.sources) != sources:
         raise bad_cursor()
-    return state
+    return marks
 
 
 def _checksum(packed: bytes) -> bytes:

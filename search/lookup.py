@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from florilegium.model.documents import BatchLookups, DocumentSource, SearchRequest, WantedParts
 from florilegium.model.errors import FlorilegiumError, LimitExceeded, Unsupported
 from florilegium.model.matching import cluster, merge
+from florilegium.model.memory import hold_records
 from florilegium.model.query.algebra import all_of
 from florilegium.model.query.tree import Identifier, Term
 from florilegium.model.records import Record
@@ -137,7 +138,9 @@ class _Lookup:
         started, spent = monotonic(), self._spent.get(source.name, 0)
         try:
             async with asyncio.timeout(source.timeout - spent + GRACE):
-                for record in await call(source.roles.documents):
+                records = await call(source.roles.documents)
+                hold_records(records)
+                for record in records:
                     self._found.setdefault(source.name, {}).setdefault(record.source_id, record)
         except Unsupported:
             pass

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from florilegium.model.memory import hold
 from florilegium.model.pages import Edge, Page
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Node
@@ -12,6 +13,8 @@ from florilegium.search.facets import FacetItem, Facets
 from florilegium.search.highlights import TextSegment, segments
 from florilegium.search.query_terms import QueryTerm, query_terms
 from florilegium.search.reports import SourceReport
+
+_SEGMENT_BYTES = 400  # a piece is a word or two, but an object of its own in the response
 
 
 @dataclass
@@ -59,9 +62,16 @@ class DocumentEdge(Edge[Record]):
 
     @property
     def title_segments(self) -> list[TextSegment]:
-        return segments(self.node.title, (p for term in self.page.terms for p in (*term.own, *term.alternatives)))
+        return _held(
+            segments(self.node.title, (p for term in self.page.terms for p in (*term.own, *term.alternatives)))
+        )
 
     @property
     def abstract_segments(self) -> list[TextSegment]:
         terms = (term for term in self.page.terms if not term.title_only)
-        return segments(self.node.abstract, (p for term in terms for p in (*term.own, *term.alternatives)))
+        return _held(segments(self.node.abstract, (p for term in terms for p in (*term.own, *term.alternatives))))
+
+
+def _held(pieces: list[TextSegment]) -> list[TextSegment]:
+    hold(_SEGMENT_BYTES * len(pieces))
+    return pieces

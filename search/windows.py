@@ -1,13 +1,17 @@
-"""The range of one source's results that a page is made from."""
+"""The calls that read a range of one source's results, however that source pages."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from florilegium.model.documents import DocumentSource, Hits, Plan, Sort
+from florilegium.model.documents import Hits, Sort
+from florilegium.model.memory import hold, hold_records
 from florilegium.model.pages import offset_of
+from florilegium.model.query.algebra import conjuncts
+from florilegium.model.query.tree import Years
 from florilegium.model.records import Record
+from florilegium.search.plan import SourceQuery
 
 SCAN_LIMIT = 1000  # records read for one page, where the gateway filters or sorts them
 _MAX_CALLS = 50
@@ -27,37 +31,31 @@ def year_key(year: int | None, sort: Sort) -> int:
 
 
 class Window:
-    """A source's records from a position on, without those that `keep` rejects, and no further than `last_year`."""
+    """A source's records from a position on, without those that the gateway's filters reject."""
 
-    def __init__(
-        self,
-        source: DocumentSource[Any],
-        plan: Plan[Any],
-        position: str | None,
-        keep: Callable[[Record], bool] | None,
-        last_year: tuple[Sort, int] | None,
-    ) -> None:
+    def __init__(self, query: SourceQuery, position: str | None) -> None:
+        self.query = query
+        self._sort = query.request.sort
         self.records: list[Record] = []
         self.next = position
         self.ended = False
         self.given_up = False  # it ended its list though more may match
         self.scanned = 0
+        self.held = 0  # bytes of the operation's memory budget
         self.fixed_pages = False  # it chooses the size of its pages, and each leads only to the next
         self.total: int | None = None
         self.total_exact = True
         self.warnings: list[str] = []
-        self._source = source
-        self._capabilities = source.capabilities
-        self._plan = plan
-        self._keep = keep
-        self._last_year = last_year
+        self._capabilities = query.capabilities
+        self._keep = query.keeps if query.filtered else None
+        self._last_year = _last_year(query)
         self._chunks: list[_Chunk] = []
         self._calls = 0
 
     async def fill(self, wanted: int, until: float, enough: int | None = None) -> None:
         """Read until it holds `wanted` records, or `enough` if the source has fixed pages.
 
-        If `keep` rejects many records, reading stops at a scan limit, or at the time `until`.
+        If the filters reject many records, reading stops at a scan limit, or at the time `until`.
         """
         bound = SCAN_LIMIT + 2 * wanted
         while (missing := wanted - len(self.records)) > 0 and not self.ended and self._calls < _MAX_CALLS:
@@ -70,14 +68,24 @@ class Window:
                 missing = min(max(int(2 * missing / share), 50), bound - self.scanned)
             await self._read(missing)
 
-    async def scan(self, count: int, until: float | None) -> None:
-        """Read `count` records in whole pages, so that reading them again gives the same ones."""
+    async def cover(self, count: int) -> None:
+        """Read until it holds `count` records, whatever that takes, because an earlier page had them."""
+        while (missing := count - len(self.records)) > 0 and not self.ended:
+            await self._read(missing if self._keep is None else max(missing, 100))
+
+    async def scan(self, skip: int, until: float) -> None:
+        """Read as many records after the first `skip` as the gateway sorts at once."""
         page = min(self._capabilities.max_page, SCAN_LIMIT)
-        while self.scanned < count and not self.ended and self._calls < _MAX_CALLS:
-            if self.scanned and until is not None and monotonic() > until:
+        await self.cover(skip)
+        while (missing := skip + SCAN_LIMIT - self.scanned) > 0 and not self.ended and self._calls < _MAX_CALLS:
+            if self.scanned and monotonic() > until:
                 return
-            # The first page goes alone, since it is often the last.
-            await self._read(-((self.scanned - count) // page) * page if self.scanned else page, page)
+            await self._read(missing if self.scanned else page)  # the first page is often the last
+
+    def sorted_run(self, skip: int, length: int) -> list[Record]:
+        """The records, with those after `skip` in order of year. With a `length`, only so many of them."""
+        run = self.records[skip : skip + length if length else None]
+        return self.records[:skip] + sorted(run, key=lambda record: year_key(record.year, self._sort))
 
     def anchor(self, index: int) -> tuple[str | None, int]:
         """The last position that the source can start from at or before a record, and the index found there."""
@@ -89,38 +97,43 @@ class Window:
             return chunk.position, chunk.base
         return str(offset_of(chunk.position) + chunk.steps[within]), chunk.base + within
 
-    async def _read(self, count: int, page: int | None = None) -> None:
-        page = page or self._capabilities.max_page
+    async def _read(self, count: int) -> None:
+        page = self._capabilities.max_page
         if count <= page or not self._capabilities.offsets:
             self._calls += 1
-            hits = await self._source.fetch(self._plan, self.next, min(count, page))
+            hits, steps = await self._fetch(self.next, min(count, page))
             if hits.next is not None and not self._capabilities.offsets:
                 self.fixed_pages |= len(hits.records) != min(count, page)
-            self._add(hits)
+            self._add(hits, steps)
             return
         first = offset_of(self.next)
         end = first + count
         known_end = end if self.total is None or not self.total_exact else min(end, max(self.total, first + 1))
-        starts = range(first, known_end, page)[: _MAX_CALLS - self._calls]
+        starts = range(first, known_end, page)[: max(_MAX_CALLS - self._calls, 1)]
         self._calls += len(starts)
         replies = await asyncio.gather(
-            *(self._source.fetch(self._plan, str(at) if at else None, min(page, end - at)) for at in starts),
-            return_exceptions=True,
+            *(self._fetch(str(at) if at else None, min(page, end - at)) for at in starts), return_exceptions=True
         )
         for at, reply in zip(starts, replies, strict=True):
             if self.ended or offset_of(self.next) != at:
                 break
             if isinstance(reply, BaseException):
                 raise reply
-            self._add(reply)
+            self._add(*reply)
 
-    def _add(self, hits: Hits) -> None:
-        position, found, keep = self.next, hits.records, self._keep
-        steps: Sequence[int] = range(len(found))
-        if keep is not None:
-            steps = [step for step in steps if keep(found[step])]
+    async def _fetch(self, position: str | None, limit: int) -> tuple[Hits, Sequence[int]]:
+        """Make one call, and return its hits with the indexes of those that pass the filters."""
+        hold(0)  # no further call once the budget is spent
+        hits = await self.query.documents.fetch(self.query.plan, position, limit)
+        found, keep = hits.records, self._keep
+        steps = range(len(found)) if keep is None else [at for at, record in enumerate(found) if keep(record)]
+        self.held += hold_records(found if keep is None else [found[step] for step in steps])
+        return hits, steps
+
+    def _add(self, hits: Hits, steps: Sequence[int]) -> None:
+        position, found = self.next, hits.records
         base = len(self.records)
-        self.records.extend(found if keep is None else (found[step] for step in steps))
+        self.records.extend(found if self._keep is None else (found[step] for step in steps))
         self._chunks.append(_Chunk(position, base, steps if self._countable(position, hits) else ()))
         self.scanned += len(found)
         self.warnings.extend(hits.warnings)
@@ -130,8 +143,7 @@ class Window:
         self.given_up |= hits.given_up
         self.ended = hits.next is None
         if self._last_year is not None and found and found[-1].year is not None:
-            sort, year = self._last_year
-            self.ended |= year_key(found[-1].year, sort) > year_key(year, sort)
+            self.ended |= year_key(found[-1].year, self._sort) > year_key(self._last_year, self._sort)
         if not self.ended and any(chunk.position == hits.next for chunk in self._chunks):
             self.warnings.append("The source's paging went round in a circle, so its list was ended there.")
             self.ended = True
@@ -143,3 +155,13 @@ class Window:
         if hits.next is None:
             return not hits.warnings
         return hits.next == str(offset_of(position) + len(hits.records))
+
+
+def _last_year(query: SourceQuery) -> int | None:
+    """The year past which a list that is sorted by year can hold no more matches of the gateway's filter."""
+    plan, sort = query.plan, query.request.sort
+    if plan.residual is None or not plan.ordered or sort is Sort.RELEVANCE:
+        return None
+    spans = [part for part in conjuncts(plan.residual) if isinstance(part, Years)]
+    ends = (span.first if sort is Sort.NEWEST else span.last for span in spans)
+    return next((end for end in ends if end is not None), None)

@@ -19,7 +19,10 @@ from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import core_schema
 from florilegium.schema.federation import build_subgraph
 from florilegium.schema.root import build_schema
+from florilegium.search.storage import WalkStore
 from florilegium.server.config import Config
+from florilegium.server.config.settings import CacheSettings
+from florilegium.server.disk_store import DiskEntries
 from florilegium.server.execution.engine import Engine
 from florilegium.server.execution.errors import RequestError, Response
 from florilegium.server.registry import find_adapter
@@ -34,9 +37,10 @@ class Gateway:
     library: Library
     network: Network
     engine: Engine
+    walks: WalkStore
 
     def context(self, write_refusal: str | None = None) -> Context:
-        return Context(self.sources, self.library, self.config.limits, write_refusal)
+        return Context(self.sources, self.library, self.config.limits, self.walks, write_refusal)
 
     async def execute(
         self,
@@ -84,6 +88,7 @@ async def open_gateway(
         network = Network(Cache(config.cache.max_bytes), _store(config.cache.url))
         stack.push_async_callback(network.close)
         engine = Engine(_schema(config.server.federation), config, network.store)
+        walks = _walk_store(config.cache, network.store, stack)
         remote = [_source(name, config.source_settings(name), network) for name in config.sources]
         if remote:
             network.transport.open()
@@ -98,7 +103,7 @@ async def open_gateway(
         )
         if serving:
             await library.start(sources)
-        yield Gateway(config, sources, library, network, engine)
+        yield Gateway(config, sources, library, network, engine, walks)
 
 
 @cache
@@ -114,6 +119,20 @@ def _source(name: str, settings: SourceSettings, network: Network) -> Source:
     roles = adapter.build(settings, upstream)
     upstream.probe_with(roles.check)
     return Source(name, settings.kind, roles, settings.timeout, settings.weight, upstream.health)
+
+
+def _walk_store(settings: CacheSettings, store: Store, stack: AsyncExitStack) -> WalkStore:
+    seconds, max_bytes = settings.walk_ttl, settings.walk_bytes
+    if not max_bytes:
+        return WalkStore(None, seconds, max_bytes)
+    if store.shared:
+        from florilegium.server.redis_store import RedisEntries, RedisStore
+
+        assert isinstance(store, RedisStore)
+        return WalkStore(RedisEntries(store, seconds, max_bytes), seconds, max_bytes)
+    on_disk = DiskEntries(settings.folder, seconds, max_bytes)
+    stack.push_async_callback(on_disk.close)
+    return WalkStore(on_disk, seconds, max_bytes)
 
 
 def _store(url: str | None) -> Store:

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import Any
 
 from redis.asyncio import BlockingConnectionPool, Redis
@@ -12,6 +12,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
 from florilegium.adapters.http.network import Store
+from florilegium.search.storage import ENTRY_BYTES
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +33,27 @@ end
 return wait
 """
 
+# Store entries, and delete the oldest until all fit. KEYS: a list of "size key" by age, their total size, the entries.
+_PUT_BOUNDED = """
+local lifetime, limit, total = ARGV[1], tonumber(ARGV[2]), 0
+if redis.call('EXISTS', KEYS[1]) == 0 then redis.call('DEL', KEYS[2]) end
+for at = 3, #KEYS do
+  local size = #ARGV[at + 1] + tonumber(ARGV[3])
+  redis.call('SET', KEYS[at], ARGV[at + 1], 'PX', lifetime)
+  redis.call('RPUSH', KEYS[1], size .. ' ' .. KEYS[at])
+  total = redis.call('INCRBY', KEYS[2], size)
+end
+while total > limit do
+  local oldest = redis.call('LPOP', KEYS[1])
+  if not oldest then break end
+  local size, key = string.match(oldest, '(%d+) (.*)')
+  redis.call('DEL', key)
+  total = redis.call('DECRBY', KEYS[2], size)
+end
+redis.call('PEXPIRE', KEYS[1], lifetime)
+redis.call('PEXPIRE', KEYS[2], lifetime)
+"""
+
 
 class RedisStore(Store):
     """A store in Redis. While Redis is unreachable, each process falls back to its own memory."""
@@ -44,29 +66,29 @@ class RedisStore(Store):
         pool = BlockingConnectionPool.from_url(url, max_connections=32, retry=Retry(NoBackoff(), 1))
         # Connects to nothing, but fails now for a wrong parameter in the address.
         pool.make_connection()  # type: ignore[no-untyped-call]
-        self._redis = Redis.from_pool(pool)
-        self._reserve = self._redis.register_script(_RESERVE)
+        self.redis = Redis.from_pool(pool)
+        self._reserve = self.redis.register_script(_RESERVE)
         self._paused_until: float | None = None
 
     async def get(self, key: str) -> bytes | None:
-        value: bytes | None = await self._execute(lambda: self._redis.get(_PREFIX + key))
+        value: bytes | None = await self.execute(lambda: self.redis.get(_PREFIX + key))
         return value
 
     async def put(self, key: str, value: bytes, seconds: float) -> None:
-        await self._execute(lambda: self._redis.set(_PREFIX + key, value, px=max(1, int(seconds * 1000))))
+        await self.execute(lambda: self.redis.set(_PREFIX + key, value, px=max(1, int(seconds * 1000))))
 
     async def reserve(self, key: str, interval: float, patience: float) -> float:
-        wait = await self._execute(lambda: self._reserve([_PREFIX + key], [int(interval * 1e6), int(patience * 1e6)]))
+        wait = await self.execute(lambda: self._reserve([_PREFIX + key], [int(interval * 1e6), int(patience * 1e6)]))
         return await super().reserve(key, interval, patience) if wait is None else int(wait) / 1e6
 
     async def trouble(self) -> str | None:
         # A Redis that is full or read-only still answers PING.
-        return None if await self._execute(lambda: self._redis.set(_PREFIX + "probe", b"", px=1000)) else _UNREACHABLE
+        return None if await self.execute(lambda: self.redis.set(_PREFIX + "probe", b"", px=1000)) else _UNREACHABLE
 
     async def close(self) -> None:
-        await self._redis.aclose()
+        await self.redis.aclose()
 
-    async def _execute(self, command: Callable[[], Awaitable[Any]]) -> Any:
+    async def execute(self, command: Callable[[], Awaitable[Any]]) -> Any:
         """Return the command's result, or None while Redis is unreachable."""
         if self._paused_until is not None:
             if time.monotonic() < self._paused_until:
@@ -84,3 +106,23 @@ class RedisStore(Store):
             log.warning("Redis is back, and state is shared again.")
             self._paused_until = None
         return result
+
+
+class RedisEntries:
+    """The state of walks in Redis, as `SharedEntries`. The oldest entries make room for new ones."""
+
+    def __init__(self, store: RedisStore, seconds: float, max_bytes: int) -> None:
+        self._store = store
+        self._limits = (max(1, int(seconds * 1000)), max_bytes, ENTRY_BYTES)
+        self._put = store.redis.register_script(_PUT_BOUNDED)
+
+    async def get(self, keys: Sequence[bytes]) -> Sequence[bytes | None]:
+        return await self._store.execute(lambda: self._store.redis.mget([*map(_walk_key, keys)])) or [None] * len(keys)
+
+    async def put(self, entries: Mapping[bytes, bytes]) -> None:
+        keys = [_PREFIX + "walks", _PREFIX + "walks:bytes", *map(_walk_key, entries)]
+        await self._store.execute(lambda: self._put(keys, [*self._limits, *entries.values()]))
+
+
+def _walk_key(key: bytes) -> str:
+    return f"{_PREFIX}walk:{key.hex()}"

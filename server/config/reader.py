@@ -22,7 +22,7 @@ M = TypeVar("M", bound=BaseModel)
 
 _VARIABLE = re.compile(r"\$(\$?)\{(\w+)\}")
 _SOURCE_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,62}")
-_PATHS = (("library", "data"), ("access", "operations"), ("server", "graphiql_assets"))
+_PATHS = (("library", "data"), ("cache", "folder"), ("access", "operations"), ("server", "graphiql_assets"))
 
 
 def load_config(file: Path | str | None = None, *, data: Path | None = None, online: bool = False) -> Config:

@@ -5,7 +5,7 @@ from ipaddress import ip_network
 from pathlib import Path
 from typing import Literal
 
-from platformdirs import user_data_path
+from platformdirs import user_cache_path, user_data_path
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from florilegium.adapters.proxies import ProxySetting
@@ -36,6 +36,12 @@ class CacheSettings(_Table):
         default=64_000_000, ge=0, description="the memory that cached answers may take, in each process"
     )
     url: str | None = Field(default=None, repr=False, pattern=r"^(rediss?|unix)://", description="a redis:// URL")
+    folder: Path = Field(
+        default_factory=lambda: user_cache_path("florilegium"),
+        description="where workers share the state of paged searches, without Redis",
+    )
+    walk_bytes: int = Field(default=256_000_000, ge=0, description="the space that this state may take in all")
+    walk_ttl: float = Field(default=3600.0, gt=0, le=1e9, description="seconds that it is kept")
 
 
 class NetworkSettings(_Table):

@@ -43,6 +43,7 @@ class Complexity(NamedTuple):
     depth: int = 0
     aliases: int = 0
     cost: float = 0.0
+    copies: int = 1  # how often aliases may repeat what one field has loaded
 
 
 class CostEstimator:
@@ -60,13 +61,15 @@ class CostEstimator:
         self._fragments = fragments
         self._variables = variables
         self._page_size = page_size
+        self._copies = 1
         self._measured: dict[tuple[str, int | None], Complexity] = {}
 
     def operation(self, operation: OperationDefinitionNode) -> Complexity:
-        return self._selections(operation.selection_set, self._schema.get_root_type(operation.operation), None)
+        size = self._selections(operation.selection_set, self._schema.get_root_type(operation.operation), None)
+        return size._replace(copies=self._copies)
 
     def _selections(self, selections: SelectionSetNode, parent: Any, page: int | None) -> Complexity:
-        depth, aliases, cost = Complexity()
+        depth, aliases, cost = 0, 0, 0.0
         for node in selections.selections:
             if isinstance(node, FieldNode):
                 size = self._field(node, parent, page)
@@ -101,6 +104,7 @@ class CostEstimator:
         else:
             items, first = 1, page if first is None else first  # `summaSearch` has its page one level down
         below = self._selections(node.selection_set, get_named_type(field.type), first)
+        self._copies = max(self._copies, below.aliases + 1)
         own = _LOOKUP_COST if has_resolver(field) else _HIGHLIGHT_COSTS.get(name, 0)
         if by_ids:
             own *= items

@@ -15,16 +15,18 @@ from msgspec import Struct
 
 from florilegium.adapters.http.network import Store
 from florilegium.model.errors import FlorilegiumError
+from florilegium.model.memory import MemoryBudget, memory_budget
 from florilegium.model.trace import CallBudget, budget
 from florilegium.resolvers.context import Context
 from florilegium.resolvers.graphql_internals import IncrementalExecutor, cancel_incremental_work, is_awaitable
 from florilegium.server.config import Config
 from florilegium.server.execution.batch_limits import BatchLimits
-from florilegium.server.execution.cost import CostEstimator
+from florilegium.server.execution.cost import Complexity
 from florilegium.server.execution.errors import RequestError, Response, mask, with_code
 from florilegium.server.execution.operations import Operation, OperationCache
 from florilegium.server.execution.persisted import AutomaticPersistedQueries, OperationAllowlist
 from florilegium.server.execution.plans import PlannedExecutor
+from florilegium.server.execution.response_size import within_memory
 
 
 class Request(Struct, rename="camel"):
@@ -67,17 +69,20 @@ class Engine:
         if operation.definition.operation is OperationType.SUBSCRIPTION:
             message = "A subscription needs a WebSocket, or the header `Accept: text/event-stream`."
             raise RequestError.from_code("BAD_REQUEST", message, 406)
-        executor = self._executor(operation, variables, context)
+        executor, size = self._executor(operation, variables, context)
         if batch is not None:
-            values = executor.variable_values.coerced
-            estimator = CostEstimator(self.schema, operation.fragments, values, self._limits.page_size)
-            batch.admit_operation(estimator.operation(operation.definition))
-        token = budget.set(batch.calls if batch else CallBudget(self._limits.upstream_calls))
+            batch.admit_operation(size)
+        memory = batch.memory if batch else MemoryBudget(self._limits.memory_bytes)
+        memory.copies = max(memory.copies, size.copies)
+        calls_token = budget.set(batch.calls if batch else CallBudget(self._limits.upstream_calls))
+        memory_token = memory_budget.set(memory)
         try:
             result = executor.execute_operation()
-            return _with_reported_errors(_response(await result if isawaitable(result) else result), context)
+            response = _with_reported_errors(_response(await result if isawaitable(result) else result), context)
+            return within_memory(response, size, memory)
         finally:
-            budget.reset(token)
+            memory_budget.reset(memory_token)
+            budget.reset(calls_token)
 
     async def stream(
         self, operation: Operation, variables: dict[str, Any] | None, context: Context
@@ -87,25 +92,32 @@ class Engine:
         if not subscribing and not operation.incremental:
             yield await self.execute(operation, variables, context)
             return
-        executor = self._executor(operation, variables, context, incremental=not subscribing)
+        executor, size = self._executor(operation, variables, context, incremental=not subscribing)
         call_budget = CallBudget(self._limits.upstream_calls)
-        before = budget.get()
+        memory = MemoryBudget(self._limits.memory_bytes, size.copies)
+        before = budget.get(), memory_budget.get()
         budget.set(call_budget)
+        memory_budget.set(memory)
         try:
             async with aclosing(
                 _subscription_responses(executor) if subscribing else _incremental_responses(executor)
             ) as responses:
                 async for response in responses:
-                    yield _with_reported_errors(response, context)
+                    checked = within_memory(_with_reported_errors(response, context), size, memory)
+                    if memory.exceeded:
+                        yield checked if "data" in response else {"errors": checked["errors"], "hasNext": False}
+                        return
+                    yield checked
                     if subscribing:
-                        call_budget.spent = 0
+                        call_budget.spent = memory.used = memory.sent = 0
                         context.forget()
         finally:
-            budget.set(before)
+            budget.set(before[0])
+            memory_budget.set(before[1])
 
     def _executor(
         self, operation: Operation, variables: dict[str, Any] | None, context: Context, *, incremental: bool = False
-    ) -> Executor[Any]:
+    ) -> tuple[Executor[Any], Complexity]:
         executor_class: type[Executor[Any]] = IncrementalExecutor if incremental else Executor
         options: dict[str, Any] = {}
         if self._planned and not incremental:
@@ -125,10 +137,9 @@ class Engine:
         if isinstance(executor, list):
             raise RequestError(with_code(executor, "BAD_USER_INPUT"))
         try:
-            operation.check_limits(self.schema, executor.variable_values.coerced, self._limits)
+            return executor, operation.check_limits(self.schema, executor.variable_values.coerced, self._limits)
         except FlorilegiumError as error:
             raise RequestError.from_error(error) from None
-        return executor
 
 
 def _response(result: Any) -> Response:

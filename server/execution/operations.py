@@ -20,7 +20,7 @@ from graphql import (
 )
 
 from florilegium.model.limits import Limits, exceeded
-from florilegium.server.execution.cost import CostEstimator, check_complexity, repeated_pairs
+from florilegium.server.execution.cost import Complexity, CostEstimator, check_complexity, repeated_pairs
 from florilegium.server.execution.errors import RequestError, with_code
 from florilegium.server.execution.plans import OperationPlans
 
@@ -39,6 +39,7 @@ class Operation:
     incremental: bool  # it may use @defer or @stream
     bytes: int  # without its plans
     plans: OperationPlans
+    _size: Complexity = field(default_factory=Complexity, repr=False)  # when it last passed the limits
     # The values of the variables that set its cost, as they were when it last passed the limits.
     _passed_with: dict[str, Any] | None = field(default=None, repr=False)
 
@@ -46,15 +47,17 @@ class Operation:
     def name(self) -> str | None:
         return self.definition.name.value if self.definition.name else None
 
-    def check_limits(self, schema: GraphQLSchema, variables: Mapping[str, Any], limits: Limits) -> None:
+    def check_limits(self, schema: GraphQLSchema, variables: Mapping[str, Any], limits: Limits) -> Complexity:
         passed = self._passed_with
         if passed is None or any(_cost_input(variables.get(name)) != value for name, value in passed.items()):
             estimator = CostEstimator(schema, self.fragments, variables, limits.page_size)
             try:
-                check_complexity(estimator.operation(self.definition), limits)
+                check_complexity(size := estimator.operation(self.definition), limits)
             except RecursionError:
                 raise exceeded("depth", limits.depth, "The operation is nested too deep to measure") from None
             self._passed_with = {name: _cost_input(variables.get(name)) for name in estimator.variables_used}
+            self._size = size
+        return self._size
 
 
 def _cost_input(value: object) -> int | None:

@@ -3,12 +3,15 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from florilegium.model.errors import BadInput, SourceUnavailable
 from florilegium.model.ids import encode_cursor
-from florilegium.search.cursors import CursorState, SourceCursor, read_cursor, write_cursor
+from florilegium.model.query.tree import Years
+from florilegium.search.cursors import Anchor, Cursor, Mark, Marks, pack_marks, read_cursor, write_cursor
+from florilegium.search.plan import SearchParameters
 from support.gateway import refusal
-from support.searching import PAGE, numbers, operation, search, walk
+from support.searching import PAGE, forget, numbers, operation, search, walk
 from support.shelves import Shelf, paper
 
 ALPHABET = "AZaz09-_=+/ é\0"
@@ -50,12 +53,16 @@ async def test_any_walk_gives_each_work_once(over, seed):
     first_year, sort = dice.choice([None, 2005]), dice.choice(["RELEVANCE", "RELEVANCE", "NEWEST", "OLDEST"])
     flaky = dice.random() < 0.5
 
+    gateway = over(**shelves)
+
     def fail_some(number):
+        if seed % 2 and number % 3 != 1:
+            forget(gateway)
         for shelf in shelves.values():
             shelf.fault = DOWN if flaky and number % 3 == 1 and dice.random() < 0.5 else None
 
     sizes = dice.choices([2, 5, 10, 13, 30], k=3)
-    nodes = await walk(over(**shelves), sizes, fail_some, sort=sort, filter={"yearFrom": first_year})
+    nodes = await walk(gateway, sizes, fail_some, sort=sort, filter={"yearFrom": first_year})
     assert sorted(numbers(nodes)) == [n for n in all_in(shelves) if paper(n).year >= (first_year or 0)]
     if sort != "RELEVANCE" and not flaky:
         years = [node["year"] for node in nodes]
@@ -151,15 +158,6 @@ async def test_a_lone_merged_source_pages_to_its_end_with_small_cursors(over):
     assert not page["pageInfo"]["hasNextPage"]
 
 
-async def test_a_cursor_stops_growing_and_says_what_that_costs(over):
-    gateway, after, sizes = over(a=Shelf(map(paper, range(3100)), max_page=500)), None, []
-    for _ in range(6):
-        page = await search(gateway, "pageInfo { endCursor } warnings", query="*", first=500, after=after)
-        sizes.append(len(after := page["pageInfo"]["endCursor"]))
-    assert sizes[-1] == sizes[-2] < 60_000
-    assert "last 2000 works" in page["warnings"][0]
-
-
 @pytest.mark.parametrize(
     "other",
     [{"query": "axon"}, {"sort": "NEWEST"}, {"sources": ["a"]}, {"filter": {"types": ["BOOK"]}}, {"operator": "OR"}],
@@ -172,39 +170,67 @@ async def test_a_cursor_is_refused_with_other_arguments(over, other):
     assert "other arguments" in error["message"]
 
 
-source_cursors = st.builds(
-    SourceCursor,
-    st.none() | st.booleans(),
-    st.none() | st.text(ALPHABET),
-    st.integers(0, 10**6),
-    st.binary(),
-    st.integers(0, 500),
-)
-states = st.builds(
-    CursorState, st.tuples(source_cursors, source_cursors), st.integers(0, 10**6), st.binary(), st.binary()
-)
+@pytest.mark.parametrize("names", ["a", "ab"])
+@pytest.mark.parametrize("kind", ["full last page", "trailing duplicates", "filtered tail"])
+async def test_a_walk_never_ends_on_an_empty_page(over, kind, names):
+    class Unsure(Shelf):
+        """Like Textpresso, it takes every full page for a sign of more."""
+
+        async def fetch(self, plan, position, limit):
+            hits = await super().fetch(plan, position, limit)
+            return replace(hits, next=str(int(position or 0) + limit) if len(hits.records) == limit else None)
+
+    works = [paper(n, year=2000) for n in range(20)]
+    tail = {
+        "full last page": [],
+        "trailing duplicates": [replace(works[n % 20], source_id=str(100 + n)) for n in range(70)],
+        "filtered tail": [paper(n, year=1990) for n in range(20, 420)],
+    }[kind]
+    can = (lambda node: not isinstance(node, Years)) if kind == "filtered tail" else (lambda node: True)
+    gateway = over(**{name: Unsure(works + tail, totals=False, can=can) for name in names})
+    first = await search(gateway, PAGE, query="year:2000", first=10)
+    last = await search(gateway, PAGE, query="year:2000", first=10, after=first["pageInfo"]["endCursor"])
+    assert (len(last["nodes"]), last["pageInfo"]["hasNextPage"]) == (10, False)
+
+
+async def test_a_cursor_of_the_first_release_gets_a_clear_error(over):
+    issued = encode_cursor("search:0123456789ab", bytes(900))
+    error = await refusal(over(**three()), operation(PAGE), after=issued)
+    assert (error["extensions"]["code"], "earlier release" in error["message"]) == ("BAD_USER_INPUT", True)
+
+
+cursors = st.builds(Cursor, st.binary(max_size=100), shown=st.integers(0, 10**6), digest=st.integers(0, 65535))
 
 
 @settings(max_examples=40)
-@given(states, st.data())
-def test_a_cursor_comes_back_whole_or_is_refused(progress, data):
-    cursor = write_cursor("list", progress)
-    assert read_cursor(cursor, "list", 2) == progress
-    at = data.draw(st.integers(0, len(cursor) - 2))
-    for damaged in (cursor[:at], cursor[:at] + ("A" if cursor[at] != "A" else "B") + cursor[at + 1 :]):
+@given(cursors, st.data())
+def test_a_cursor_comes_back_whole_or_is_refused(cursor, data):
+    text = write_cursor("list", cursor)
+    assert read_cursor(text, "list") == cursor
+    at = data.draw(st.integers(0, len(text) - 2))
+    for damaged in (text[:at], text[:at] + ("A" if text[at] != "A" else "B") + text[at + 1 :]):
         with pytest.raises(BadInput):
-            read_cursor(damaged, "list", 2)
+            read_cursor(damaged, "list")
 
 
 @given(st.text(ALPHABET) | st.binary().map(lambda state: encode_cursor("list", state)))
 def test_arbitrary_text_is_no_cursor(text):
     with pytest.raises(BadInput):
-        read_cursor(text, "list", 1)
+        read_cursor(text, "list")
 
 
 @pytest.mark.parametrize(
-    "cursor", [SourceCursor(depth=10**6), SourceCursor(rank=-1), SourceCursor(taken=b"\xff" * 9000)]
+    "mark",
+    [
+        Mark(depth=10**6),
+        Mark(start=-1),
+        Mark(taken=b"\xff" * 9000),
+        Mark(start=2**31 - 1, anchor=Anchor()),
+        Mark(anchor=Anchor("5", 5)),
+    ],
 )
-def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(cursor):
-    with pytest.raises(BadInput):
-        read_cursor(write_cursor("list", CursorState((cursor,))), "list", 1)
+async def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(over, monkeypatch, mark):
+    monkeypatch.setattr(SearchParameters, "list_name", "list")
+    after = write_cursor("list", Cursor(pack_marks(Marks((mark,)))))
+    error = await refusal(over(a=Shelf([paper(1)])), operation(PAGE), after=after)
+    assert "not a cursor" in error["message"]

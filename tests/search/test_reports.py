@@ -101,7 +101,7 @@ async def test_totals_say_whether_they_are_exact(over):
         page = await search(gateway, **variables)
         return page["totalCount"], page["totalIsExact"], [(r["totalCount"], r["totalIsExact"]) for r in page["reports"]]
 
-    assert await total(first=5) == (55, False, [(30, True), (25, True)])
+    assert await total(first=5) == (45, False, [(30, True), (25, True)])
     assert await total(first=50) == (45, True, [(30, True), (25, True)])
     assert await total(first=0, sources=["b"]) == (25, True, [(25, True)])
 
@@ -148,7 +148,7 @@ async def test_a_page_takes_one_round_of_calls(over):
 
     for shelf in shelves.values():
         shelf._called = called
-    page = await search(over(**shelves), first=50)
+    page = await search(over(**shelves), f"{PAGE} {REPORTS}", first=50)
     assert len(page["nodes"]) == 50
     assert [(report["status"], report["totalCount"]) for report in page["reports"]] == [("OK", 150)] * 3
 
@@ -179,6 +179,6 @@ async def test_the_mended_query_is_shown_with_its_filters(over):
 
 async def test_fixed_pages_cost_more_rounds_only_if_the_page_needs_them(over):
     paged = Shelf(map(paper, range(100)), offsets=False, page=10)
-    assert len((await search(over(a=paged, b=Shelf(map(paper, range(100, 200))))))["nodes"]) == 20
+    assert len((await search(over(a=paged, b=Shelf(map(paper, range(100, 200)))), PAGE))["nodes"]) == 20
     assert len(paged.calls) == 1
     assert len((await search(over(a=paged, b=Shelf([paper(100)])), first=50))["nodes"]) == 50

@@ -1,12 +1,10 @@
-"""The figures that docs/search.md gives for scoring, and the threshold of fingerprints."""
+"""The figures that docs/search.md gives for scoring."""
 
 import pytest
 
 from florilegium.model.query.tree import Concept, Or, Phrase, Term
 from florilegium.model.records import Record
-from florilegium.search.fingerprints import fingerprints_of, matching_fingerprints
 from florilegium.search.scoring import Scorer
-from support import works
 
 ONE_USE = 1 / (1 + 1.2)  # BM25's value for one use of a word, in a text of the usual length
 
@@ -44,9 +42,3 @@ def test_only_a_second_source_adds_two_percent(second, factor):
 @pytest.mark.parametrize(("words", "share"), [("worm fly", 0.25), ("worm fly fish", 0.08)])
 def test_the_rank_counts_less_in_a_choice_of_three_words(words, share):
     assert score(Or(tuple(map(Term, words.split()))), (record(), 0, 1.0)) == pytest.approx(share)
-
-
-@pytest.mark.parametrize(("title", "known"), [("Dynamin in worm axons", False), ("Dynamin in worm neurons", True)])
-def test_a_title_without_a_volume_needs_20_letters_to_be_known_again(title, known):
-    shown, later = (works.paper(title, **works.UNPLACED) for _ in range(2))
-    assert any(matching_fingerprints(b"".join(fingerprints_of([shown])), [later])) is known

@@ -3,23 +3,83 @@ import random
 import pytest
 from msgspec.structs import replace
 
-from florilegium.model.query.tree import Identifier, Years
-from support.searching import search
+from florilegium.model.errors import SourceUnavailable
+from florilegium.model.query.tree import Identifier, Term, Years
+from support.searching import forget, search
 from support.shelves import Shelf, paper
 
 TOTAL = "totalCount totalIsExact pageInfo { hasNextPage } reports { totalCount totalIsExact }"
 
 
-@pytest.mark.parametrize(("held", "disorder"), [(1.0, 0), (0.9, 40), (0.6, 40), (0.9, 150)])
+def in_any_order(seed, numbers, **fields):
+    return Shelf(paper(n, **fields) for n in random.Random(seed).sample(numbers, len(numbers)))
+
+
+@pytest.mark.parametrize(("held", "disorder"), [(1.0, 0), (0.9, 40), (0.6, 40), (0.9, 150), (1.0, 10**6), (0.6, 10**6)])
 async def test_an_estimate_allows_for_the_overlap(over, held, disorder):
     dice = random.Random(0)
     lists = [
         sorted(dice.sample(range(100), int(100 * held)), key=lambda n: n + dice.random() * disorder) for _ in "abc"
     ]
     page = await search(over(**{name: Shelf(map(paper, each)) for name, each in zip("abc", lists, strict=True)}), TOTAL)
-    works = len(set().union(*lists))
-    assert 0.6 * works <= page["totalCount"] <= 1.5 * works
+    assert page["totalCount"] == pytest.approx(len(set().union(*lists)), rel=0.15)
     assert not page["totalIsExact"]
+
+
+@pytest.mark.parametrize("fields", [{}, {"doi": None}], ids=["DOIs", "titles"])
+@pytest.mark.parametrize("second", [range(120), range(120, 240), range(60, 180), range(30, 90)], ids=str)
+async def test_the_estimate_starts_near_the_truth_and_only_improves(over, second, fields):
+    gateway = over(a=in_any_order(1, range(120), **fields), b=in_any_order(2, second))
+    truth, errors, after = len({*range(120), *second}), [], None
+    while True:
+        page = await search(
+            gateway, "totalCount totalIsExact pageInfo { hasNextPage endCursor }", first=30, after=after
+        )
+        errors.append(abs(page["totalCount"] - truth))
+        after = page["pageInfo"]["endCursor"]
+        if len(errors) == 2:
+            forget(gateway)
+        if not page["pageInfo"]["hasNextPage"]:
+            break
+    assert errors[0] <= 0.15 * truth
+    assert errors == sorted(errors, reverse=True)
+    assert (errors[-1], page["totalIsExact"]) == (0, True)
+
+
+async def test_a_sample_corrects_an_estimate_that_the_first_records_misled(over):
+    gateway = over(a=Shelf(map(paper, range(300))), b=Shelf(map(paper, [*range(30), *range(300, 560)])))
+    totals, after = [], None
+    for _ in range(4):
+        page = await search(gateway, "totalCount pageInfo { endCursor }", first=60 if after else 20, after=after)
+        totals.append(page["totalCount"])
+        after = page["pageInfo"]["endCursor"]
+    assert totals == sorted(totals)
+    assert totals[0] == 300
+    assert 400 < totals[-1] <= 560
+
+
+async def test_the_sample_costs_a_call_for_each_larger_source_and_only_with_the_total(over):
+    shelves = {name: in_any_order(name, range(150)) for name in "abc"}
+    gateway = over(**shelves)
+    await search(gateway, "reports { totalCount } totalIsExact")
+    assert [len(shelf.calls) for shelf in shelves.values()] == [1, 1, 1]
+    await search(gateway, "totalCount")
+    assert [len(shelf.calls) - 2 for shelf in shelves.values()] == [2, 1, 0]
+
+
+@pytest.mark.parametrize("trouble", ["fails", "cannot"])
+async def test_a_search_does_without_the_sample(over, trouble):
+    class Failing(Shelf):
+        async def fetch(self, plan, position, limit):
+            if "10.5555" in plan.sent_query:
+                raise SourceUnavailable("It is down.")
+            return await super().fetch(plan, position, limit)
+
+    records = list(map(paper, range(200)))
+    larger = Failing(records) if trouble == "fails" else Shelf(records, can=lambda node: isinstance(node, Term))
+    page = await search(over(a=larger, b=Shelf(records[5:])))
+    assert [(report["status"], report["warnings"]) for report in page["reports"]] == [("OK", [])] * 2
+    assert page["totalCount"] == pytest.approx(200, rel=0.15)
 
 
 async def test_sources_that_share_nothing_add_up(over):

@@ -1,5 +1,6 @@
 """Running `search` in tests."""
 
+from florilegium.search.storage import WalkStore
 from support.gateway import ask
 
 PAGE = "nodes { doi title year records { source sourceId } } pageInfo { hasNextPage endCursor }"
@@ -26,10 +27,16 @@ async def walk(gateway, sizes=(20,), before_page=lambda number: None, after=None
         before_page(number)
         page = await search(gateway, PAGE, first=sizes[number % len(sizes)], after=after, **variables)
         nodes += page["nodes"]
+        assert len(page["pageInfo"]["endCursor"] or "") <= 300
         if not page["pageInfo"]["hasNextPage"]:
             return nodes
         after = page["pageInfo"]["endCursor"]
     raise AssertionError("the pages never end")
+
+
+def forget(gateway):
+    """Lose the state of all walks, as a restart with an emptied store does."""
+    gateway.walks = WalkStore(None, 60, 10**7)
 
 
 def numbers(nodes):

@@ -1,0 +1,72 @@
+"""The memory that one operation may use. Whatever loads records for it counts them here."""
+
+from collections.abc import Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+import msgspec
+
+from florilegium.model.errors import LimitExceeded
+from florilegium.model.records import Record
+
+_HELD = 3  # bytes of memory for each byte of a record: the reply, and the objects made from it
+_SENT = 2  # and for each time that the response may hold it: the JSON, and its copy on the way out
+_PERSON_BYTES = 100  # an author is a short text, but an object of its own in the record and in the response
+
+
+class MemoryExceeded(LimitExceeded):
+    """An operation has passed `limits.memory_bytes`. It ends the whole operation, and is no failure of a source."""
+
+    def __init__(self, limit: int) -> None:
+        super().__init__(
+            f"The operation needs more than {limit} bytes of memory (limits.memory_bytes). "
+            "Ask for smaller pages, fewer aliases or less text.",
+            limit="memory_bytes",
+        )
+
+
+@dataclass(slots=True)
+class MemoryBudget:
+    """The estimated bytes that one operation holds. `copies` is how often its response may repeat a field."""
+
+    limit: int
+    copies: int = 1
+    used: int = 0
+    sent: int = 0  # for the responses, as measured once they are built
+
+    @property
+    def exceeded(self) -> bool:
+        return self.used > self.limit or self.sent > self.limit
+
+
+memory_budget: ContextVar[MemoryBudget | None] = ContextVar("memory_budget", default=None)
+
+
+def hold(size: int) -> None:
+    """Count bytes against the operation's budget, and raise `MemoryExceeded` once it is spent."""
+    if (budget := memory_budget.get()) is not None:
+        budget.used += size
+        if budget.exceeded:
+            raise MemoryExceeded(budget.limit)
+
+
+def release(size: int) -> None:
+    if (budget := memory_budget.get()) is not None and not budget.exceeded:
+        budget.used -= size
+
+
+def hold_records(records: Sequence[Record]) -> int:
+    """Count records and their share of the response, and return the bytes that were counted."""
+    if (budget := memory_budget.get()) is None:
+        return 0
+    size = _encoded_size(records) + _PERSON_BYTES * sum([len(record.authors) for record in records])
+    size *= _HELD + _SENT * budget.copies
+    hold(size)
+    return size
+
+
+def _encoded_size(records: Sequence[Record]) -> int:
+    try:
+        return len(msgspec.msgpack.encode(records))
+    except (UnicodeEncodeError, TypeError):  # a lone surrogate, or an adapter's own kind of sequence
+        return len(ascii(list(records)))

@@ -1,0 +1,155 @@
+"""Step 5, cut: the works of one page, whether another follows, and the cursors that lead on from it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from florilegium.search.cursors import (
+    MAX_LENGTH,
+    Anchor,
+    Cursor,
+    Mark,
+    Marks,
+    pack_marks,
+    with_record,
+    write_cursor,
+)
+from florilegium.search.fetch import Reader
+from florilegium.search.history import History
+from florilegium.search.merge import Works, bits_of
+from florilegium.search.rank import RankedWork
+from florilegium.search.storage import WalkStore, key_of
+
+_MAX_STALLS = 3  # empty pages that a failing source may cause before `hasNextPage` turns false
+
+
+@dataclass(slots=True)
+class Cut:
+    """The next `first` works after the cursor `before`, or as many as could be ranked."""
+
+    works: Works
+    chosen: Sequence[RankedWork]
+    first: int
+    before: Cursor
+    statistics: bytes  # the scorer's
+
+    @property
+    def failed(self) -> bool:
+        return any(reader.failed for reader in self.works.readers)
+
+    @property
+    def next_is_known(self) -> bool:
+        """Whether another work is sure to follow, since one has been read or a source has far too many for doubt."""
+        if len(self.works.unshown) > len(self.chosen):
+            return True
+        plenty = 4 * (self.before.shown + len(self.chosen)) + 50
+        return any(
+            reader.has_unread and reader.window and not reader.window.query.filtered
+            for reader in self.works.readers
+            if self.works.distinct or (reader.report.total_is_exact and (reader.report.total_count or 0) > plenty)
+        )
+
+    @property
+    def has_next_page(self) -> bool:
+        keep_trying = bool(self.chosen) or self.before.stalls < _MAX_STALLS
+        return len(self.works.unshown) > len(self.chosen) or any(
+            reader.has_unread and (keep_trying or not reader.failed) for reader in self.works.readers
+        )
+
+    async def write_cursors(
+        self, counts: Iterable[int], name: str, history: History, store: WalkStore, estimate: int | None
+    ) -> dict[int, str]:
+        """Store the page's history, and return the cursor after each of these numbers of its works."""
+        places = dict(self._places(sorted(set(counts))))
+        entries: dict[bytes, bytes] = {}
+        history_key = b""
+        if not self.works.distinct:
+            works = self.works
+            ends = list(map(_anchor, works.readers, places[len(self.chosen)][0]))
+            page = [works.remembered(ranked.work) for ranked in self.chosen]
+            history_key, entries = history.entries(works.remembered(works.late), page, ends)
+        stalls = min(self.before.stalls + 1, _MAX_STALLS) if self.failed and not self.chosen else 0
+        texts = {}
+        for count, (marks, digest) in places.items():
+            if self.works.distinct:
+                marks = [
+                    replace(mark, anchor=_anchor(reader, mark, look_back=False))
+                    if reader in self.works.active
+                    else mark
+                    for reader, mark in zip(self.works.readers, marks, strict=True)
+                ]
+            packed = pack_marks(Marks(tuple(marks), self.statistics))
+            score = self.chosen[count - 1].score if count else self.before.score
+            shown = self.before.shown + count
+            cursor = Cursor(packed, b"", history_key, count, self.first, shown, digest, score, estimate, stalls)
+            if len(text := write_cursor(name, cursor)) > MAX_LENGTH:
+                entries[key := key_of(packed)] = packed
+                text = write_cursor(name, replace(cursor, marks=b"", marks_key=key))
+            texts[count] = text
+        await store.put(entries)
+        return texts
+
+    def _places(self, counts: Sequence[int]) -> Iterator[tuple[int, tuple[list[Mark], int]]]:
+        """Yield the marks and the digest after each count of works. The counts ascend, and end with the page's."""
+        works, readers = self.works, self.works.readers
+        taken, digest, done = works.taken, self.before.digest, 0
+        depths = [reader.depth for reader in readers]
+        marked = [reader.taken for reader in readers]
+        digests = [reader.mark.digest for reader in readers]
+        for count in counts:
+            for ranked in self.chosen[done:count]:
+                lead = works.lead(ranked.work)
+                taken |= bits_of(ranked.work)
+                digest = with_record(digest, works.records[lead])
+                depths[: len(ranked.depths)] = ranked.depths
+                if not ranked.depths:
+                    depths[works.reader_of[lead]] = max(depths[works.reader_of[lead]], works.index(lead) + 1)
+            done = count
+            ranking = self.chosen[count - 1].depths if count else ()
+            marks = []
+            for at, reader in enumerate(readers):
+                bits = reader.taken >> len(reader.records) << len(reader.records) | works.part(taken, at)
+                if not ranking or count == len(self.chosen) < self.first:
+                    depths[at] = max(depths[at], _first_unshown(bits) if self.first else 0)
+                # The matcher finds the duplicates past the depth again, so they need no room in the cursor.
+                within = bits & ((1 << depths[at]) - 1)
+                for index in _indexes(within & ~marked[at]):
+                    digests[at] = with_record(digests[at], reader.records[index])
+                marked[at] = within
+                marks.append(_mark(reader, within, depths[at], digests[at]))
+            yield count, (marks, digest)
+
+
+def _mark(reader: Reader, bits: int, depth: int, digest: int) -> Mark:
+    if reader.window is None or not reader.records:
+        return replace(reader.mark, more=False) if reader.ended else reader.mark
+    count = len(reader.records)
+    start, run = _first_unshown(bits), 0
+    more = start < count or reader.has_unread
+    if reader.window.query.sorted_here and (start < count or reader.ended):
+        start, run = min(reader.skip, start), count - min(reader.skip, start)
+    bits >>= start
+    taken = bits.to_bytes((bits.bit_length() + 7) // 8, "little")
+    return Mark(more, reader.anchor.rank + start, taken, max(depth - start, 0), digest, run)
+
+
+def _anchor(reader: Reader, mark: Mark, *, look_back: bool = True) -> Anchor:
+    """The last place from which the source can be read on. One shown record is read again, to notice a change."""
+    window = reader.window
+    if window is None or not (window.scanned or window.next != reader.anchor.position):
+        return reader.anchor
+    query = window.query
+    back = look_back and query.capabilities.offsets and not (query.filtered or query.sorted_here)
+    position, index = window.anchor(max(min(mark.start - reader.anchor.rank, len(reader.records)) - back, 0))
+    return Anchor(position, reader.anchor.rank + index)
+
+
+def _first_unshown(taken: int) -> int:
+    return (~taken & (taken + 1)).bit_length() - 1
+
+
+def _indexes(bits: int) -> Iterator[int]:
+    while bits:
+        yield (bits & -bits).bit_length() - 1
+        bits &= bits - 1

@@ -1,0 +1,230 @@
+"""A search from start to end: plan, fetch, merge, rank and cut."""
+
+import asyncio
+from collections.abc import AsyncGenerator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from time import monotonic
+
+from florilegium.model.documents import Sort
+from florilegium.model.errors import LimitExceeded, SourceStatus
+from florilegium.model.memory import release
+from florilegium.search import facets
+from florilegium.search.cursors import Cursor, read_cursor
+from florilegium.search.cut import Cut
+from florilegium.search.fetch import Reader, concurrently
+from florilegium.search.merge import Works
+from florilegium.search.overlap import LEAST_READ, sample_overlap
+from florilegium.search.page import DocumentPage
+from florilegium.search.plan import SearchParameters, Selected, plan_sources, widest_query
+from florilegium.search.query_terms import is_disjunctive
+from florilegium.search.rank import RankedWork, by_relevance, by_year, candidates_per_source, records_needed
+from florilegium.search.resume import Walk, changed_warning, new_walk, progress_key, resume, unfinished
+from florilegium.search.scoring import Scorer
+from florilegium.search.storage import WalkStore
+from florilegium.search.totals import total_of
+
+_MOST_EXTRA = 500  # records of a source in one further round of calls
+_REPLAYED_PAGE = 200
+
+
+@dataclass(slots=True)
+class SearchUpdate:
+    """One event of a streamed search: a source has answered, or the final page is ready."""
+
+    source: str | None
+    pending: Sequence[str]
+    results: DocumentPage
+    merged: DocumentPage
+    done: bool = False
+
+
+async def search(params: SearchParameters, store: WalkStore) -> DocumentPage:
+    run = await _start(params, store)
+    return await run.page(await run.fill_page())
+
+
+async def search_updates(params: SearchParameters, store: WalkStore) -> AsyncGenerator[SearchUpdate, None]:
+    """Yield one update for each source as it answers, then one with the merged page."""
+    run = await _start(params, store)
+
+    async def read(reader: Reader) -> Reader:
+        if reader.readable:
+            await run.first_read(reader)
+        return reader
+
+    tasks = [asyncio.create_task(read(reader)) for reader in run.readers]
+    arrived: list[Reader] = []
+    try:
+        for task in asyncio.as_completed(tasks):
+            arrived.append(await task)
+            pending = [reader.source.name for reader in run.readers if reader not in arrived]
+            results, merged = await run.preview(arrived[-1:]), await run.preview(arrived)
+            yield SearchUpdate(arrived[-1].source.name, pending, results, merged)
+    finally:
+        for started in tasks:
+            started.cancel()
+    page = await run.page(await run.read_on())
+    yield SearchUpdate(None, (), page, page, done=True)
+
+
+async def _start(params: SearchParameters, store: WalkStore) -> "_Run":
+    plans = plan_sources(params)
+    if params.after is None:
+        walk = new_walk(len(plans))
+    else:
+        cursor = read_cursor(params.after, params.list_name)
+        walk = await resume(cursor, plans, store) or await _replay(params, cursor, store)
+    return _Run(params, store, walk, walk.readers(plans))
+
+
+class _Run:
+    """The making of one page."""
+
+    def __init__(self, params: SearchParameters, store: WalkStore, walk: Walk, readers: Sequence[Reader]) -> None:
+        self.readers = readers
+        self._params, self._store, self._walk = params, store, walk
+        self._query = widest_query(params)
+        self._alone = sum(reader.readable for reader in readers) == 1
+        self._candidates = candidates_per_source(disjunctive=not self._alone and is_disjunctive(self._query))
+
+    async def fill_page(self) -> Cut:
+        await concurrently([self.first_read(reader) for reader in self.readers if reader.readable])
+        return await self.read_on()
+
+    async def first_read(self, reader: Reader) -> None:
+        """Fetch what the page is likely to need, so that one round of calls is enough."""
+        params, selected, sort = self._params, self._params.selected, self._params.request.sort
+        shown = self._walk.cursor.shown
+        wanted = records_needed(reader, sort, shown, params.first, self._candidates, alone=self._alone)
+        if self._alone and selected.has_next_page and reader.query and not reader.query.capabilities.merged:
+            wanted += 1  # to see that the next page will not be empty
+        least = facets.SAMPLE if selected.facets else LEAST_READ if selected.total and not self._alone else 1
+        # Fixed pages come one round each. One block of candidates will do where other sources can fill the page.
+        enough = reader.taken.bit_count() + self._candidates
+        if sort is not Sort.RELEVANCE or selected.facets:
+            enough = max(wanted, least)
+        elif self._alone:
+            enough = max(reader.taken.bit_count() + params.first, 1)
+        await reader.read(max(wanted, least), enough=enough, count=selected.source_totals)
+
+    async def read_on(self) -> Cut:
+        """Fetch more until the page is full and it is clear whether another follows, or until the limits are met."""
+        growth = 1
+        while True:
+            cut = self._cut(self.readers)
+            missing = cut.first - len(cut.chosen)
+            readable = [reader for reader in self.readers if reader.readable]
+            if not readable or not (missing or (self._params.selected.has_next_page and not cut.next_is_known)):
+                return cut
+            if len(cut.works.unshown) > cut.first:  # only the order is in doubt
+                readable = [reader for reader in readable if not reader.fixed_pages] or readable
+            extra = min(max(missing, 10) * growth, _MOST_EXTRA)
+            await concurrently([reader.read_more(extra) for reader in readable])
+            growth *= 4
+
+    def _cut(self, readers: Sequence[Reader]) -> Cut:
+        """Merge and rank the records that have been read, and take the first works."""
+        walk, first, sort = self._walk, self._params.first, self._params.request.sort
+        works = Works(readers, walk.history)
+        statistics = walk.marks.statistics
+        if works.single_source:
+            chosen = list(map(RankedWork, works.unshown[:first]))
+        elif sort is Sort.RELEVANCE:
+            scorer = Scorer(self._query, statistics)
+            chosen = list(islice(by_relevance(works, scorer, walk.cursor), first))
+            statistics = scorer.statistics
+        else:
+            chosen = list(islice(by_year(works, sort), first))
+        return Cut(works, chosen, first, walk.cursor, statistics)
+
+    async def preview(self, answered: Sequence[Reader]) -> DocumentPage:
+        """Build the page from these sources alone. Its cursors still continue through all the sources."""
+        cut = self._cut([reader.snapshot(answered=reader in answered) for reader in self.readers])
+        page = await self.page(cut, final=False)
+        page.reports = [reader.report for reader in self.readers if reader in answered]
+        return page
+
+    async def page(self, cut: Cut, *, final: bool = True) -> DocumentPage:
+        params, selected, works, history = self._params, self._params.selected, cut.works, self._walk.history
+        if selected.total and final:
+            await sample_overlap(works, history.samples)
+        total = total_of(works, cut.before, history.samples)
+        estimate = total.estimate if selected.total and final else cut.before.estimate
+        count = len(cut.chosen)
+        cursors: dict[int, str] = {}
+        if selected.edge_cursors or selected.page_cursors:
+            counts = [*range(1, count if selected.edge_cursors else min(count, 2)), count]
+            cursors = await cut.write_cursors(counts, params.list_name, history, self._store, estimate)
+        nodes = [works.merged(ranked.work) for ranked in cut.chosen]
+        scores = [node.score for node in nodes] if works.single_source else [ranked.score for ranked in cut.chosen]
+        changes = (changed_warning(self.readers[at].source.name) for at in sorted(works.changed))
+        more = cut.has_next_page
+        page = DocumentPage(
+            nodes,
+            cursors.__getitem__,
+            has_next_page=more,
+            has_previous_page=cut.before.shown > 0,
+            total_count=total.count,
+            total_is_exact=total.exact,
+            reports=[reader.report for reader in works.readers],
+            warnings=list(dict.fromkeys([*params.warnings, *history.warnings, *changes])),
+            query=params.request.query,
+            expanded_query=self._query,
+            scores=scores if params.request.sort is Sort.RELEVANCE else (),
+            count_facets=partial(_facets, works),
+            resumable=more or cut.failed,
+        )
+        if params.expanded.found:
+            asked = (reader for reader in self.readers if reader.report.status is not SourceStatus.SKIPPED)
+            page.expansions = params.expanded.expansions(
+                r.query.capabilities.max_terms if r.query else 0 for r in asked
+            )
+        return page
+
+
+def _facets(works: Works) -> facets.Facets:
+    items = [
+        facets.FacetItem(
+            works.merged(work), dict.fromkeys(works.readers[works.reader_of[at]].source.name for at in work)
+        )
+        for work in works.all
+    ]
+    return facets.Facets(items, all(reader.ended and not reader.anchor.rank for reader in works.active))
+
+
+async def _replay(params: SearchParameters, target: Cursor, store: WalkStore) -> Walk:
+    """Make the pages before a cursor again. This is the last resort, for a cursor with no room for its marks."""
+    progress = progress_key("replay", target)
+    deadline = monotonic() + max(source.timeout for source in params.sources)
+    plans = plan_sources(params)
+    # Where a source may have fixed pages, the order can depend on the size of the gateway's.
+    offers = [plan.query.capabilities for plan in plans if plan.query]
+    same_size = any(not (each.offsets or each.merged) for each in offers)
+    size = min(max(target.first, 1), _MOST_EXTRA) if same_size else _REPLAYED_PAGE
+    saved = await store.get_latest(progress)
+    walk = saved and await resume(read_cursor(saved.decode(), params.list_name), plans, store)
+    walk, stuck = walk or new_walk(len(plans)), False
+    while walk.cursor.shown < target.shown and not stuck:
+        first = min(size, target.shown - walk.cursor.shown)
+        readers = walk.readers(plan_sources(params))
+        cut = await _Run(replace(params, first=first, selected=Selected()), store, walk, readers).fill_page()
+        done = f"It has come to work {walk.cursor.shown} of {target.shown}."
+        if any(reader.report.code == LimitExceeded.code for reader in readers):
+            raise unfinished(done, "upstream_calls")
+        count = len(cut.chosen)
+        text = (await cut.write_cursors([count], params.list_name, walk.history, store, None))[count]
+        await store.put_latest(progress, text.encode())
+        release(sum(reader.window.held for reader in readers if reader.window) + walk.history.held)
+        stuck = not count and (cut.failed or not cut.has_next_page)
+        following = await resume(read_cursor(text, params.list_name), plans, store)
+        if following is None:
+            raise LimitExceeded("This walk cannot be paged with so little room for its state (cache.walk_bytes).")
+        walk = following
+        if monotonic() > deadline and walk.cursor.shown < target.shown and not stuck:
+            raise unfinished(f"It has come to work {walk.cursor.shown} of {target.shown}.", "timeout")
+    if (walk.cursor.shown, walk.cursor.digest) != (target.shown, target.digest):
+        walk.history.warnings.append(changed_warning("the sources"))
+    walk.cursor = target
+    return walk

@@ -1,0 +1,140 @@
+"""Step 1, plan: what each source will be asked, and what the gateway must check afterwards. No I/O."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from msgspec.structs import replace
+
+from florilegium.model.documents import Capabilities, DocumentSource, Plan, SearchRequest, Sort
+from florilegium.model.errors import Unsupported
+from florilegium.model.query.evaluation import evaluate, reads_any_text
+from florilegium.model.query.rendering import render
+from florilegium.model.query.tree import Node
+from florilegium.model.records import Record
+from florilegium.model.sources import Source
+from florilegium.search.cursors import list_name
+from florilegium.search.expansion import ExpandedQuery
+from florilegium.search.filters import DocumentFilter
+from florilegium.search.reports import SourceReport, failure
+
+
+@dataclass(frozen=True, slots=True)
+class Selected:
+    """The parts of a page that cost extra work, and whether the client selected them."""
+
+    source_totals: bool = False
+    total: bool = False
+    facets: bool = False
+    has_next_page: bool = False
+    page_cursors: bool = False
+    edge_cursors: bool = False
+
+
+@dataclass(frozen=True)
+class SearchParameters:
+    """The arguments of one search. `request.query` is the tree before expansion."""
+
+    sources: Sequence[Source]
+    request: SearchRequest
+    expanded: ExpandedQuery
+    first: int
+    after: str | None = None
+    filter: DocumentFilter = field(default_factory=DocumentFilter)
+    binding: object = None  # any other arguments that a cursor is valid for
+    warnings: Sequence[str] = ()
+    selected: Selected = field(default_factory=Selected)
+
+    @cached_property
+    def list_name(self) -> str:
+        names = [source.name for source in self.sources]
+        return list_name(names, self.request.query, self.request.sort, self.request.options, self.filter, self.binding)
+
+
+@dataclass(slots=True)
+class SourceQuery:
+    """The search as one source will answer it."""
+
+    documents: DocumentSource[Any]
+    capabilities: Capabilities
+    request: SearchRequest
+    plan: Plan[Any]
+    filter: DocumentFilter | None
+    undecided: bool = False  # a record was kept that held too little text to check
+
+    @property
+    def filtered(self) -> bool:
+        return self.plan.residual is not None or self.filter is not None
+
+    @property
+    def sorted_here(self) -> bool:
+        """Whether the gateway must sort the records, because the source cannot."""
+        return not self.plan.ordered and self.request.sort is not Sort.RELEVANCE
+
+    def keeps(self, record: Record) -> bool:
+        if self.filter is not None and not self.filter.accepts(record):
+            return False
+        if self.plan.residual is None:
+            return True
+        verdict = evaluate(self.plan.residual, record, whole_text=self.capabilities.whole_text)
+        self.undecided |= verdict is None
+        return verdict is not False
+
+
+@dataclass(slots=True)
+class SourcePlan:
+    """One source's part in a search. `query` is None if it cannot be asked, and then the report says why."""
+
+    source: Source
+    report: SourceReport
+    query: SourceQuery | None = None
+
+
+def plan_sources(params: SearchParameters) -> list[SourcePlan]:
+    filled = sum(not each.empty for each in _capabilities(params))
+    ranked = filled > 1 and params.request.sort is Sort.RELEVANCE
+    return [_plan_source(source, params, ranked=ranked) for source in params.sources]
+
+
+def widest_query(params: SearchParameters) -> Node:
+    """The query with all the thesaurus terms that any source is sent."""
+    return params.expanded.tree(max((each.max_terms for each in _capabilities(params)), default=0))
+
+
+def _capabilities(params: SearchParameters) -> list[Capabilities]:
+    return [source.roles.documents.capabilities for source in params.sources if source.roles.documents]
+
+
+def _plan_source(source: Source, params: SearchParameters, *, ranked: bool) -> SourcePlan:
+    report, documents = SourceReport(source.name), source.roles.documents
+    try:
+        if documents is None:
+            raise Unsupported(f"{source.name} has no documents to search.")
+        query = _query(documents, params, ranked=ranked)
+    except Exception as error:
+        report.fail(failure(source, error))
+        return SourcePlan(source, report)
+    report.sent_query = query.plan.sent_query
+    report.applied_query = None if query.plan.residual is None else render(query.plan.residual)
+    report.warn(*query.plan.warnings)
+    if params.expanded.found or params.expanded.failure:
+        report.warn(*params.expanded.warnings(query.capabilities.max_terms))
+    return SourcePlan(source, report, query)
+
+
+def _query(documents: DocumentSource[Any], params: SearchParameters, *, ranked: bool) -> SourceQuery:
+    capabilities = documents.capabilities
+    request = replace(params.request, query=params.expanded.tree(capabilities.max_terms))
+    # Abstracts make for a better ranking, and cost little where they are not part of a full text.
+    if ranked and capabilities.whole_text:
+        request = _with_abstracts(request)
+    plan = documents.plan(request)
+    if capabilities.whole_text and plan.residual is not None and reads_any_text(plan.residual):
+        request = _with_abstracts(request)
+        plan = documents.plan(request)
+    return SourceQuery(documents, capabilities, request, plan, params.filter if params.filter.checks_records else None)
+
+
+def _with_abstracts(request: SearchRequest) -> SearchRequest:
+    return replace(request, wants=replace(request.wants, abstract=True))

@@ -1,0 +1,36 @@
+"""The last check of `limits.memory_bytes`: the size of a response, before it is encoded."""
+
+from florilegium.model.memory import MemoryBudget, MemoryExceeded
+from florilegium.server.execution.cost import Complexity
+from florilegium.server.execution.errors import RequestError, Response
+
+_COPIES = 3  # of the JSON, while it is encoded and sent
+_SMALL_COST = 20_000
+
+
+def within_memory(response: Response, size: Complexity, budget: MemoryBudget) -> Response:
+    """Return the response, or one error in its place if the operation has passed its budget or encoding would."""
+    # Measuring takes about as long as building, so it is left out where nothing can have been multiplied.
+    if not budget.exceeded and (size.aliases or size.cost > _SMALL_COST or budget.used > budget.limit // 10):
+        budget.sent += _COPIES * _json_bytes(response, budget.limit // _COPIES)
+    if not budget.exceeded:
+        return response
+    return {"data": None, "errors": RequestError.from_error(MemoryExceeded(budget.limit)).errors}
+
+
+def _json_bytes(response: Response, enough: int) -> int:
+    """Estimate the length of the JSON, and stop counting past `enough`."""
+    total = 0
+    pending: list[object] = [response]
+    while pending and total <= enough:
+        value = pending.pop()
+        if isinstance(value, str):
+            total += len(value) + 3 if value.isascii() else len(value.encode(errors="replace")) + 3
+        elif isinstance(value, dict):
+            total += sum(map(len, value)) + 4 * len(value)
+            pending += value.values()
+        elif isinstance(value, list):
+            pending += value
+        else:
+            total += 5
+    return total
