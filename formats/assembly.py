@@ -33,6 +33,7 @@ _ISBN = re.compile(r"(?<![\dX])(?:97[89][- ]?)?(?:\d[- ]?){9}[\dX](?![\dX-])", r
 _ISSN = re.compile(r"(?<![\dX-])(\d{4})-?(\d{3}[\dX])(?![\dX-])", re.IGNORECASE)
 _ONE_ISSN = re.compile(r"(\d{4}-\d{3}[\dX])(?: \([A-Za-z]+\))?")
 _PMCID = re.compile(r"(?:PMCID:? ?)?(?:PMC)?(\d+)", re.IGNORECASE)
+_FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 _DASH = re.compile(r" ?[-‐‑–—−]+ ?")
 _NO_PAGES = re.compile(r"no[ -]pagination|unpaginated|n\.pag\b|n/a\W+n/a", re.IGNORECASE)
 _ARTICLE_NUMBER = re.compile(
@@ -119,8 +120,8 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
         doi=fields.best("doi", normalise_doi),
         pmid=fields.best("pmid", _pmid),
         type=_type(fields),
-        volume=fields.best("volume", _line),
-        issue=fields.best("issue", _line),
+        volume=fields.best("volume", _numbering),
+        issue=fields.best("issue", _numbering),
         pages=_pages(fields),
         pmcid=fields.best("pmcid", _pmcid),
         issn=issn,
@@ -139,6 +140,11 @@ def assemble(entry: Entry, warn: Callable[[str, str], None]) -> Record:
 
 def _line(text: str) -> str:
     return text.replace("\n", " ")
+
+
+def _numbering(text: str) -> str:
+    """A volume, issue or page, without the full-width digits of East Asian keyboards."""
+    return (text if text.isascii() else text.translate(_FULL_WIDTH_DIGITS)).replace("\n", " ")
 
 
 def _plain_line(text: str) -> str | None:
@@ -233,7 +239,7 @@ def _is_small_number(text: str) -> bool:
 
 
 def _page(text: str) -> str | None:
-    return text if text.isdecimal() else None if _NO_PAGES.match(text) else _line(text)
+    return None if not text.isdecimal() and _NO_PAGES.match(text) else _numbering(text)
 
 
 def _article_number(text: str) -> str | None:

@@ -85,14 +85,14 @@ class InputFile:
         self.text.seek(0)
         return head
 
-    def sections(self, opening: re.Pattern[str]) -> Iterator[Section]:
-        """The text, cut before each match of `opening`."""
+    def sections(self, *openings: re.Pattern[str]) -> Iterator[Section]:
+        """The text, cut before each match of any of `openings`. Two patterns are searched faster than their union."""
         buffer, line = "", 1
         while more := self.text.read(max(32768, len(buffer))):
             buffer += more
             start = 0
-            for found in opening.finditer(buffer, 1):
-                text, start = buffer[start : found.start()], found.start()
+            for end in sorted([found.start() for opening in openings for found in opening.finditer(buffer, 1)]):
+                text, start = buffer[start:end], end
                 yield Section(line, text, last=False)
                 line += text.count("\n")
             buffer = buffer[start:]

@@ -68,5 +68,11 @@ def _entry(record: Element, line: int) -> Entry:
 
 def _text(element: Element) -> str:
     """The text of all styles. The indentation between them is no part of it, and a carriage return ends a paragraph."""
-    parts = (part for part in element.itertext() if not (part.isspace() and "\n" in part))
+    parts = [_unindented(element.text)]
+    for style in element:
+        parts += [*style.itertext(), _unindented(style.tail)]
     return "".join(parts).replace("\r", "\n").strip()
+
+
+def _unindented(text: str | None) -> str:
+    return "" if not text or (text.isspace() and "\n" in text) else text

@@ -42,7 +42,6 @@ _NBIB = FieldMap(
 _DASH = r"[ \t\xa0]{0,3}[-–](?:[ \t\xa0]|$)"  # also as a word processor leaves it
 _OPENING = re.compile(r"PMID(?<![^\n\ufeff]PMID)[ \t\xa0]?[-–]")
 _ERIC_OPENING = re.compile(r"OWN(?<![^\n\ufeff]OWN)[ \t\xa0]{0,3}[-–]\s*ERIC\b")
-_EITHER_OPENING = re.compile(f"{_OPENING.pattern}|{_ERIC_OPENING.pattern}")
 _ERIC_SOURCE = re.compile(r"(?:v(?P<volume>\d\S*) )?(?:n(?P<issue>\d\S*) )?(?:p(?P<pages>\w?\d\S*) )?")
 _ARTICLE_NUMBER = re.compile(r"([A-Za-z]{0,4}\d{1,8})(?: \[pii\])?")
 _FIELD = re.compile(rf"^([A-Z]{{2,4}}){_DASH}(.*)", re.MULTILINE)
@@ -53,8 +52,8 @@ _STRUCTURED = _PERSONS | {"CN", "FIR", "IR", "AD", "AUID", "MH", "OT", "LID", "A
 
 def read_nbib(file: InputFile) -> Iterator[Entry | BadEntry]:
     closed = False
-    for line, text, last in file.sections(_EITHER_OPENING):
-        if not _EITHER_OPENING.match(text):
+    for line, text, last in file.sections(_OPENING, _ERIC_OPENING):
+        if not (_OPENING.match(text) or _ERIC_OPENING.match(text)):
             continue
         fields = _FIELD.findall(_WRAP.sub(" ", text.replace(" \n      ", " ").rstrip("\ufeff \n")))
         tags = {tag for tag, _ in fields}

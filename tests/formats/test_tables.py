@@ -101,6 +101,11 @@ def test_what_spreadsheets_and_web_pages_do_to_cells(read):
     assert [who.family for who in record.authors] == ["Müller", "Roe"]
 
 
+def test_full_width_digits_are_digits(read):
+    [record] = read("title,volume,pages\nA,１２,１-９\n")
+    assert (record.volume, record.pages) == ("12", "1-9")
+
+
 def test_a_long_files_unused_column_is_mentioned(read):
     read("title,Erschienen\n" + "A,\nB,2019\nC,2020\n" * 300)
     assert read.warnings[0].startswith("No year in 900 of 900 records")

@@ -46,7 +46,8 @@ def test_endnote_xml_from_pubmed_with_a_broken_record(read):
     record, problem = read(
         '<xml><records><record><database path="C:\\Users\\doe">Mine</database><ref-type>17</ref-type>'
         "<contributors><authors><author>Doe, J.</author></authors></contributors><titles><title>A\x0bwork</title>"
-        "</titles><abstract>One.&#xD;Two&#x2;.</abstract><keywords><keyword>Lung/*pathology</keyword></keywords>"
+        "</titles><abstract><style>One.</style><style>\r</style>Two&#x2;.</abstract>"
+        "<keywords><keyword>Lung/*pathology</keyword></keywords>"
         "<accession-num>123</accession-num><remote-database-provider>NLM</remote-database-provider></record>"
         "<record><titles></record></records></xml>"
     )
