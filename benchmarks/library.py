@@ -1,4 +1,4 @@
-"""The library's papers: how fast `florilegium import` takes them, and how fast a first page comes out.
+"""The library's papers: how fast they are imported, and how fast pages, facets and related works come.
 
     python -m florilegium.benchmarks.library [--chants DIR] [--records 200000] [--url POSTGRESQL] [--data DIR]
 
@@ -21,7 +21,7 @@ from itertools import islice
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 from sqlalchemy import func, select, table
@@ -43,6 +43,17 @@ FIRST_PAGE = """query ($text: String!, $sort: DocumentSort!) {
     pageInfo { endCursor }
   }
 }"""
+FACETED_PAGE = """query ($text: String!, $filter: DocumentFilter, $sort: DocumentSort! = RELEVANCE, $facets: Boolean!) {
+  search(query: $text, filter: $filter, sort: $sort, first: 20) {
+    totalCount
+    nodes { id title year journal doi authors { name } }
+    pageInfo { endCursor }
+    facets @include(if: $facets) {
+      countedOver years { value count } types { value count } journals { value count } keywords { value count }
+    }
+  }
+}"""
+RELATED = "query ($id: ID!) { document(id: $id) { related { id title } } }"
 
 FORMATS = {
     "RIS": CitationFormat.RIS,
@@ -169,13 +180,63 @@ async def time_searches(gateway: Gateway, vocabulary: Sequence[str], file: Path 
             print(f"| {name[0].upper()}{name[1:]} | {median(ours):.1f} | {beside} |", flush=True)
 
 
+async def _timed(gateway: Gateway, operation: str, variables: dict[str, Any]) -> tuple[float, Any]:
+    """Run an operation, and give its milliseconds and its data. On SQLite they are this process's CPU time."""
+    clock = time.perf_counter if gateway.library.db.postgres else time.process_time
+    started = clock()
+    response = await gateway.execute(operation, variables)
+    if "errors" in response:
+        raise SystemExit(f"{variables} failed: {response}")
+    return (clock() - started) * 1000, response["data"]
+
+
+async def time_facets(gateway: Gateway, vocabulary: Sequence[str]) -> None:
+    """Time a first page with its total, without facets and with them: for a new query, and for a repeated one."""
+    first, everything = await _timed(gateway, FACETED_PAGE, {"text": "*", "facets": True})
+    print(f"\nThe first facets of a process, for `*`: {first:,.0f} ms.\n")
+    journal, keyword = (everything["search"]["facets"][name][0]["value"] for name in ("journals", "keywords"))
+    queries: dict[str, dict[str, Any]] = {
+        "Rare word": {"text": vocabulary[20_000]},
+        "Usual word": {"text": vocabulary[1_000]},
+        "Common word": {"text": vocabulary[50]},
+        "Common word, newest first": {"text": vocabulary[50], "sort": "NEWEST"},
+        "`*`": {"text": "*"},
+        "`*` in one journal": {"text": "*", "filter": {"journal": journal}},
+        "`*` with one keyword": {"text": "*", "filter": {"keyword": keyword}},
+        "`*` in one year": {"text": "*", "filter": {"yearFrom": 2015, "yearTo": 2015}},
+        "`*` since 2000": {"text": "*", "filter": {"yearFrom": 2000}},
+    }
+    print("| Query | Matches | Search, ms | With facets, new query | With facets, repeated |\n|---|---|---|---|---|")
+    for name, variables in queries.items():
+        plain, new, repeated = [], [], []
+        for _ in range(ROUNDS):
+            plain.append((await _timed(gateway, FACETED_PAGE, variables | {"facets": False}))[0])
+            gateway.library.documents.facet_counter.forget_counts()
+            new.append((await _timed(gateway, FACETED_PAGE, variables | {"facets": True}))[0])
+            milliseconds, data = await _timed(gateway, FACETED_PAGE, variables | {"facets": True})
+            repeated.append(milliseconds)
+        if (matches := data["search"]["totalCount"]) != data["search"]["facets"]["countedOver"]:
+            raise SystemExit(f"{name}: the facets were not counted over all {matches} matches.")
+        ratios = " | ".join(f"{median(each) / median(plain):.1f} x" for each in (new, repeated))
+        print(f"| {name} | {matches:,} | {median(plain):.1f} | {ratios} |", flush=True)
+
+
+async def time_related(gateway: Gateway, word: str) -> None:
+    _, page = await _timed(gateway, FIRST_PAGE, {"text": word, "sort": "NEWEST"})
+    times = [(await _timed(gateway, RELATED, {"id": work["id"]}))[0] for work in page["search"]["nodes"]]
+    print(f"\nTen related works, for each of {len(times)}: median {median(times):.0f} ms, at most {max(times):.0f} ms.")
+
+
 async def searches(data: Path, url: str | None) -> None:
     async with open_gateway(parse_config({"library": {"data": data, "url": url}}), serving=False) as gateway:
         works = await gateway.library.db.read(gateway.library.documents.count_works)
         counting = select(func.count()).select_from(table("chants"))
         chants = await gateway.library.db.read(lambda connection: connection.scalar(counting))
         print(f"First pages of 20, with {works:,} works and {chants:,} chants in the library:\n")
-        await time_searches(gateway, Papers().prose.words, None if url else data / FILE_NAME)
+        vocabulary = Papers().prose.words
+        await time_searches(gateway, vocabulary, None if url else data / FILE_NAME)
+        await time_facets(gateway, vocabulary)
+        await time_related(gateway, vocabulary[1_000])
 
 
 def main() -> None:

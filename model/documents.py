@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import Generic, Protocol, TypeVar, runtime_checkable
+from typing import Any, Generic, Protocol, TypeVar, runtime_checkable
 
 from msgspec import Struct
 
 from florilegium.model.extensions.importer import ImporterOptions
 from florilegium.model.extensions.summa import SummaOptions
 from florilegium.model.extensions.textpresso import TextpressoOptions
+from florilegium.model.facets import FacetFilter, SourceFacets
 from florilegium.model.query.tree import Identifier, Node
 from florilegium.model.records import Record
 
@@ -51,6 +52,7 @@ class SearchRequest(Struct, frozen=True):
     wants: WantedParts = WantedParts()
     options: SourceOptions = SourceOptions()
     expanded: bool = False  # expansion was asked for, so a source may rank by more than the query's words
+    filter: FacetFilter = FacetFilter()  # only for a source with `Capabilities.applies_filter`
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +66,7 @@ class Capabilities:
     whole_text: bool = False  # a record with its abstract holds all the text that the source searches
     counts_apart: bool = False  # `Hits.total` is never set, so `count` is asked at the same time as `fetch`
     empty: bool = False  # it holds no record at this moment, so it is not asked
+    applies_filter: bool = False  # it applies `SearchRequest.filter`, and counts every facet as `FacetCounts`
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +116,14 @@ class DocumentSource(Protocol[P]):
     async def get(self, source_id: str, wants: WantedParts) -> Record | None: ...
 
     async def find(self, identifier: Identifier, wants: WantedParts) -> Sequence[Record]: ...
+
+
+@runtime_checkable
+class FacetCounts(Protocol):
+    """An optional addition to `DocumentSource`, for a source that counts facets over all its matches."""
+
+    async def facets(self, plan: Plan[Any]) -> SourceFacets:
+        """The counts for a plan without a residual. It raises `Unsupported` for a plan that it cannot count."""
 
 
 @runtime_checkable

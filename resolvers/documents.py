@@ -19,10 +19,10 @@ from florilegium.resolvers.selection import Selection
 from florilegium.search.lookup import work_by_identifiers, works_by_id
 from florilegium.search.page import DocumentPage
 
-__all__ = ["DocumentPage", "cite", "document", "page_wants", "wants_of", "work_key"]
+__all__ = ["DocumentPage", "cite", "document", "page_wants", "related", "wants_of", "work_key"]
 
 _LONGEST_IDENTIFIER = 500
-_NEED_ABSTRACT = frozenset({"abstract", "citation"})
+_NEED_ABSTRACT = frozenset({"abstract", "citation", "related"})
 
 
 def wants_of(context: Context, documents: Sequence[Selection], *, abstract: bool = False) -> WantedParts:
@@ -55,6 +55,11 @@ def cite(record: Record, format: CitationFormat) -> str:
     text = "".join(write_records([record], format))
     hold(len(text))
     return text
+
+
+async def related(context: Context, selection: Selection, work: Record, first: int) -> list[Record]:
+    count = context.limits.checked_page_size(first)
+    return await context.library.documents.related(work, count, wants_of(context, [selection])) if count else []
 
 
 async def document(

@@ -59,7 +59,9 @@ async def _prepared(context: Context, connections: Sequence[Selection], given: A
     tree = given.filter.added_to(parsed.tree)
     return SearchParameters(
         sources,
-        SearchRequest(tree, given.sort, wants, given.options, expanded=given.expand is not Expansion.NONE),
+        SearchRequest(
+            tree, given.sort, wants, given.options, given.expand is not Expansion.NONE, given.filter.facet_values
+        ),
         await expanded_query(context, tree, given.query, given.expand, given.thesaurus),
         first,
         given.after or None,

@@ -152,6 +152,13 @@ class Document(_Description, Node):
     def work_key(work: strawberry.Parent[model.Record]) -> str:
         return documents.work_key(work)
 
+    @resolver("The library's works that are most like it in their words and headings, best first, without itself.")
+    @staticmethod
+    async def related(
+        work: strawberry.Parent[model.Record], info: Info, first: Annotated[int, arg("How many to give.")] = 10
+    ) -> list["Document"]:
+        return as_declared(await documents.related(info.context, selected(info), work, first))
+
     @resolver("The work in a format that reference managers read.")
     @staticmethod
     def citation(

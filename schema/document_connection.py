@@ -8,6 +8,12 @@ from florilegium.schema.common import PageInfo, described_enum, field
 from florilegium.schema.document import Document
 from florilegium.schema.thesaurus import TermExpansion
 
+_COUNT = "How many works have it."
+_COUNT_IS_EXACT = (
+    "Whether `count` is what choosing this value gives. It is false for a count from a sample, "
+    "and for a count over several sources, which may hold the same works."
+)
+
 described_enum(
     SourceStatus,
     "How a source's part in a search ended.",
@@ -43,22 +49,25 @@ class TextSegment:
 @strawberry.type(description="A name, and how many works have it.")
 class FacetValue:
     value: str = field("The name.")
-    count: int = field("How many of the counted works have it.")
+    count: int = field(_COUNT)
+    count_is_exact: bool = field(_COUNT_IS_EXACT)
 
 
 @strawberry.type(description="A year, and how many works appeared in it.")
 class YearFacetValue:
     value: int = field("The year.")
-    count: int = field("How many of the counted works have it.")
+    count: int = field(_COUNT)
+    count_is_exact: bool = field(_COUNT_IS_EXACT)
 
 
 @strawberry.type(description="A kind of work, and how many there are.")
 class TypeFacetValue:
     value: WorkType = field("The kind.")
-    count: int = field("How many of the counted works have it.")
+    count: int = field(_COUNT)
+    count_is_exact: bool = field(_COUNT_IS_EXACT)
 
 
-@strawberry.type(description="How the results divide. A search counts over about 100 records from each source.")
+@strawberry.type(description="How the results divide, by the sources' own counts or else by about 100 records of each.")
 class DocumentFacets:
     counted_over: int = field("How many works were counted.")
     complete: bool = field("Whether those are all the results.")

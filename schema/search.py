@@ -40,7 +40,10 @@ class DocumentFilter:
     year_from: int | None = field("The first year. Undated works are left out.", default=None)
     year_to: int | None = field("The last year. Undated works are left out.", default=None)
     author: str | None = field("One author's name, or part of it, with its words in any order.", default=None)
-    journal: str | None = field("Words in a row from the journal's name.", default=None)
+    journal: str | None = field(
+        "Words in a row from the journal's name. In the library, a whole name keeps that journal alone.",
+        default=None,
+    )
     keyword: str | None = field("One whole keyword, in any case.", default=None)
     types: list[WorkType] | None = field("The kinds of work to keep.", default=None)
 

@@ -2,13 +2,14 @@
 
 from msgspec import Struct
 
+from florilegium.model.documents import Capabilities
 from florilegium.model.errors import BadInput
+from florilegium.model.facets import LONGEST_NAME, FacetFilter
 from florilegium.model.query.algebra import all_of
 from florilegium.model.query.tree import Field, Node, Phrase, Years
 from florilegium.model.records import Record, WorkType
 from florilegium.model.text import spaced, words
 
-_MAX_LENGTH = 500
 _LAST_YEAR = 9999
 
 
@@ -37,9 +38,13 @@ class DocumentFilter(Struct, frozen=True):
         return all_of(parts) if len(parts) > 1 else tree
 
     @property
-    def checks_records(self) -> bool:
-        """Whether part of the filter cannot be written in a query tree, so that the gateway must apply it."""
-        return bool(self.types or (self.keyword and self.keyword.strip()))
+    def facet_values(self) -> FacetFilter:
+        journal, keyword = (text if text and text.strip() else None for text in (self.journal, self.keyword))
+        return FacetFilter(self.types, journal, keyword)
+
+    def checks_records_of(self, source: Capabilities) -> bool:
+        """Whether the gateway must check the source's records, for what a query tree cannot express."""
+        return not source.applies_filter and bool(self.types or (self.keyword and self.keyword.strip()))
 
     def accepts(self, record: Record) -> bool:
         if self.types and record.type not in self.types:
@@ -57,8 +62,9 @@ class DocumentFilter(Struct, frozen=True):
 
 
 def _checked(name: str, text: str) -> str:
-    if len(text) > _MAX_LENGTH:
-        raise BadInput(f"`filter.{name}` has {len(text)} characters. Give at most {_MAX_LENGTH}.")
+    if len(text) > LONGEST_NAME:
+        raise BadInput(f"`filter.{name}` has {len(text)} characters. Give at most {LONGEST_NAME}.")
     if not words(text):
         raise BadInput(f"`filter.{name}` has no letter or digit. Give a name, or leave it out.")
-    return " ".join("".join(c if c.isprintable() and c != '"' else " " for c in text).split())
+    unbroken = text.replace("\N{SOFT HYPHEN}", "")
+    return " ".join("".join(c if c.isprintable() and c != '"' else " " for c in unbroken).split())

@@ -1,9 +1,10 @@
 """One page of documents, as `DocumentConnection` serves it. What a client does not select is never computed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from florilegium.model.facets import SourceFacets
 from florilegium.model.memory import hold
 from florilegium.model.pages import Edge, Page
 from florilegium.model.query.rendering import render
@@ -29,6 +30,7 @@ class DocumentPage(Page[Record]):
     expanded_query: Node | None = None
     scores: Sequence[float | None] = ()
     count_facets: Callable[[], Facets] | None = None
+    source_facets: dict[str, SourceFacets] = field(default_factory=dict)
 
     @property
     def parsed_query(self) -> str | None:
@@ -41,7 +43,7 @@ class DocumentPage(Page[Record]):
     @cached_property
     def facets(self) -> Facets:
         if self.count_facets is not None:
-            return self.count_facets()
+            return replace(self.count_facets(), reports=self.reports, own=self.source_facets)
         whole = not self.has_next_page and not self.has_previous_page
         return Facets([FacetItem(node, [node.source]) for node in self.nodes], whole)
 

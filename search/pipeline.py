@@ -22,6 +22,7 @@ from florilegium.search.query_terms import is_disjunctive
 from florilegium.search.rank import RankedWork, by_relevance, by_year, candidates_per_source, records_needed
 from florilegium.search.resume import Walk, changed_warning, new_walk, progress_key, resume, unfinished
 from florilegium.search.scoring import Scorer
+from florilegium.search.source_facets import source_facets
 from florilegium.search.storage import WalkStore
 from florilegium.search.totals import total_of
 
@@ -100,10 +101,11 @@ class _Run:
         wanted = records_needed(reader, sort, shown, params.first, self._candidates, alone=self._alone)
         if self._alone and selected.has_next_page and reader.query and not reader.query.capabilities.merged:
             wanted += 1  # to see that the next page will not be empty
-        least = facets.SAMPLE if selected.facets else LEAST_READ if selected.total and not self._alone else 1
+        sampled = selected.facets and not (self._alone and reader.query and reader.query.capabilities.applies_filter)
+        least = facets.SAMPLE if sampled else LEAST_READ if selected.total and not self._alone else 1
         # Fixed pages come one round each. One block of candidates will do where other sources can fill the page.
         enough = reader.taken.bit_count() + self._candidates
-        if sort is not Sort.RELEVANCE or selected.facets:
+        if sort is not Sort.RELEVANCE or sampled:
             enough = max(wanted, least)
         elif self._alone:
             enough = max(reader.taken.bit_count() + params.first, 1)
@@ -176,6 +178,8 @@ class _Run:
             count_facets=partial(_facets, works),
             resumable=more or cut.failed,
         )
+        if selected.facets and final:
+            page.source_facets = await source_facets(works.readers)
         if params.expanded.found:
             asked = (reader for reader in self.readers if reader.report.status is not SourceStatus.SKIPPED)
             page.expansions = params.expanded.expansions(

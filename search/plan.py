@@ -133,7 +133,8 @@ def _query(documents: DocumentSource[Any], params: SearchParameters, *, ranked: 
     if capabilities.whole_text and plan.residual is not None and reads_any_text(plan.residual):
         request = _with_abstracts(request)
         plan = documents.plan(request)
-    return SourceQuery(documents, capabilities, request, plan, params.filter if params.filter.checks_records else None)
+    filter = params.filter if params.filter.checks_records_of(capabilities) else None
+    return SourceQuery(documents, capabilities, request, plan, filter)
 
 
 def _with_abstracts(request: SearchRequest) -> SearchRequest:

@@ -36,7 +36,10 @@ class Index(Protocol):
 
     def ids(self, connection: Connection, expression: Expression) -> list[int]: ...
 
-    def counts(self, connection: Connection, expressions: Sequence[Expression]) -> list[int]: ...
+    def counts(
+        self, connection: Connection, expressions: Sequence[Expression], at_most: int | None = None
+    ) -> list[int]:
+        """The number of matches of each expression. Counting stops at `at_most`."""
 
     def scores(
         self, connection: Connection, run: Run, weights: Weights, idf: float, within: Collection[int] | None

@@ -23,6 +23,7 @@ class DocumentQuery(Struct, frozen=True):
     ranking: Ranking
     sort: Sort
     wants: WantedParts
+    journal: str | None = None  # the filter, whose words are in `expression`
 
 
 class Page(NamedTuple):

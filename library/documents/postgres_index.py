@@ -23,6 +23,10 @@ _COUNTS = text(
     "SELECT (SELECT count(*) FROM works_tsv WHERE vector @@ query) "
     "FROM unnest(CAST(:queries AS tsquery[])) WITH ORDINALITY AS asked (query, at) ORDER BY at"
 )
+_CAPPED_COUNTS = text(
+    "SELECT (SELECT count(*) FROM (SELECT 1 FROM works_tsv WHERE vector @@ query LIMIT :most) AS found) "
+    "FROM unnest(CAST(:queries AS tsquery[])) WITH ORDINALITY AS asked (query, at) ORDER BY at"
+)
 # For one word or phrase, ts_rank_cd is the sum of its occurrences' weights: the term frequency that BM25 needs.
 # OFFSET 0 keeps it from being computed twice.
 _SCORES = f"""
@@ -85,7 +89,13 @@ class PostgresIndex:
     def ids(self, connection: Connection, expression: Expression) -> list[int]:
         return msgspec.json.decode(connection.scalar(_IDS, {"query": ts_query(expression)}), type=list[int])
 
-    def counts(self, connection: Connection, expressions: Sequence[Expression]) -> list[int]:
+    def counts(
+        self, connection: Connection, expressions: Sequence[Expression], at_most: int | None = None
+    ) -> list[int]:
+        if at_most is not None:
+            return list(
+                connection.scalars(_CAPPED_COUNTS, {"queries": list(map(ts_query, expressions)), "most": at_most})
+            )
         return list(connection.scalars(_COUNTS, {"queries": [ts_query(each) for each in expressions]}))
 
     def scores(

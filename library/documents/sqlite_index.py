@@ -56,7 +56,14 @@ class SqliteIndex:
         found = connection.exec_driver_sql(f"SELECT json_group_array(rowid) {_MATCHES}", (fts_query(expression),))
         return msgspec.json.decode(found.scalar_one(), type=list[int])
 
-    def counts(self, connection: Connection, expressions: Sequence[Expression]) -> list[int]:
+    def counts(
+        self, connection: Connection, expressions: Sequence[Expression], at_most: int | None = None
+    ) -> list[int]:
+        if at_most is not None:
+            capped = f"SELECT count(*) FROM (SELECT 1 FROM works_fts WHERE works_fts MATCH asked.value LIMIT {at_most})"
+            queries = msgspec.json.encode([fts_query(each) for each in expressions]).decode()
+            found = connection.exec_driver_sql(f"SELECT ({capped}) FROM json_each(?) AS asked ORDER BY key", (queries,))
+            return list(found.scalars())
         statement = f"SELECT count(*) {_MATCHES}"
         return [connection.exec_driver_sql(statement, (fts_query(each),)).scalar_one() for each in expressions]
 

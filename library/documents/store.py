@@ -2,7 +2,8 @@
 
 import dataclasses
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgspec.structs import replace
 from sqlalchemy import Connection, Select, distinct, func, select
@@ -11,12 +12,15 @@ from sqlalchemy.exc import OperationalError
 from florilegium.library.database import Database
 from florilegium.library.documents import corrections, writing
 from florilegium.library.documents.expressions import translate
+from florilegium.library.documents.facet_filters import filtered, in_one_journal
+from florilegium.library.documents.facet_rows import write_facets
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.names import SAMPLES
 from florilegium.library.documents.paging import DocumentQuery, count_of, page_of
 from florilegium.library.documents.postgres_index import PostgresIndex
 from florilegium.library.documents.ranking import ranking_of
 from florilegium.library.documents.reading import load_works, stored_works, work_named
+from florilegium.library.documents.related import related_works
 from florilegium.library.documents.samples import sample_papers
 from florilegium.library.documents.sqlite_index import SqliteIndex
 from florilegium.library.documents.tables import records, works
@@ -24,19 +28,27 @@ from florilegium.library.documents.tokens import tokens_of
 from florilegium.library.documents.works import Prepared
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import SourceRejected
+from florilegium.model.facets import SourceFacets
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 
+if TYPE_CHECKING:
+    from florilegium.library.documents.facet_counting import FacetCounter
+
 T = TypeVar("T")
 
 _BATCH = 1_000
-_FILLED = Capabilities(max_page=_BATCH, max_terms=500, offsets=False, merged=True, whole_text=True)
+_FILLED = Capabilities(max_page=_BATCH, max_terms=500, offsets=False, merged=True, whole_text=True, applies_filter=True)
+_ONE_JOURNAL = (
+    "`filter.journal` is a journal's whole name, so other journals with those words were left out. "
+    'To keep them, write `journal:"…"` in the query.'
+)
 _EMPTY = dataclasses.replace(_FILLED, empty=True)
 
 
 class DocumentStore:
-    """The library's papers as a `DocumentSource`. It caches nothing, so every process sees an import at once."""
+    """The library's papers as a `DocumentSource`. Every process sees an import at once."""
 
     def __init__(self, db: Database) -> None:
         self._db = db
@@ -51,19 +63,46 @@ class DocumentStore:
     def plan(self, request: SearchRequest) -> Plan[DocumentQuery]:
         query = request.query
         ranking = ranking_of(query, expanded=request.expanded)
-        return Plan(DocumentQuery(translate(query), ranking, request.sort, request.wants), render(query))
+        expression = filtered(translate(query), request.filter)
+        search = DocumentQuery(expression, ranking, request.sort, request.wants, request.filter.journal)
+        return Plan(search, render(query))
 
     async def fetch(self, plan: Plan[DocumentQuery], position: str | None, limit: int) -> Hits:
         def work(connection: Connection) -> Hits:
-            page = page_of(connection, self._index, plan.payload, position, min(max(limit, 1), _BATCH))
+            search = self._narrowed(connection, plan.payload)
+            page = page_of(connection, self._index, search, position, min(max(limit, 1), _BATCH))
             found = load_works(connection, list(page.scores), plan.payload.wants)
             scored = [replace(each, score=score) for each, score in zip(found, page.scores.values(), strict=True)]
-            return Hits(scored, page.next, len(scored) if position is None and page.next is None else None)
+            total = len(scored) if position is None and page.next is None else None
+            return Hits(scored, page.next, total, warnings=() if search is plan.payload else (_ONE_JOURNAL,))
 
         return await self._search(work)
 
     async def count(self, plan: Plan[DocumentQuery]) -> int:
-        return await self._search(lambda connection: count_of(connection, self._index, plan.payload))
+        def work(connection: Connection) -> int:
+            return count_of(connection, self._index, self._narrowed(connection, plan.payload))
+
+        return await self._search(work)
+
+    async def facets(self, plan: Plan[DocumentQuery]) -> SourceFacets:
+        def work(connection: Connection) -> SourceFacets:
+            return self.facet_counter.count(connection, self._narrowed(connection, plan.payload).expression)
+
+        return await self._search(work)
+
+    @cached_property
+    def facet_counter(self) -> "FacetCounter":
+        # Most commands count no facets, and so need not wait for NumPy to be imported.
+        from florilegium.library.documents.facet_counting import FacetCounter
+
+        return FacetCounter(self._index)
+
+    def _narrowed(self, connection: Connection, search: DocumentQuery) -> DocumentQuery:
+        narrower = search.journal and in_one_journal(connection, self._index, search.expression, search.journal)
+        return replace(search, expression=narrower) if narrower else search
+
+    async def related(self, work: Record, first: int, wants: WantedParts) -> list[Record]:
+        return await self._db.read(lambda connection: related_works(connection, self._index, work, first, wants))
 
     async def _search(self, work: Callable[[Connection], T]) -> T:
         try:
@@ -74,9 +113,12 @@ class DocumentStore:
             raise SourceRejected("The query is nested too deeply for the library. Use fewer brackets.") from None
 
     async def get(self, source_id: str, wants: WantedParts) -> Record | None:
-        def work(connection: Connection) -> Record | None:
-            key = work_named(connection, source_id)
-            return None if key is None else load_works(connection, [key], wants)[0]
+        return (await self.get_many([source_id], wants)).get(source_id)
+
+    async def get_many(self, source_ids: Sequence[str], wants: WantedParts) -> dict[str, Record]:
+        def work(connection: Connection) -> dict[str, Record]:
+            keys = {name: key for name in source_ids if (key := work_named(connection, name)) is not None}
+            return dict(zip(keys, load_works(connection, list(keys.values()), wants), strict=True))
 
         return await self._db.read(work)
 
@@ -166,5 +208,7 @@ class DocumentStore:
             select(works.c.id).where(works.c.id > after).order_by(works.c.id).limit(_BATCH)
         ).all():
             self._index.remove(connection, ids)
-            self._index.add(connection, [(key, tokens_of(work)) for key, work in stored_works(connection, ids).items()])
+            found = stored_works(connection, ids)
+            self._index.add(connection, [(key, tokens_of(work)) for key, work in found.items()])
+            write_facets(connection, ids, found)
             after = ids[-1]

@@ -6,6 +6,7 @@ Beside stems there are tokens that no word can equal, since words hold no unders
     _smith_john     a key of an author, as `model/authors.py` defines them
     _y199, _y1994   a decade, a year
     _i3f0c…         a DOI or PMID
+    _f9c41…         a type, journal or keyword, as `facet_codes.py` defines them
     _all            in every work, for queries that only exclude
     _               a gap that no phrase crosses
 """
@@ -14,6 +15,7 @@ from hashlib import blake2b
 from operator import itemgetter
 from typing import NamedTuple
 
+from florilegium.library.documents.facet_codes import facet_mark, named_codes
 from florilegium.model.authors import keys_of
 from florilegium.model.matching.versions import current_records
 from florilegium.model.records import Person, Record
@@ -100,6 +102,7 @@ def tokens_of(work: Record) -> Tokens:
     current = current_records(work)
     for scheme in ("doi", "pmid"):
         marks += sorted({identifier_mark(scheme, value) for one in current if (value := getattr(one, scheme))})
+    marks += [facet_mark(code) for code, _ in named_codes(work)]
     return Tokens(
         title=_within(10_000, _prose(work.title)),
         journal=_within(2_000, _prose(work.journal)),

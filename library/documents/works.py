@@ -8,6 +8,7 @@ from sqlalchemy import Connection, bindparam, update
 
 from florilegium.library.bulk import delete_among, insert_rows
 from florilegium.library.documents.bodies import encode, without_files
+from florilegium.library.documents.facet_rows import write_facets
 from florilegium.library.documents.grouping import Group, Member, Regrouping
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.keys import hashes_of
@@ -102,6 +103,7 @@ def write_works(
     made = {key: merge([member.record for member in by_id[key]]) for key in sorted(by_id)}
     insert_rows(connection, works, [(key, *_sort_keys(work)) for key, work in made.items()])
     insert_rows(connection, merged_works, [(key, encode(work)) for key, work in made.items() if len(by_id[key]) > 1])
+    write_facets(connection, old, made)
     known = {key: each.tokens for key, each in (ready or {}).items() if len(by_id.get(key, ())) == 1}
     index.add(connection, [(key, known.get(key) or tokens_of(work)) for key, work in made.items()])
 

@@ -2,7 +2,10 @@ import asyncio
 import json
 
 from florilegium.library.library import Library
-from florilegium.model.query.tree import Phrase
+from florilegium.model.documents import SearchRequest
+from florilegium.model.facets import FacetFilter, FacetValue
+from florilegium.model.query.tree import Everything, Phrase
+from florilegium.model.records import WorkType
 from support.library import found, paper, search, store
 
 # The records are invented.
@@ -17,7 +20,7 @@ SO  - J Tides. 2020.
 RIS = "TY  - JOUR\nID  - x\nTI  - Tides and the sleep of invented crabs\nAU  - O'Connor, R.\nPY  - 2020\nER  - \n"
 
 
-async def test_a_released_library_gains_retractions_and_author_keys(released, library_settings, tmp_path):
+async def test_a_released_library_gains_retractions_author_keys_and_facets(released, library_settings, tmp_path):
     settings = "".join(f"{name} = {json.dumps(str(value))}\n" for name, value in library_settings.items())
     files = {"library.toml": f"[library]\n{settings}", "a.nbib": NBIB, "b.ris": RIS}
     for name, text in files.items():
@@ -28,6 +31,8 @@ async def test_a_released_library_gains_retractions_and_author_keys(released, li
     try:
         [work] = await search(library, Phrase("O'Connor RE", "author"))
         assert (work.retracted, [notice.pmid for notice in work.notices]) == (True, ["99000002"])
+        articles = library.documents.plan(SearchRequest(Everything(), filter=FacetFilter((WorkType.ARTICLE,))))
+        assert (await library.documents.facets(articles)).years == [FacetValue(2020, 1)]
         await store(library, paper("y", work.title, authors=["O'Connor RE"], year=2020))
         assert len(await found(library)) == 1
     finally:

@@ -1,9 +1,10 @@
-from florilegium.model.records import Keyword, WorkType
-from support.searching import numbers, search, walk
-from support.shelves import Shelf, paper
+from collections import Counter
 
-NAMES = ("sources", "years", "types", "journals", "keywords")
-FACETS = f"facets {{ countedOver complete {' '.join(name + ' { value count }' for name in NAMES)} }}"
+from florilegium.model.errors import SourceUnavailable
+from florilegium.model.facets import FacetValue, SourceFacets
+from florilegium.model.records import Keyword, WorkType
+from support.searching import CHOICES, FACETS, exactness, numbers, search, walk
+from support.shelves import Shelf, paper
 
 
 async def test_each_facet_value_counts_what_its_filter_gives(over):
@@ -12,25 +13,59 @@ async def test_each_facet_value_counts_what_its_filter_gives(over):
     gateway = over(a=Shelf([review, *others]), b=Shelf([review]))
     facets = (await search(gateway, FACETS, first=1))["facets"]
     assert (facets["countedOver"], facets["complete"]) == (3, True)
-    assert facets["keywords"] == [{"value": "Axon Guidance", "count": 2}]
-    acting = {
-        "sources": lambda value: {"sources": [value]},
-        "years": lambda value: {"filter": {"yearFrom": value, "yearTo": value}},
-        "types": lambda value: {"filter": {"types": [value]}},
-        "journals": lambda value: {"filter": {"journal": value}},
-        "keywords": lambda value: {"filter": {"keyword": value}},
-    }
-    for name in NAMES:
+    assert facets["keywords"] == [{"value": "Axon Guidance", "count": 2, "countIsExact": False}]
+    for name in CHOICES:
         assert facets[name]
         for facet in facets[name]:
-            assert len(await walk(gateway, **acting[name](facet["value"]))) == facet["count"]
+            assert len(await walk(gateway, **CHOICES[name](facet["value"]))) == facet["count"]
 
 
 async def test_facets_over_a_sample_say_so_and_leave_the_page_alone(over):
     gateway = over(a=Shelf(map(paper, range(150))), b=Shelf(map(paper, range(90, 95))))
     page = await search(gateway, FACETS + " nodes { records { sourceId } }")
     assert (page["facets"]["countedOver"], page["facets"]["complete"]) == (100, False)
+    assert set(exactness(page, "years").values()) == {False}
     assert numbers(page["nodes"]) == numbers((await search(gateway))["nodes"])
+
+
+async def test_one_source_that_was_read_whole_has_exact_counts(over):
+    shelf = Shelf([paper(1, journal="Cell"), paper(2, journal="Cell Reports")])
+    page = await search(over(a=shelf, b=Shelf([])), FACETS)
+    assert set(exactness(page, "years").values()) == {True}
+    assert exactness(page, "journals") == {"Cell": False, "Cell Reports": True}
+
+
+async def test_no_count_is_exact_while_a_source_is_failing(over):
+    down = Shelf([paper(2)])
+    down.fault = SourceUnavailable("It is down.")
+    assert set(exactness(await search(over(a=Shelf([paper(1)]), b=down), FACETS), "years").values()) == {False}
+
+
+class CountingShelf(Shelf):
+    counting_fault = None
+
+    async def facets(self, plan):
+        if self.counting_fault:
+            raise self.counting_fault
+        years = Counter(record.year for record in self.matches(plan))
+        return SourceFacets(years.total(), [FacetValue(*each) for each in years.items()])
+
+
+async def test_a_sources_own_counts_are_used_only_where_they_hold(over):
+    async def years(shelf, **variables):
+        page = await search(over(a=shelf), FACETS + " reports { warnings }", **variables)
+        assert set(exactness(page, "journals").values()) == {False}
+        return page["facets"]["years"], page["reports"][0]["warnings"]
+
+    records = [paper(n, year=2000, type=WorkType.REVIEW) for n in range(900)]
+    assert await years(CountingShelf(records)) == ([{"value": 2000, "count": 900, "countIsExact": True}], [])
+    failing = CountingShelf(records)
+    failing.counting_fault = SourceUnavailable("It is busy.")
+    unable = CountingShelf(records, can=lambda node: False)
+    for shelf, variables in [(CountingShelf(records), {"filter": {"types": ["REVIEW"]}}), (unable, {}), (failing, {})]:
+        [year], warnings = await years(shelf, **variables)
+        assert (year["count"] < 900, year["countIsExact"]) == (True, False)
+    assert "It is busy." in warnings[0]
 
 
 async def test_highlights_are_pieces_of_the_text(over):

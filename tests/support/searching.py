@@ -8,6 +8,24 @@ REPORTS = (
     "reports { source status code message totalCount totalIsExact sentQuery appliedQuery warnings stale milliseconds }"
 )
 
+# The arguments that choose a value of each facet.
+CHOICES = {
+    "sources": lambda value: {"sources": [value]},
+    "years": lambda value: {"filter": {"yearFrom": value, "yearTo": value}},
+    "types": lambda value: {"filter": {"types": [value]}},
+    "journals": lambda value: {"filter": {"journal": value}},
+    "keywords": lambda value: {"filter": {"keyword": value}},
+}
+FACETS = f"facets {{ countedOver complete {' '.join(name + ' { value count countIsExact }' for name in CHOICES)} }}"
+
+
+def counts(page, facet):
+    return {each["value"]: each["count"] for each in page["facets"][facet]}
+
+
+def exactness(page, facet):
+    return {each["value"]: each["countIsExact"] for each in page["facets"][facet]}
+
 
 def operation(selection):
     return f"""query ($query: String! = "worm", $first: Int! = 20, $after: String, $sort: DocumentSort! = RELEVANCE,

@@ -3,7 +3,7 @@
 import { chips, field, form } from "../common/controls.js";
 import { h } from "../common/dom.js";
 import { changed, navigate } from "../common/location.js";
-import { counted, number, spelled } from "../common/words.js";
+import { number, spelled } from "../common/words.js";
 
 const SHOWN = 6;
 const FILTERS = {
@@ -24,14 +24,15 @@ export function activeFilters(state) {
   return chips(active.map(([name, value]) => [`${FILTERS[name]}: ${value}`, without(name, value)]));
 }
 
-/** `changeFor(value)` is the change to the state that picks a value. */
-function facet(title, values, changeFor, state, label = String) {
-  function row({ value, count }) {
+/** `changeFor(value)` is the change to the state that picks a value. `inexact` writes a count that is not exact. */
+function facet(title, values, changeFor, { state, inexact }, label = String) {
+  function row({ value, count, countIsExact }) {
     const change = Object.entries(changeFor(value));
     const chosen = change.every(([name, wanted]) => state.get(name) === wanted);
     const href = changed(Object.fromEntries(change.map(([name, wanted]) => [name, chosen ? null : wanted])));
     const attributes = { href, "aria-current": chosen && "true", "data-key": `${title} ${value}` };
-    return h("li", h("a", attributes, h("span", label(value)), " ", h("small", number(count))));
+    const shown = countIsExact ? number(count) : inexact(number(count));
+    return h("li", h("a", attributes, h("span", label(value)), " ", h("small", shown)));
   }
   const rest = values.slice(SHOWN);
   const more = h("details", { "data-key": title }, h("summary", `${rest.length} more`), h("ul.plain", rest.map(row)));
@@ -39,15 +40,20 @@ function facet(title, values, changeFor, state, label = String) {
   return values.length > 0 && h("section.facet", h("h2", title), list, rest.length > 0 && more);
 }
 
-export function facetList({ countedOver, complete, sources, years, types, journals, keywords }, state) {
+export function facetList({ complete, sources, years, types, journals, keywords }, state) {
   const newestFirst = years.toSorted((a, b) => b.value - a.value);
+  const exact = [sources, years, types, journals, keywords].flat().every((value) => value.countIsExact);
+  const [inexact, legend] = complete
+    ? [(count) => `~${count}`, "~ Sources may describe a work differently."]
+    : [(count) => `${count}+`, "+ At least this many. Not every match was counted."];
+  const view = { state, inexact };
   return [
-    !complete && countedOver > 0 && h("p.label", `Counted over the first ${counted(countedOver, "work")}.`),
-    facet("Found in", sources, (source) => ({ source }), state),
-    facet("Year", newestFirst, (year) => ({ from: String(year), to: String(year) }), state),
-    facet("Type", types, (type) => ({ type: type.toLowerCase() }), state, spelled),
-    facet("Journal", journals, (journal) => ({ journal }), state),
-    facet("Keyword", keywords, (keyword) => ({ keyword }), state),
+    !exact && h("p.label", legend),
+    facet("Found in", sources, (source) => ({ source }), view),
+    facet("Year", newestFirst, (year) => ({ from: String(year), to: String(year) }), view),
+    facet("Type", types, (type) => ({ type: type.toLowerCase() }), view, spelled),
+    facet("Journal", journals, (journal) => ({ journal }), view),
+    facet("Keyword", keywords, (keyword) => ({ keyword }), view),
   ];
 }
 

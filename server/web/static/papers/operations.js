@@ -38,11 +38,11 @@ fragment Account on DocumentConnection {
 
 const FACETS = `facets {
       countedOver complete
-      sources { value count }
-      years { value count }
-      types { value count }
-      journals { value count }
-      keywords { value count }
+      sources { value count countIsExact }
+      years { value count countIsExact }
+      types { value count countIsExact }
+      journals { value count countIsExact }
+      keywords { value count countIsExact }
     }`;
 
 const search = (selection) => `

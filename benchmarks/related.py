@@ -1,0 +1,63 @@
+"""How well `Document.related` finds the works that answer the same question.
+
+    python -m florilegium.benchmarks.related --data COLLECTION
+
+The collection is one for `benchmarks.retrieval`. Two documents belong together if one query has both as relevant.
+"""
+
+import argparse
+import asyncio
+import random
+from collections import defaultdict
+from pathlib import Path
+from statistics import fmean
+from tempfile import TemporaryDirectory
+
+from florilegium.benchmarks.retrieval import read_collection
+from florilegium.model.text import words
+from florilegium.server.config import parse_config
+from florilegium.server.gateway import open_gateway
+
+DEPTH = 10
+RELATED = f"query ($doi: String!) {{ document(doi: $doi) {{ related(first: {DEPTH}) {{ doi }} }} }}"
+BY_TITLE = f"query ($text: String!) {{ search(query: $text, operator: OR, first: {DEPTH + 1}) {{ nodes {{ doi }} }} }}"
+
+
+async def measure(folder: Path, data: Path) -> None:
+    collection = read_collection(folder)
+    together: dict[str, set[str]] = defaultdict(set)
+    for relevant in collection.grades.values():
+        for doi in relevant:
+            together[doi] |= relevant.keys() - {doi}
+    titles = {each.doi: each.title for each in collection.documents if each.doi}
+    precisions: dict[str, list[float]] = defaultdict(list)
+    rng = random.Random(0)
+    async with open_gateway(parse_config({"library": {"data": data}}), serving=False) as gateway:
+        library = gateway.library
+        await library.db.write(lambda connection: library.documents.store(connection, collection.documents))
+        for doi, others in together.items():
+            if not others or not (title := titles.get(doi)):
+                continue
+            related = (await gateway.execute(RELATED, {"doi": doi}))["data"]["document"]["related"]
+            searched = (await gateway.execute(BY_TITLE, {"text": " ".join(words(title))}))["data"]["search"]["nodes"]
+            lists = {
+                "`related`": [each["doi"] for each in related],
+                "A search for any of the title's words": [each["doi"] for each in searched if each["doi"] != doi],
+                "Works at random": rng.sample(list(titles), DEPTH),
+            }
+            for name, found in lists.items():
+                precisions[name].append(len(others.intersection(found[:DEPTH])) / DEPTH)
+    print(f"| Method | Documents | Precision at {DEPTH} |\n|---|---|---|")
+    for name, values in precisions.items():
+        print(f"| {name} | {len(values):,} | {fmean(values):.3f} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--data", type=Path, required=True, help="the collection's folder")
+    with TemporaryDirectory() as scratch:
+        asyncio.run(measure(parser.parse_args().data, Path(scratch)))
+
+
+if __name__ == "__main__":
+    main()

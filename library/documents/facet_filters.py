@@ -1,0 +1,29 @@
+"""The `types`, `journal` and `keyword` filters, applied in the search index to the values that the facets count."""
+
+from sqlalchemy import Connection
+
+from florilegium.library.documents.expressions import Expression, Run, Without, all_of, any_of
+from florilegium.library.documents.facet_codes import Facet, code_of, facet_mark, type_mark
+from florilegium.library.documents.index import Index
+from florilegium.model.facets import FacetFilter
+
+
+def filtered(expression: Expression, filter: FacetFilter) -> Expression:
+    """Keep the matches that have one of the types, and the keyword."""
+    parts = [expression]
+    if filter.types:
+        parts.append(any_of(Run((type_mark(kind),)) for kind in filter.types))
+    if filter.keyword:
+        parts.append(Run((facet_mark(code_of(Facet.KEYWORD, filter.keyword)),)))
+    return all_of(parts) if len(parts) > 1 else expression
+
+
+def in_one_journal(connection: Connection, index: Index, expression: Expression, name: str) -> Expression | None:
+    """Narrow the matches of a journal's words to the journal with exactly that name.
+
+    It is None if the library has no such journal, or if that would leave nothing out.
+    """
+    journal = Run((facet_mark(code_of(Facet.JOURNAL, name)),))
+    if all(index.counts(connection, [journal, Without(expression, journal)], at_most=1)):
+        return all_of([expression, journal])
+    return None
