@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
+from florilegium.model.errors import SourceStatus
 from florilegium.search.cursors import (
     MAX_LENGTH,
     Anchor,
@@ -123,7 +124,8 @@ class Cut:
 
 def _mark(reader: Reader, bits: int, depth: int, digest: int) -> Mark:
     if reader.window is None or not reader.records:
-        return replace(reader.mark, more=False) if reader.ended else reader.mark
+        answered = reader.ended or (reader.window is not None and reader.report.status is SourceStatus.OK)
+        return replace(reader.mark, more=not reader.ended) if answered else reader.mark
     count = len(reader.records)
     start, run = _first_unshown(bits), 0
     more = start < count or reader.has_unread

@@ -110,6 +110,18 @@ class Reader:
             self.readable = False
             self._report_warnings(self.window)
 
+    async def with_next_run(self) -> "Reader":
+        """A snapshot that also holds the records after the run that the gateway has sorted, if there are any."""
+        view, window = self.snapshot(answered=True), self.window
+        if window is not None and window.query.sorted_here and not (self.ended or self.failed):
+            ahead = Reader(SourcePlan(self.source, SourceReport(""), window.query), Mark(), Anchor(window.next))
+            ahead.spent, ahead.ended = self.spent, window.ended
+            if not window.ended:
+                await ahead.read(1)
+            view.records = self.records + window.records[len(self.records) :] + ahead.records
+            view.ended = ahead.ended
+        return view
+
     async def _fill(self, window: Window, wanted: int, enough: int | None, until: float) -> None:
         if window.query.sorted_here:
             await (window.cover(self.skip + self.mark.run) if self.mark.run else window.scan(self.skip, until))

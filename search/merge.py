@@ -75,7 +75,8 @@ class Works:
         places = {(each.record.source, each.record.source_id, each.rank) for each in earlier}
         before = {(each.record.source, each.record.source_id): each.record for each in earlier}
         again = {at: key for at, each in enumerate(self.records) if (key := (each.source, each.source_id)) in before}
-        in_place = {at for at, key in again.items() if (*key, self.ranks[at]) in places}
+        resorted = [reader.query and reader.query.sorted_here for reader in self.readers]  # ranks hold within a run
+        in_place = {at for at, key in again.items() if (*key, self.ranks[at]) in places or resorted[self.reader_of[at]]}
         self._note_changes(self.taken & ~bits_of(in_place))
         fetched = set(again.values())
         others = [record for key, record in before.items() if key not in fetched]

@@ -118,13 +118,24 @@ class _Run:
             cut = self._cut(self.readers)
             missing = cut.first - len(cut.chosen)
             readable = [reader for reader in self.readers if reader.readable]
-            if not readable or not (missing or (self._params.selected.has_next_page and not cut.next_is_known)):
+            in_doubt = self._params.selected.has_next_page and not cut.next_is_known
+            if in_doubt and not readable:
+                await self._look_past_runs(len(cut.chosen))
+            if not readable or not (missing or in_doubt):
                 return cut
             if len(cut.works.unshown) > cut.first:  # only the order is in doubt
                 readable = [reader for reader in readable if not reader.fixed_pages] or readable
             extra = min(max(missing, 10) * growth, _MOST_EXTRA)
             await concurrently([reader.read_more(extra) for reader in readable])
             growth *= 4
+
+    async def _look_past_runs(self, chosen: int) -> None:
+        """End the sources that the gateway sorts in runs, if all that is left of them are duplicates."""
+        if any(reader.query and reader.query.sorted_here and reader.has_unread for reader in self.readers):
+            views = await asyncio.gather(*(reader.with_next_run() for reader in self.readers))
+            if len(Works(views, self._walk.history).unshown) <= chosen:
+                for reader, view in zip(self.readers, views, strict=True):
+                    reader.ended = view.ended
 
     def _cut(self, readers: Sequence[Reader]) -> Cut:
         """Merge and rank the records that have been read, and take the first works."""

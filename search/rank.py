@@ -15,7 +15,7 @@ from florilegium.search.windows import year_key
 
 BLOCK = 10  # after so many works, each source's candidates are topped up
 _DISJUNCTIVE_CANDIDATES = 30
-_MAX_OVERTAKES = 200  # records of its source that may overtake a record; a cursor has to span them all
+_MAX_WAIT = 200  # later records of its source that may enter the ranking while a record waits
 _MAX_CURSOR_SPAN = 2000  # no cursor of ours points further past its anchor, unless one reply held more
 
 
@@ -52,9 +52,10 @@ def by_year(works: Works, sort: Sort) -> Iterator[RankedWork]:
         return year_key(year, sort), works.ranks[lead], works.reader_of[lead]
 
     ends = [end - 1 for reader, end in zip(works.readers, works.starts[1:], strict=True) if reader.readable]
+    depths = [reader.depth for reader in works.readers]
     horizon = min((key([end]) for end in ends), default=None)
     for in_turn, sort_key, work in sorted(
-        (not _overdue(works, work, works.taken), key(work), work) for work in works.unshown
+        (not _overdue(works, work, depths), key(work), work) for work in works.unshown
     ):
         if in_turn and horizon is not None and sort_key > horizon:
             return
@@ -105,10 +106,6 @@ def _pool(
     }
     if not scorer.statistics:
         scorer.calibrate(works.members(sorted(within)))
-    entered = taken & sum(
-        ((1 << min(depth, len(reader.records))) - 1) << base
-        for reader, base, depth in zip(works.readers, works.starts, depths, strict=False)
-    )
     weights = [reader.source.weight for reader in works.readers]
     ranked = []
     for work in works.unshown:
@@ -118,7 +115,7 @@ def _pool(
                 scores[seen] = scorer.score(
                     [(works.records[at], works.ranks[at], weights[works.reader_of[at]]) for at in seen]
                 )
-            ranked.append((not _overdue(works, seen, entered), -scores[seen], seen[0], work))
+            ranked.append((not _overdue(works, seen, depths), -scores[seen], seen[0], work))
     return [(-score, work) for _, score, _, work in sorted(ranked)]
 
 
@@ -134,7 +131,6 @@ def _fair_choice(works: Works, pool: Sequence[tuple[float, Work]], taken: int, s
     return next((n for n, (_, work) in enumerate(pool) if any(works.reader_of[at] in unrepresented for at in work)), 0)
 
 
-def _overdue(works: Works, work: Sequence[int], taken: int) -> bool:
-    return taken.bit_count() > _MAX_OVERTAKES and any(
-        (works.part(taken, works.reader_of[at]) >> works.index(at)).bit_count() > _MAX_OVERTAKES for at in work
-    )
+def _overdue(works: Works, work: Sequence[int], depths: Sequence[int]) -> bool:
+    """Whether a work has waited so long that it goes first, since a cursor has to span all that overtook it."""
+    return max(depths) > _MAX_WAIT and any(depths[works.reader_of[at]] - works.index(at) > _MAX_WAIT for at in work)

@@ -139,6 +139,14 @@ async def test_a_source_that_stays_down_does_not_keep_a_client_paging(over):
     assert numbers(await walk(gateway, after=after)) == list(range(10, 30))
 
 
+async def test_a_source_that_fails_after_an_empty_filtered_page_is_waited_for(over):
+    shelf = Shelf((paper(n, year=1950 + (n < 1100)) for n in range(1101)), can=lambda node: not isinstance(node, Years))
+    nodes = await walk(
+        over(a=shelf), [5], lambda n: setattr(shelf, "fault", DOWN if n == 1 else None), query="year:1950"
+    )
+    assert numbers(nodes) == [1100]
+
+
 async def test_unreadable_records_shift_nothing(over):
     shelf = Shelf((paper(n, doi=None, title=f"Worm {n}") for n in range(40)), max_page=6)
     shelf.unreadable = {"2", "3", "11", "38"}
@@ -191,6 +199,14 @@ async def test_a_walk_never_ends_on_an_empty_page(over, kind, names):
     first = await search(gateway, PAGE, query="year:2000", first=10)
     last = await search(gateway, PAGE, query="year:2000", first=10, after=first["pageInfo"]["endCursor"])
     assert (len(last["nodes"]), last["pageInfo"]["hasNextPage"]) == (10, False)
+
+
+@pytest.mark.parametrize("new", [0, 1])
+async def test_a_last_run_of_duplicates_makes_no_page(over, new):
+    works = list(map(paper, range(55)))
+    unsorted = Shelf([*works, *map(paper, range(55, 55 + new))], sorts=False, offsets=False, page=1)
+    page = await search(over(a=Shelf(works), b=unsorted), PAGE, sort="NEWEST", first=55)
+    assert (len(page["nodes"]), page["pageInfo"]["hasNextPage"]) == (55, bool(new))
 
 
 async def test_a_cursor_of_the_first_release_gets_a_clear_error(over):
