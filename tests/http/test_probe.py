@@ -42,6 +42,11 @@ async def failures(gateway, kind, source, text):
     return [each["message"] for each in (*response.get("errors", ()), *(each for each in reports if each["code"]))]
 
 
+def own_calls(stand_ins, kind):
+    """Without those to a second server, which has its own breaker and may be called after a search has failed."""
+    return [call for call in stand_ins.calls(kind) if not call.path.startswith("/index")]
+
+
 async def settled(gateway):
     await until(lambda: not gateway.network.tasks)
 
@@ -65,9 +70,9 @@ async def test_only_a_source_that_fails_for_everyone_is_paused(stand_ins, make_g
         for text in ("001002", "001003"):
             assert await failures(gateway, kind, fault, text)
         await settled(gateway)
-        sent = len(stand_ins.calls(kind))
+        sent = len(own_calls(stand_ins, kind))
         assert "another" in (await failures(gateway, kind, fault, "001004"))[0], fault
-        assert len(stand_ins.calls(kind)) == sent, fault
+        assert len(own_calls(stand_ins, kind)) == sent, fault
         assert gateway.sources.named(fault).health().state is HealthState.DOWN
 
 
