@@ -9,6 +9,7 @@ from pathlib import Path
 from sqlalchemy import Connection, column, select, table
 
 from florilegium.library.chants import ChantStore
+from florilegium.library.chants.samples import present as has_sample_chants
 from florilegium.library.copying import snapshot
 from florilegium.library.database import FILE_NAME, Database
 from florilegium.library.documents import DocumentStore
@@ -66,6 +67,10 @@ class Library:
                 await migrate(library.db)
                 if samples is not None and (use is Use.SERVE or found is None):
                     await library._set_samples(samples and not await library.db.read(samples_removed))
+                elif samples is False and await library.db.read(has_sample_chants):
+                    log.warning(
+                        "The library still holds invented samples. `florilegium library remove-samples` removes them."
+                    )
         except BaseException:
             await library.close()
             raise

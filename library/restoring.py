@@ -206,12 +206,12 @@ def _swap(staged: Path, live: Path) -> Path | None:
     live = live.resolve()
     with staged.open("r+b") as stream:
         os.fsync(stream.fileno())
-    kept = None
+    kept, log_applied = None, False
     with ExitStack() as held:
         if live.exists():
             if connection := held.enter_context(_exclusive(live)):
                 with suppress(sqlite3.DatabaseError):  # then the log is kept beside the file
-                    connection.execute("PRAGMA journal_mode = DELETE")
+                    log_applied = connection.execute("PRAGMA journal_mode = DELETE").fetchall() == [("delete",)]
             if sys.platform == "win32":
                 held.close()
             shutil.copymode(live, staged)
@@ -227,7 +227,10 @@ def _swap(staged: Path, live: Path) -> Path | None:
                 live.rename(aside)
         for ending in SIDE_FILES:  # SQLite would apply the old library's log to the restored file
             with suppress(FileNotFoundError):
-                os.rename(f"{live}{ending}", f"{aside}{ending}")
+                if log_applied:
+                    os.remove(f"{live}{ending}")
+                else:
+                    os.rename(f"{live}{ending}", f"{aside}{ending}")
         staged.replace(live)
         flush_folder(live.parent)
     return kept

@@ -166,3 +166,12 @@ async def test_a_batch_shows_as_failed_even_if_nothing_can_be_written(library, m
         assert await library.imports.newest(None, 1) == ([failed], 1)
     batch = await ended(library, await library.imports.resume(batch.key, {"feed"}))
     assert (batch.status, batch.added_count) == (ImportStatus.FINISHED, 9)
+
+
+async def test_postgres_reporting_a_full_disk_is_told_from_an_outage(tmp_path, postgres_url):
+    library = await Library.open(tmp_path, url=postgres_url)
+    full = "DO $$ BEGIN RAISE disk_full; END $$"
+    with pytest.raises(NoRoom, match="disk is full"):
+        await library.db.write(lambda connection: connection.exec_driver_sql(full))
+    assert library.db.space.trouble() == DISK_FULL
+    await library.close()

@@ -117,6 +117,7 @@ def test_a_log_left_by_a_crash_does_not_undo_a_restore(run, state):
     exported = run("export", "--data", "crashed").out
     assert "first invented" in exported and "second invented" not in exported
     if state == "crashed":
+        assert [each.name for each in Path("crashed").glob("replaced*")] == ["replaced-1.sqlite3"]
         run("library", "restore", "crashed/replaced-1.sqlite3", "--yes", "--data", "crashed")
         assert "second invented" in run("export", "--data", "crashed").out
 
@@ -155,7 +156,7 @@ def test_a_wrong_file_is_refused_and_nothing_changes(run):
 
 
 @pytest.mark.parametrize("samples", [True, False])
-def test_no_command_switches_the_samples_of_an_existing_library(run, configure, samples):
+def test_no_command_switches_the_samples_of_an_existing_library(run, configure, samples, caplog):
     configure(library={"samples": samples})
     assert ("invented sample" in run("search", "cancer").out) == samples
     live = Path("library", FILE_NAME)
@@ -166,4 +167,5 @@ def test_no_command_switches_the_samples_of_an_existing_library(run, configure, 
         assert live.read_bytes() == before, command
     Path("chants.csv").write_text(CHANTS)
     assert run("import", ris("first")).code == run("load", "chants", "chants.csv").code == 0
+    assert ("remove-samples" in caplog.text) == samples
     assert ("invented sample" in run("search", "cancer").out) == samples

@@ -47,7 +47,7 @@ def upgrade() -> None:
     connection, aliases = op.get_bind(), defaultdict(list)
     for kind, alias, key in connection.exec_driver_sql("SELECT kind, alias, key FROM chant_aliases").all():
         aliases[kind, key].append(alias)
-    rows = []
+    rows: list[dict[str, object]] = []
     for kind, key, data in connection.exec_driver_sql("SELECT kind, key, data FROM chant_resources").all():
         if not (values := json.loads(data)).get("sample"):
             entry = json.dumps({"kind": kind, "key": key, "values": values, "aliases": aliases[kind, key]})
