@@ -69,7 +69,7 @@ class Library:
                     await library._set_samples(samples and not await library.db.read(samples_removed))
                 elif samples is False and await library.db.read(has_sample_chants):
                     log.warning(
-                        "The library still holds invented samples. `florilegium library remove-samples` removes them."
+                        "The library holds invented samples. `florilegium library remove-samples` removes them."
                     )
         except BaseException:
             await library.close()

@@ -1,5 +1,6 @@
 """Parsing and size checks of a GraphQL request that arrives over HTTP."""
 
+import asyncio
 from codecs import BOM_UTF8
 from collections.abc import Mapping
 from functools import lru_cache
@@ -15,7 +16,7 @@ from florilegium.model.limits import Limits, exceeded
 from florilegium.server.execution.cost import CHARACTERS_PER_TOKEN, count_values
 from florilegium.server.execution.engine import Request
 from florilegium.server.execution.errors import RequestError, bad_request
-from florilegium.server.transport.uploads import body_limit, body_too_large, upload_too_large
+from florilegium.server.transport.uploads import body_limit, body_too_large, parse_upload, upload_too_large
 
 GRAPHQL_JSON = "application/graphql-response+json"
 PLAIN_JSON = "application/json"
@@ -87,7 +88,7 @@ async def read_parameters(
         if body is None:
             raise upload_too_large(limits) if may_import else body_too_large(limits)
         large = len(body) > max_bytes
-        parameters = _upload_parameters(body, limits) if large else _json(body, "The body")
+        parameters = await asyncio.to_thread(parse_upload, body, limits) if large else _json(body, "The body")
     elif scope["method"] == "GET":
         if len(scope["query_string"]) > max_bytes:
             raise RequestError.from_error(exceeded("body_bytes", max_bytes, "The query string is too long"), 414)
@@ -126,17 +127,6 @@ async def _body(headers: Mapping[str, str], receive: Receive, max_bytes: int) ->
                 del body[: len(BOM_UTF8)]
             return body
     return None
-
-
-def _upload_parameters(body: bytearray, limits: Limits) -> Any:
-    """Parse a body that is over `limits.body_bytes`, of which only the variables may be that large."""
-    try:
-        parts = msgspec.json.decode(body, type=dict[str, msgspec.Raw])
-        if sum(len(part) for name, part in parts.items() if name != "variables") <= limits.body_bytes:
-            return {name: msgspec.json.decode(part) for name, part in parts.items()}
-    except (ValueError, RecursionError, msgspec.DecodeError):
-        pass
-    raise body_too_large(limits)
 
 
 def _json(data: bytearray | str, what: str) -> Any:

@@ -15,7 +15,9 @@ from florilegium.library.library import Library
 from florilegium.library.space import DISK_FULL, NoRoom
 from florilegium.model.errors import BadInput
 from florilegium.model.imports import ImportRequest, ImportStatus
+from florilegium.model.limits import Limits
 from florilegium.model.sources import Sources
+from florilegium.server.transport.uploads import parse_upload
 from support.importing import Feed, ended, states
 
 UPLOAD = "mutation($file: ImportFileInput!) { importFile(input: $file) { id status fileName fileFormat } }"
@@ -42,6 +44,7 @@ def chunks_kept(library):
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
     monkeypatch.setattr(uploads, "_CHUNK", 1001)
+    monkeypatch.setattr("florilegium.server.transport.uploads._PIECE", 101)
     monkeypatch.setattr(files, "PAGE", 8)
 
 
@@ -73,6 +76,13 @@ async def test_only_an_upload_with_the_scope_may_have_a_large_body(make_client):
     assert (last["status"], last["importedCount"]) == ("FINISHED", 20)
     assert "1252" in last["message"]  # the reader's warning that it guessed
     assert await chunks_kept(gateway.library) == 0
+
+
+def test_a_body_parsed_in_pieces_is_the_same():
+    for shift in range(40):
+        body = request("A" * shift + 'Abcdefghijklm\n\\"ü\U0001f600/' * 30 + encoded(ris(1)))
+        for ascii in (True, False):
+            assert parse_upload(bytearray(json.dumps(body, ensure_ascii=ascii).encode()), Limits()) == body
 
 
 async def test_bad_uploads_get_a_cause_and_no_batch(make_gateway):
