@@ -3,7 +3,7 @@
 import random
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, cycle, islice
+from itertools import accumulate, count, cycle, islice
 
 from msgspec.structs import replace
 
@@ -25,8 +25,8 @@ class Zipf:
             for rank in range(size)
         ]
 
-    def text(self, count: int) -> str:
-        return " ".join(self._rng.choices(self.words, cum_weights=self._weights, k=count))
+    def text(self, length: int) -> str:
+        return " ".join(self._rng.choices(self.words, cum_weights=self._weights, k=length))
 
 
 class Papers:
@@ -106,10 +106,31 @@ def _copies(papers: Papers) -> Iterator[Record]:
         yield replace(paper, source_id=str(number), doi=f"10.5555/copy.{number}", pmid=None)
 
 
+def _one_doi(papers: Papers) -> Iterator[Record]:
+    return (replace(paper, doi="10.5555/supplement", pmid=None) for paper in papers)
+
+
+def _one_title(papers: Papers) -> Iterator[Record]:
+    return (replace(paper, title="Protein folding in the nematode, an overview") for paper in papers)
+
+
+def _one_key_and_doi(papers: Papers) -> Iterator[Record]:
+    return (replace(paper, source_id="Doe2020") for paper in _one_doi(papers))
+
+
+def _one_work(papers: Papers) -> Iterator[Record]:
+    paper = replace(next(iter(papers)), doi="10.5555/one")
+    return (replace(paper, source_id=str(number)) for number in count())
+
+
 SHAPES: dict[str, Callable[[Papers], Iterator[Record]]] = {
     "No DOIs or PMIDs": _without_identifiers,
     "Titles from 30 words, 10 authors": _small_vocabulary,
     "One volume of one journal": _one_volume,
     "Numbered titles, one author, no DOIs": _numbered,
     "1,000 papers, again and again under new DOIs": _copies,
+    "Different papers with one DOI": _one_doi,
+    "Different papers with one title": _one_title,
+    "Different papers with one id and one DOI": _one_key_and_doi,
+    "Copies of one paper": _one_work,
 }

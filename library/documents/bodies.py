@@ -1,7 +1,7 @@
 """Encoding and decoding stored records, and removing the files and e-mail addresses that a caller may not see."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ import msgspec
 from msgspec.structs import replace
 from sqlalchemy import ColumnElement, Connection, func, select
 
+from florilegium.library.bulk import among
 from florilegium.library.documents.tables import records, records_with_files
+from florilegium.model.matching.screening import Sketch, sketch
 from florilegium.model.matching.versions import given_id
 from florilegium.model.records import Record
 from florilegium.model.sources import LIBRARY
@@ -79,6 +81,23 @@ def load_records(connection: Connection, which: ColumnElement[bool], *, files: b
     body = func.coalesce(records_with_files.c.body, records.c.body) if files else records.c.body
     rows = connection.execute(query.add_columns(body)).all()
     return [StoredRecord(key, source, work, group, decode(data)) for key, source, work, group, data in rows]
+
+
+class _Name(msgspec.Struct, gc=False):
+    name: str
+
+
+class _TitleAndAuthors(msgspec.Struct, gc=False):
+    title: str | None = None
+    authors: tuple[_Name, ...] = ()
+
+
+def load_sketches(connection: Connection, keys: Collection[int]) -> dict[int, Sketch]:
+    """Sketch stored records, without decoding the rest of them."""
+    decoder = msgspec.json.Decoder(_TitleAndAuthors)
+    query = select(records.c.id, records.c.body).where(among(connection, records.c.id, sorted(keys)))
+    found = ((key, decoder.decode(body)) for key, body in connection.execute(query).all())
+    return {key: sketch(each.title, [author.name for author in each.authors]) for key, each in found}
 
 
 def all_records(connection: Connection, *, files: bool = False) -> Iterator[list[StoredRecord]]:

@@ -64,7 +64,7 @@ class Regrouping:
         }
         removed = {key: hashes_of(member.current) for key, member in former.items()}
         self._blocks = Blocks(connection, dict(self._keyed), removed)
-        self._near = self._blocks.neighbours(self._keyed.values())
+        self._near = self._blocks.neighbours(self._keyed)
         self._comparisons = Comparisons()
         self._members: dict[int, Member] = {}  # as they are after the write; a stored work is here whole or not at all
         self._works: dict[int, dict[int, Member]] = defaultdict(dict)  # as they are stored
@@ -80,8 +80,7 @@ class Regrouping:
         """
         alone = []
         for key, member in self._fresh.items():
-            isolated = self._blocks.are_isolated(self._keyed[key].hashes)
-            if isolated and member.work is None and member.decided_group is None:
+            if key not in self._blocks.accompanied and member.work is None and member.decided_group is None:
                 alone.append([member])
             else:
                 self._members[key] = member
@@ -111,7 +110,7 @@ class Regrouping:
         while start:
             unseen = {key: self._members[key].current for key in moved if key not in self._keyed}
             self._keyed |= {key: Keyed(record, hashes_of(record)) for key, record in unseen.items()}
-            widened |= self._widen(self._blocks.neighbours([self._keyed[key] for key in unseen]))
+            widened |= self._widen(self._blocks.neighbours({key: self._keyed[key] for key in unseen}))
             if not widened and not any(self._has_oversized_key(record) for record in unseen.values()):
                 break
             held = list(self._members.values())

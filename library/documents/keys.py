@@ -1,7 +1,7 @@
 """The stored blocking keys, which lead from a record to its possible duplicates."""
 
-from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from hashlib import blake2b
 from typing import NamedTuple
 
@@ -11,9 +11,10 @@ from sqlalchemy import Connection, Table, delete, text
 from florilegium.library.bulk import delete_among, delete_pairs, insert_rows
 from florilegium.library.database import is_postgres
 from florilegium.library.documents import tables
-from florilegium.library.documents.bodies import all_records
+from florilegium.library.documents.bodies import all_records, load_sketches
 from florilegium.model import matching
 from florilegium.model.matching.keys import MAX_FULL_BLOCK, MAX_PARTIAL_BLOCK, PARTIAL_KEY_PREFIXES, finer_keys
+from florilegium.model.matching.screening import Sketch, may_match, sketch
 from florilegium.model.records import Record
 
 # The two lowest bits of a stored hash. Its block is the hash without the first.
@@ -88,8 +89,10 @@ class Blocks:
         self._gained = Counter(each for keyed in added.values() for each in keyed.hashes)
         self._lost = Counter(each for own in removed.values() for each in own)
         self._holders: dict[int, Holders] = {}
-        self._live: set[int] = set()  # as hashes, both of each block
-        self._crowded: set[int] = set()  # likewise
+        self._crowded: set[int] = set()  # as hashes, both of each block
+        self._sketches: dict[int, Sketch] = {}  # by record
+        self._finer: dict[tuple[int, int], list[int]] = {}  # by record and hash
+        self.accompanied: set[int] = set()  # the records given to `neighbours` that have any, stored or added
         delete_pairs(connection, tables.blocking_keys, [(each, key) for key, own in removed.items() for each in own])
         delete_among(connection, tables.finer_keys.c.record_id, removed)
 
@@ -106,24 +109,62 @@ class Blocks:
                 found.update(*holders)
         return found
 
-    def neighbours(self, given: Collection[Keyed]) -> set[int]:
-        """Find the stored records that these records must be compared with."""
-        blocks = {each & ~_PASSIVE for keyed in given for each in keyed.hashes}
-        self._look_up(blocks)
+    def neighbours(self, given: Mapping[int, Keyed]) -> set[int]:
+        """Find the stored records that these records must be compared with. The added ones must come first."""
+        sharing = defaultdict(list)
+        for key, keyed in given.items():
+            for each in keyed.hashes:
+                sharing[each & ~_PASSIVE].append(key)
+        self._look_up(sharing)
         found: set[int] = set()
-        for block in blocks:
+        screened, live_and_crowded = [], set[int]()
+        for block, keys in sharing.items():
             holders, size = self._holders[block], self._size(block, self._gained)
             if size < 2 or (block & _PARTIAL and size > MAX_PARTIAL_BLOCK):
                 continue
-            if size > MAX_FULL_BLOCK:
-                self._crowded.update((block, block | _PASSIVE))
-            if holders.active or block in self._gained:
-                self._live.update((block, block | _PASSIVE))
+            crowded = (block, block | _PASSIVE) if size > MAX_FULL_BLOCK else ()
+            self._crowded.update(crowded)
+            if not holders.active and block not in self._gained:
+                continue
+            if block & _PARTIAL:
+                screened.append((keys, holders))
+            else:
                 found.update(*holders)
-        live_and_crowded = self._live & self._crowded
-        finer = {each for keyed in given for each in _finer_blocks(keyed, live_and_crowded)}
+                self.accompanied.update(keys)
+                live_and_crowded.update(crowded)
+        found |= self._screen(given, screened)
+        finer = {each for key, keyed in given.items() for each in self._finer_blocks(key, keyed, live_and_crowded)}
         for holders in holders_of(self._connection, tables.finer_keys, finer).values():
             found.update(holders.active)
+        return found
+
+    def _screen(self, given: Mapping[int, Keyed], blocks: Sequence[tuple[list[int], Holders]]) -> set[int]:
+        """Of the stored records in the blocks of partial keys, find those that may match a given record."""
+        sketches, pairs = self._sketches, []
+        for keys, (active, passive) in blocks:
+            for key in keys:
+                record = given[key].record
+                if key not in sketches:
+                    sketches[key] = sketch(record.title, [person.name for person in record.authors])
+                pairs.append((key, [*keys, *active] if record.doi else [*keys, *active, *passive]))
+        if wanted := {other for _, others in pairs for other in others}.difference(sketches):
+            sketches |= load_sketches(self._connection, wanted)
+        found = set()
+        for key, others in pairs:
+            for other in others:
+                if other != key and other in sketches and may_match(sketches[key], sketches[other]):
+                    self.accompanied.add(key)
+                    found.add(other)
+        return found.difference(given)
+
+    def _finer_blocks(self, key: int, keyed: Keyed, crowded: set[int]) -> list[int]:
+        found = []
+        for at, each in enumerate(keyed.hashes if crowded else ()):
+            if each in crowded:
+                if (key, each) not in self._finer:
+                    text = matching.blocking_keys(keyed.record)[at]
+                    self._finer[key, each] = list(map(block_of, finer_keys(text, keyed.record)))
+                found += self._finer[key, each]
         return found
 
     def is_oversized(self, key: str) -> bool:
@@ -132,20 +173,16 @@ class Blocks:
     def was_oversized(self, key: str) -> bool:
         return self._size(block_of(key), self._lost) > MAX_PARTIAL_BLOCK
 
-    def are_isolated(self, hashes: Collection[int]) -> bool:
-        """Whether a record that was given to `neighbours` has none, stored or new."""
-        return self._live.isdisjoint(hashes)
-
     def store(self) -> None:
         """Store the keys of the added records, which must have been given to `neighbours`."""
         added = self._added.items()
         rows = [(each, key) for key, keyed in added for each in keyed.hashes]
         insert_rows(self._connection, tables.blocking_keys, sorted(rows))
-        rows = [(each, key) for key, keyed in added for each in _finer_blocks(keyed, self._crowded)]
+        rows = [(each, key) for key, keyed in added for each in self._finer_blocks(key, keyed, self._crowded)]
         insert_rows(self._connection, tables.finer_keys, sorted(rows))
 
-    def _look_up(self, blocks: set[int]) -> None:
-        new = blocks.difference(self._holders)
+    def _look_up(self, blocks: Iterable[int]) -> None:
+        new = set(blocks).difference(self._holders)
         self._holders |= dict.fromkeys(new, _NO_HOLDERS)
         self._holders |= holders_of(self._connection, tables.blocking_keys, new)
 
@@ -161,12 +198,5 @@ def rebuild_keys(connection: Connection) -> None:
     for rows in all_records(connection):
         added = {row.key: Keyed(row.record, hashes_of(row.record)) for row in rows}
         blocks = Blocks(connection, added, {})
-        blocks.neighbours(added.values())
+        blocks.neighbours(added)
         blocks.store()
-
-
-def _finer_blocks(keyed: Keyed, crowded: set[int]) -> Iterable[int]:
-    if crowded.isdisjoint(keyed.hashes):
-        return ()
-    keys = zip(matching.blocking_keys(keyed.record), keyed.hashes, strict=True)
-    return {block_of(finer) for key, each in keys if each in crowded for finer in finer_keys(key, keyed.record)}

@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from florilegium.model.matching.keys import (
+    IDENTIFIER_KEY_PREFIXES,
     MAX_FULL_BLOCK,
     MAX_PARTIAL_BLOCK,
     PARTIAL_KEY_PREFIXES,
@@ -14,6 +16,7 @@ from florilegium.model.matching.keys import (
 )
 from florilegium.model.matching.profile import Profile
 from florilegium.model.matching.rules import Strength, Verdict, compare
+from florilegium.model.matching.screening import Sketch, authors_may_agree, may_match, sketch
 from florilegium.model.matching.versions import current_records
 from florilegium.model.records import Record
 
@@ -36,6 +39,7 @@ class Comparisons:
     def __init__(self) -> None:
         self._profiles: dict[int, Profile] = {}  # each keeps its record alive, so that its `id()` is not reused
         self._keys: dict[int, list[str]] = {}
+        self._sketches: dict[int, Sketch] = {}
         self._verdicts: dict[tuple[int, int], Verdict] = {}
 
     def profile(self, record: Record) -> Profile:
@@ -46,6 +50,12 @@ class Comparisons:
     def keys(self, record: Record) -> list[str]:
         if (found := self._keys.get(id(record))) is None:
             found = self._keys[id(record)] = own_keys(self.profile(record).record)
+        return found
+
+    def sketch(self, record: Record) -> Sketch:
+        if (found := self._sketches.get(id(record))) is None:
+            authors = self.profile(record).record.authors
+            found = self._sketches[id(record)] = sketch(record.title, [person.name for person in authors])
         return found
 
     def verdict(self, a: Record, b: Record) -> Verdict:
@@ -196,19 +206,34 @@ class _Clustering:
     def _candidates(self, blocks: Iterable[_Block]) -> dict[int, set[int]]:
         """For each record, find those that it is compared with. In a crowded block these are only its neighbours."""
         candidates: dict[int, set[int]] = defaultdict(set)
+        originals, sketch_of = self._originals, self._comparisons.sketch
+        pairs: Iterable[tuple[int, int]]
         for key, block in blocks:
-            if len(block) <= MAX_FULL_BLOCK:
+            if key.startswith(PARTIAL_KEY_PREFIXES):
+                pairs, passes = combinations(block, 2), may_match
+            elif len(block) > MAX_FULL_BLOCK:
+                pairs = self._neighbours(key, block)
+                passes = may_match if key.startswith(IDENTIFIER_KEY_PREFIXES) else authors_may_agree
+            else:
                 for at in block:
                     candidates[at].update(block)
                 continue
-            parts = defaultdict(list)
-            for at in sorted(block, key=self._sort_key):
-                for finer in (key, *finer_keys(key, self._originals[at])):
-                    parts[finer].append(at)
-            for part in parts.values():
-                for place, at in enumerate(part):
-                    candidates[at].update(part[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 1])
+            for a, b in pairs:
+                if passes(sketch_of(originals[a]), sketch_of(originals[b])):
+                    candidates[a].add(b)
+                    candidates[b].add(a)
         return candidates
+
+    def _neighbours(self, key: str, block: list[int]) -> Iterator[tuple[int, int]]:
+        """Pair each record of a crowded block with the next few, in the whole block and under each finer key."""
+        described = [(finer_keys(key, self._originals[at]), self._originals[at].source_id, at) for at in block]
+        parts = defaultdict(list)
+        for keys, _, at in sorted(described):
+            for each in (key, *keys):
+                parts[each].append(at)
+        for part in parts.values():
+            for distance in range(1, min(len(part), _NEIGHBOURS + 1)):
+                yield from zip(part, part[distance:], strict=False)
 
     def _find_matches(self, blocks: Iterable[_Block], start: Iterable[int]) -> tuple[set[int], list[tuple[int, int]]]:
         """Follow matches outwards from some records. Return all the records reached, and the pairs that match."""

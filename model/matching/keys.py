@@ -10,6 +10,7 @@ _AFFIX_LENGTH = 16  # letters of a title that are selective beside an author
 _SELECTIVE_LENGTH = 25  # letters that are selective alone
 _OPENING_LENGTH = 56
 
+IDENTIFIER_KEY_PREFIXES = ("doi:", "pmid:", "pmcid:")
 # A partial key is made of part of a description. It is ignored if more than MAX_PARTIAL_BLOCK records share it, as
 # those of a numbered series do. Exact copies are still compared, under a key that holds the whole title.
 PARTIAL_KEY_PREFIXES = ("place:", "opening:", "start:", "end:")
