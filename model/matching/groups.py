@@ -219,7 +219,8 @@ class _Clustering:
                     candidates[at].update(block)
                 continue
             for a, b in pairs:
-                if passes(sketch_of(originals[a]), sketch_of(originals[b])):
+                x, y = originals[a], originals[b]
+                if not (x.doi and y.doi and x.doi != y.doi) and passes(sketch_of(x), sketch_of(y)):
                     candidates[a].add(b)
                     candidates[b].add(a)
         return candidates

@@ -1,4 +1,4 @@
-"""A quick test of whether two records that share a weak key are worth comparing, at a hundredth of the cost."""
+"""A quick test of whether two records that share a weak key are worth comparing in full."""
 
 import re
 from collections.abc import Iterable
@@ -29,9 +29,10 @@ def sketch(title: str | None, authors: Iterable[str]) -> Sketch:
 
 
 def authors_may_agree(a: Sketch, b: Sketch) -> bool:
-    return not (a.authors and b.authors and a.authors.isdisjoint(b.authors))
+    """Whether a third of the words of the shorter list of names are in the other."""
+    return 3 * len(a.authors & b.authors) >= min(len(a.authors), len(b.authors))
 
 
 def may_match(a: Sketch, b: Sketch) -> bool:
-    """Whether the records have a name or a quarter of the shorter title in common, or one lacks names or a title."""
+    """Whether the records share authors or a quarter of the shorter title, or one lacks authors or a title."""
     return authors_may_agree(a, b) or 4 * len(a.title & b.title) >= min(len(a.title), len(b.title))

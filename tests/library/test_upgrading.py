@@ -1,12 +1,22 @@
 import asyncio
 import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
+import msgspec
+from msgspec.structs import replace
+
+from florilegium.formats import read_records
 from florilegium.library.library import Library
-from florilegium.model.documents import SearchRequest
+from florilegium.model.documents import SearchRequest, WantedParts
 from florilegium.model.facets import FacetFilter, FacetValue
-from florilegium.model.query.tree import Everything, Phrase
-from florilegium.model.records import WorkType
-from support.library import found, paper, search, store
+from florilegium.model.imports import ImportBatch, ImportStatus
+from florilegium.model.query.tree import Everything, Phrase, Term
+from florilegium.model.records import Record, WorkType
+from support.importing import Feed, ended
+from support.library import found, import_records, paper, search, store
 
 # The records are invented.
 NBIB = """PMID- 99000001
@@ -35,5 +45,58 @@ async def test_a_released_library_gains_retractions_author_keys_and_facets(relea
         assert (await library.documents.facets(articles)).years == [FacetValue(2020, 1)]
         await store(library, paper("y", work.title, authors=["O'Connor RE"], year=2020))
         assert len(await found(library)) == 1
+    finally:
+        await library.close()
+
+
+FILES = {
+    "first.ris": "TY  - JOUR\nID  - 1\nTI  - Tides and the sleep of invented crabs\nDO  - 10.5555/1\nER  - \n",
+    "second.ris": "TY  - JOUR\nID  - 1\nTI  - Splints for invented swans\nAB  - Of willow.\nER  - \n",
+}
+
+
+def unmarked(work):
+    return replace(work, version=None, originals=tuple(replace(each, version=None) for each in work.originals))
+
+
+async def test_a_released_library_opens_whole_and_its_batches_can_be_deleted(released_tree, library_settings, tmp_path):
+    for name, text in FILES.items():
+        (tmp_path / name).write_text(text)
+    script, settings = Path(__file__).with_name("released_writer.py"), json.dumps(library_settings, default=str)
+    command = [sys.executable, "-P", script, settings, *(tmp_path / name for name in FILES)]
+    environment = os.environ | {"PYTHONPATH": str(released_tree.parent)}
+    printed = await asyncio.to_thread(subprocess.check_output, command, env=environment, timeout=120)
+    works, batches = msgspec.json.decode(printed, type=tuple[list[Record], list[ImportBatch]])
+    unfinished, draft, second, first = batches
+    *samples, tides, swans, gulls = works
+    assert (unfinished.status, unfinished.changed_count, len(samples)) == (ImportStatus.QUEUED, 1, 18)
+    assert tides.importer.files[0].data and "~" in swans.source_id
+
+    library, wants = await Library.open(**library_settings, samples=None), WantedParts(files=True)
+    try:
+        assert list(map(unmarked, await search(library, wants=wants))) == works
+        assert (await library.imports.newest(None, 100))[0] == batches
+        for work in works:
+            names = [work.source_id, *(each.source_id for each in work.records if each.source == "library")]
+            assert [unmarked(await library.documents.get(name, wants)) for name in names] == [work] * len(names)
+        brought = await library.imports.of_documents(await search(library))
+        assert brought == [[]] * 18 + [[unfinished, draft, first], [second], [unfinished]]
+
+        with read_records(tmp_path / "second.ris") as reading:
+            [record] = reading
+        later = await import_records(library, [record, replace(record, abstract="Of hazel.")])
+        assert (later.key, later.unchanged_count, later.changed_count) == (5, 1, 1)
+        assert [work.id for work in await search(library, Term("hazel"))] == [swans.id]
+        await library.start(Feed(pages=2).sources)
+        assert (await ended(library, unfinished)).imported_count == 5
+
+        for batch in (later, first, unfinished):
+            await library.imports.delete(batch.key)
+        left = [(work.title, work.abstract, len(work.records)) for work in (await search(library))[18:]]
+        assert left == [(swans.title, "Of willow.", 1), (tides.title, "Final.", 1)]
+        assert await library.documents.get(gulls.source_id, wants) is None
+        for batch in (second, draft):
+            await library.imports.delete(batch.key)
+        assert list(map(unmarked, await search(library))) == samples
     finally:
         await library.close()
