@@ -1,4 +1,4 @@
-"""The library's papers: how fast they are imported, and how fast pages, facets and related works come.
+"""The library's papers: how fast they are imported and deleted, and how fast a first page comes out.
 
     python -m florilegium.benchmarks.library [--chants DIR] [--records 200000] [--url POSTGRESQL] [--data DIR]
 
@@ -30,6 +30,7 @@ from florilegium.benchmarks.papers import SHAPES, Papers
 from florilegium.formats import write_records
 from florilegium.library.database import FILE_NAME
 from florilegium.model.citations import CitationFormat
+from florilegium.model.ids import encode_id
 from florilegium.model.records import Record
 from florilegium.model.text import stem
 from florilegium.server.config import parse_config
@@ -64,7 +65,7 @@ FORMATS = {
 
 
 class Cost(NamedTuple):
-    """The time and peak memory of one import."""
+    """The time and peak memory of one command."""
 
     seconds: float
     cpu: float
@@ -90,11 +91,11 @@ def _memory(process: psutil.Process) -> int:
     return int(process.memory_full_info().pss if sys.platform == "linux" else process.memory_info().rss)
 
 
-def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
-    """Run `florilegium import`, and measure it from its start to its end."""
-    config = file.with_name("config.toml")
+def run_command(arguments: Sequence[str], scratch: Path, data: Path, url: str | None = None) -> Cost:
+    """Run a command of `florilegium`, and measure it from its start to its end."""
+    config = scratch / "config.toml"
     config.write_text(f"[library]\nurl = {json.dumps(url)}\n" if url else "")
-    command = [sys.executable, "-P", "-m", "florilegium", "import", str(file), f"--data={data}", f"--config={config}"]
+    command = [sys.executable, "-P", "-m", "florilegium", *arguments, f"--data={data}", f"--config={config}"]
     before, started, peak = os.times(), time.perf_counter(), 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as running:
         watched = psutil.Process(running.pid)
@@ -104,7 +105,7 @@ def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
                 running.wait(0.25)
     seconds, after = time.perf_counter() - started, os.times()
     if running.returncode:
-        raise SystemExit(f"The import ended with code {running.returncode}.")
+        raise SystemExit(f"The command ended with code {running.returncode}.")
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
     return Cost(seconds, cpu, peak / 1e6)
 
@@ -112,26 +113,32 @@ def run_import(file: Path, data: Path, url: str | None = None) -> Cost:
 def time_imports(scratch: Path, data: Path, url: str | None, total: int, every_shape: bool) -> None:
     """Time each kind of import. The usual papers stay in `data` or `url`; the rest go into scratch libraries."""
     file, tenth = scratch / "papers", total // 10
+    deletion = ["library", "delete-import", encode_id("ImportBatch", "library", "1")]
 
-    def report(name: str, count: int, cost: Cost, smaller: Cost | None = None) -> None:
+    def run_import(data: Path, url: str | None = None) -> Cost:
+        return run_command(["import", str(file)], scratch, data, url)
+
+    def report(name: str, count: int, cost: Cost, smaller: Cost | None = None, deleting: Cost | None = None) -> None:
         growth = f"{cost.seconds / smaller.seconds:.1f}" if smaller else ""
         rates = f"{count / cost.seconds:,.0f} | {cost.cpu / count * 1000:.2f}"
-        print(f"| {name} | {count:,} | {rates} | {cost.megabytes:.0f} | {growth} |", flush=True)
+        share = f"{deleting.seconds / cost.seconds:.2f}" if deleting else ""
+        print(f"| {name} | {count:,} | {rates} | {cost.megabytes:.0f} | {growth} | {share} |", flush=True)
 
     def import_separately(
         name: str, records: Iterable[Record], count: int, format: str, smaller: Cost | None = None
     ) -> Cost:
         write(file, records, count, format)
-        report(name, count, cost := run_import(file, scratch / "apart"), smaller)
+        cost = run_import(scratch / "apart")
+        report(name, count, cost, smaller, run_command(deletion, scratch, scratch / "apart"))
         shutil.rmtree(scratch / "apart")
         return cost
 
-    print("| File | Records | A second | CPU for each, ms | Peak memory, MB | Time against a tenth |")
-    print("|---|---|---|---|---|---|")
+    print("| File | Records | A second | CPU for each, ms | Peak memory, MB | Time against a tenth | Time to delete |")
+    print("|---|---|---|---|---|---|---|")
     small = import_separately("RIS", Papers(), tenth, "RIS")
     write(file, Papers(), total, "RIS")
-    report("RIS", total, run_import(file, data, url), None if url else small)
-    report("The same again", total, run_import(file, data, url))
+    report("RIS", total, run_import(data, url), None if url else small)
+    report("The same again", total, run_import(data, url))
     for format in list(FORMATS)[1:]:
         import_separately(format, Papers(), tenth, format)
     for name, shape in SHAPES.items():

@@ -12,7 +12,6 @@ from florilegium.formats import read_records
 from florilegium.library.library import Library
 from florilegium.model.documents import SearchRequest, WantedParts
 from florilegium.model.facets import FacetFilter, FacetValue
-from florilegium.model.imports import ImportBatch, ImportStatus
 from florilegium.model.query.tree import Everything, Phrase, Term
 from florilegium.model.records import Record, WorkType
 from support.importing import Feed, ended
@@ -66,16 +65,17 @@ async def test_a_released_library_opens_whole_and_its_batches_can_be_deleted(rel
     command = [sys.executable, "-P", script, settings, *(tmp_path / name for name in FILES)]
     environment = os.environ | {"PYTHONPATH": str(released_tree.parent)}
     printed = await asyncio.to_thread(subprocess.check_output, command, env=environment, timeout=120)
-    works, batches = msgspec.json.decode(printed, type=tuple[list[Record], list[ImportBatch]])
-    unfinished, draft, second, first = batches
+    works, batches = msgspec.json.decode(printed, type=tuple[list[Record], list[dict]])
     *samples, tides, swans, gulls = works
-    assert (unfinished.status, unfinished.changed_count, len(samples)) == (ImportStatus.QUEUED, 1, 18)
+    assert (batches[0]["status"], batches[0]["changed_count"], len(samples)) == ("QUEUED", 1, 18)
     assert tides.importer.files[0].data and "~" in swans.source_id
 
     library, wants = await Library.open(**library_settings, samples=None), WantedParts(files=True)
     try:
         assert list(map(unmarked, await search(library, wants=wants))) == works
-        assert (await library.imports.newest(None, 100))[0] == batches
+        unfinished, draft, second, first = upgraded = (await library.imports.newest(None, 100))[0]
+        for now, then in zip(json.loads(msgspec.json.encode(upgraded)), batches, strict=True):
+            assert now.items() >= then.items()
         for work in works:
             names = [work.source_id, *(each.source_id for each in work.records if each.source == "library")]
             assert [unmarked(await library.documents.get(name, wants)) for name in names] == [work] * len(names)
