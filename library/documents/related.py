@@ -23,7 +23,7 @@ _TERMS = 40  # of those, the ones that are searched for
 _LONGEST_HEADING = 8  # words
 # These two bound the time in a library of any size.
 _COMMON = 4_000  # a term in this many works is not searched for
-_SCORED = 25_000  # works that are scored, summed over the terms
+_SCORED = 12_000  # works that are scored, summed over the terms
 _COPIES = 10  # further results that are read, since some may be the work itself
 
 

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from florilegium.library.documents import facet_rows
+from florilegium.library.documents import facet_counting, facet_rows
 from florilegium.model.records import WorkType
 from support.gateway import ask
 from support.library import import_records, paper, store
@@ -72,7 +72,26 @@ async def test_the_counts_are_those_of_the_records_on_any_page(gateway):
     assert counts(await search(gateway, FACETS, query="nothing"), "years") == {}
 
 
-async def test_the_commonest_names_are_given(gateway):
+async def test_every_way_of_counting_gives_the_same(gateway, monkeypatch):
+    await store(gateway.library, paper("bare", "A study without any facet value"))
+    for years in ("*", "year:1999", "year:2000..", "NOT year:2010..2019", "year:1999 OR year:2020"):
+        for given in ({}, {"types": ["REVIEW", "LETTER"]}):
+            found = []
+            for query, wide in ((years, 1), (f"({years}) AND study", 1), (f"({years}) AND study", 0)):
+                monkeypatch.setattr(facet_counting, "_WIDE", wide)
+                gateway.library.documents.facet_counter.forget_counts()
+                found.append(await search(gateway, f"totalCount {FACETS}", query=query, filter=given))
+            assert found[0] == found[1] == found[2]
+            assert found[0]["facets"]["countedOver"] == found[0]["totalCount"] > 0
+
+
+@pytest.mark.parametrize("wide", [0, 1])
+async def test_the_commonest_names_among_the_matches_are_given(make_gateway, monkeypatch, wide):
+    monkeypatch.setattr(facet_counting, "_WIDE", wide)
+    gateway = await make_gateway()
+    commoner = [f"other{k}" for k in range(200)]
+    await store(gateway.library, *(paper(n, f"Beetle {n}", keywords=commoner) for n in range(90)))
+    await store(gateway.library, paper("odd", "Moth", keywords=commoner))
     many = [paper(f"k{n}", f"Moth {n}", keywords=[f"k{k}" for k in range(n // 2 + 1)]) for n in range(80)]
     await store(gateway.library, *many)
     assert counts(await search(gateway, FACETS, query="moth"), "keywords") == {f"k{k}": 80 - 2 * k for k in range(25)}
