@@ -101,6 +101,20 @@ def cursor_at(position: str | None) -> tuple[int, str]:
     return (0, "*") if position is None else counted_position(position)
 
 
+def in_batches(parts: Sequence[str], separator: str, most_bytes: int) -> list[list[str]]:
+    """Divide the parts of a query into lists that are short enough once `separator` joins them."""
+    batches: list[list[str]] = []
+    room = 0
+    for part in parts:
+        size = len((part + separator).encode(errors="replace"))
+        if size > room:
+            batches.append([])
+            room = most_bytes
+        batches[-1].append(part)
+        room -= size
+    return batches
+
+
 def for_import(call: Call) -> Call:
     return structs.replace(call, cache=False, timeout=_IMPORT_TIMEOUT)
 

@@ -9,7 +9,7 @@ from florilegium.model.documents import WantedParts
 from florilegium.model.errors import BadInput
 from florilegium.model.identifiers import normalise_doi, normalise_pmid
 from florilegium.model.ids import decode_id
-from florilegium.model.memory import hold
+from florilegium.model.memory import hold, hold_records
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 from florilegium.model.work_keys import work_key
@@ -59,7 +59,9 @@ def cite(record: Record, format: CitationFormat) -> str:
 
 async def related(context: Context, selection: Selection, work: Record, first: int) -> list[Record]:
     count = context.limits.checked_page_size(first)
-    return await context.library.documents.related(work, count, wants_of(context, [selection])) if count else []
+    found = await context.library.documents.related(work, count, wants_of(context, [selection])) if count else []
+    hold_records(found)
+    return found
 
 
 async def document(

@@ -9,6 +9,7 @@ from florilegium.adapters.http import Reply
 from florilegium.adapters.listings import Listing
 from florilegium.adapters.values import at, iso_date, items, markup_line, markup_paragraphs, number, text, texts
 from florilegium.model.errors import BadReply, SourceRejected
+from florilegium.model.facets import FacetValue, SourceFacets
 from florilegium.model.identifiers import normalise_doi, normalise_orcid
 from florilegium.model.imports import CursorExpired, Reject
 from florilegium.model.notices import distinct_notices, has_retracted_title, type_by_title
@@ -19,6 +20,9 @@ SELECT = (
     "DOI,title,subtitle,abstract,author,editor,issued,container-title,type,volume,issue,page,article-number,"
     "ISSN,ISBN,publisher,subject,approved,update-to,updated-by"
 )
+
+# `type-name` is left out: Crossref counts errata as articles, where the gateway tells them apart.
+FACETS = "published:*,container-title:100"
 
 _TYPES = {
     "journal-article": WorkType.ARTICLE,
@@ -50,6 +54,24 @@ def parse_listing(reply: Reply, source: str) -> Listing:
     if not isinstance(found, list) or total is None:
         raise BadReply("The source's reply holds no list of works.")
     return Listing(tuple(_record(each, source) for each in found), total, text(message, "next-cursor"))
+
+
+def parse_facets(reply: Reply, source: str) -> SourceFacets:
+    """Journals' counts are not exact, because the filter matches a name's words and may find more."""
+    total = parse_listing(reply, source).total
+    years, journals = (_facet(reply.json(), name) for name in ("published", "container-title"))
+    return SourceFacets(
+        total,
+        years=[FacetValue(year, count) for name, count in years if (year := number(name)) and year <= 9999],
+        journals=[FacetValue(journal, count, False) for name, count in journals if (journal := markup_line(name))],
+    )
+
+
+def _facet(body: Any, name: str) -> list[tuple[str, int]]:
+    counts = at(body, "message", "facets", name, "values")
+    if not isinstance(counts, dict):
+        raise BadReply(f"The source's reply holds no facet {name}.")
+    return [(value, count) for value, given in counts.items() if (count := number(given))]
 
 
 def parse_work(reply: Reply, source: str) -> Record | None:

@@ -1,11 +1,15 @@
 """Crossref as a source of documents."""
 
+import asyncio
+from collections.abc import Sequence
+
 from florilegium.adapters.crossref.client import CrossrefClient
 from florilegium.adapters.crossref.query import plan_search
 from florilegium.adapters.http import Params
-from florilegium.adapters.listings import ListingDocuments
+from florilegium.adapters.listings import ListingDocuments, in_batches
 from florilegium.adapters.offsets import offset_and_count
-from florilegium.model.documents import Capabilities, Hits, Plan
+from florilegium.model.documents import Capabilities, Hits, Plan, WantedParts
+from florilegium.model.facets import SourceFacets
 from florilegium.model.identifiers import normalise_doi
 from florilegium.model.query.evaluation import evaluate
 from florilegium.model.records import Record
@@ -17,6 +21,7 @@ _NO_MORE_MATCHES = (
     f"It has no Boolean search, and {_MOST_MISSES} of its works in a row did not match, so no more were read."
 )
 _LONGEST_DOI = 500
+_FILTER_BYTES = 2_000  # which leaves room for percent-encoding in an address
 
 
 class CrossrefDocuments(ListingDocuments[CrossrefClient]):
@@ -48,7 +53,23 @@ class CrossrefDocuments(ListingDocuments[CrossrefClient]):
     async def count(self, plan: Plan[Params]) -> int | None:
         return (await self.client.works(*plan.payload, ("rows", "0"))).total
 
+    async def facets(self, plan: Plan[Params]) -> SourceFacets:
+        return await self.client.facets(*plan.payload)
+
     async def look_up(self, given: str) -> list[Record]:
-        is_doi = len(given) <= _LONGEST_DOI and given.startswith(normalise_doi(given) or " ")
-        record = await self.client.work(given) if is_doi else None
+        record = await self.client.work(given) if _is_doi(given) else None
         return [record] if record and record.source_id == given else []
+
+    async def get_many(self, source_ids: Sequence[str], wants: WantedParts) -> dict[str, Record]:
+        async def listed(filters: list[str]) -> list[Record]:
+            return (await self.client.works(("filter", ",".join(filters)), ("rows", str(len(filters))))).records
+
+        # A filter's values are parted by commas, so a DOI that holds one is asked for alone.
+        filters = [f"doi:{doi}" for doi in source_ids if _is_doi(doi) and "," not in doi]
+        alone = (self.look_up(doi) for doi in source_ids if "," in doi)
+        lists = await asyncio.gather(*map(listed, in_batches(filters, ",", _FILTER_BYTES)), *alone)
+        return {record.source_id: record for records in lists for record in records}
+
+
+def _is_doi(given: str) -> bool:
+    return len(given) <= _LONGEST_DOI and given.startswith(normalise_doi(given) or " ")

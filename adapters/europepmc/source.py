@@ -1,9 +1,12 @@
 """Europe PMC as a source of documents."""
 
+import asyncio
+from collections.abc import Sequence
+
 from florilegium.adapters.europepmc.client import EuropePmcClient
-from florilegium.adapters.europepmc.query import by_id, plan_search
-from florilegium.adapters.listings import ListingDocuments, cursor_at
-from florilegium.model.documents import Capabilities, Hits, Plan
+from florilegium.adapters.europepmc.query import LONGEST_QUERY, by_id, plan_search
+from florilegium.adapters.listings import ListingDocuments, cursor_at, in_batches
+from florilegium.model.documents import Capabilities, Hits, Plan, WantedParts
 from florilegium.model.records import Record
 
 _PAGE = 200  # it allows 1,000, but whole records are large
@@ -34,3 +37,9 @@ class EuropePmcDocuments(ListingDocuments[EuropePmcClient]):
         query, attribute, value = known
         records = (await self.client.search(query, _CANDIDATES)).records
         return [record for record in records if getattr(record, attribute) == value]
+
+    async def get_many(self, source_ids: Sequence[str], wants: WantedParts) -> dict[str, Record]:
+        queries = [known[0] for given in source_ids if (known := by_id(given)) and known[1] == "source_id"]
+        batches = in_batches(queries, " OR ", LONGEST_QUERY)
+        listings = await asyncio.gather(*(self.client.search(" OR ".join(each), _PAGE) for each in batches))
+        return {record.source_id: record for listing in listings for record in listing.records}

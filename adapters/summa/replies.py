@@ -169,7 +169,10 @@ def _summary(root: Element, result: Element) -> SummaSummary:
 
 
 def _facet(facet: Element) -> SummaFacet:
-    tags = (SummaTag(tag.get("name", ""), _number(tag.get("addedobjects"))) for tag in facet.iterfind("tag"))
+    tags = (
+        SummaTag(tag.get("name", ""), _number(tag.get("addedobjects")), tag.get("reliability") == "PRECISE")
+        for tag in facet.iterfind("tag")
+    )
     return SummaFacet(facet.get("name", ""), tuple(tags))
 
 

@@ -1,5 +1,6 @@
 """Summa as a source of documents."""
 
+import asyncio
 from collections.abc import Sequence
 
 from msgspec.structs import replace
@@ -11,8 +12,9 @@ from florilegium.adapters.summa.markup import xml_safe
 from florilegium.adapters.summa.query import phrase, plan_search
 from florilegium.adapters.summa.sorting import SortKeys, in_order, setting_of
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
-from florilegium.model.errors import BadInput, SourceRejected
+from florilegium.model.errors import BadInput, SourceRejected, Unsupported
 from florilegium.model.extensions.summa import SummaSearch, SummaSummary
+from florilegium.model.facets import FacetValue, SourceFacets
 from florilegium.model.pages import LAST_OFFSET
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
@@ -66,6 +68,33 @@ class SummaDocuments:
     async def count(self, plan: Plan[tuple[SummaSearch, Sort]]) -> int | None:
         hits, _ = await self._client.search(SummaSearch(plan.sent_query), 0, 0)
         return hits.total
+
+    async def facets(self, plan: Plan[tuple[SummaSearch, Sort]]) -> SourceFacets:
+        """The commonest years and journals, if the server has facets of the fields that the filters are sent to."""
+        hits, summary = await self._client.search(SummaSearch(plan.sent_query), 0, 0)
+        settings, tags = self._client.settings, {facet.name: facet.tags for facet in summary.facets if facet.name}
+        if hits.total is None or not tags:
+            raise Unsupported("It sends no facets.")
+        years = (tag for tag in tags.get(settings.year_field, ()) if len(tag.value) == 4 and tag.value.isdecimal())
+        journals = tags.get(settings.journal_field, ())
+        return SourceFacets(
+            hits.total,
+            years=[FacetValue(int(tag.value), tag.count, tag.precise) for tag in years if tag.count],
+            journals=[FacetValue(tag.value, tag.count, False) for tag in journals if tag.count],
+        )
+
+    async def get_many(self, source_ids: Sequence[str], wants: WantedParts) -> dict[str, Record]:
+        async def listed(ids: Sequence[str]) -> Sequence[Record]:
+            query = " OR ".join(phrase("recordID", each) for each in ids)
+            hits, _ = await self._client.search(SummaSearch(query), 0, _PAGE)
+            if hits.next is None:
+                return hits.records
+            # Longer ids that hold these have filled the page.
+            return [record for each in ids for record in await self._containing("recordID", each)]
+
+        usable, size = [each for each in source_ids if len(each) <= _LONGEST_ID], _PAGE // 4
+        lists = await asyncio.gather(*(listed(usable[at : at + size]) for at in range(0, len(usable), size)))
+        return {record.source_id: record for records in lists for record in records}
 
     async def get(self, source_id: str, wants: WantedParts) -> Record | None:
         found = await self._containing("recordID", source_id)

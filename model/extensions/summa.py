@@ -60,6 +60,7 @@ class SummaTag(Struct, frozen=True, gc=False):
 
     value: str
     count: int | None
+    precise: bool = False  # Summa says so, where a count over several indexes may be too low
 
 
 class SummaFacet(Struct, frozen=True, gc=False):

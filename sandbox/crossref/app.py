@@ -12,10 +12,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from florilegium.sandbox.crossref.works import ValidationFailure, Works, work
+from florilegium.sandbox.crossref.works import ValidationFailure, Works, facets, work
 from florilegium.sandbox.papers import Corpus
 
-_PARAMETERS = {"filter", "rows", "offset", "cursor", "sort", "order", "select", "mailto"}
+_PARAMETERS = {"filter", "rows", "offset", "cursor", "sort", "order", "select", "mailto", "facet"}
 _SELECTABLE = set(
     "DOI URL ISSN ISBN abstract article-number author container-title editor issue issued page published "  # noqa: SIM905
     "publisher reference score subject subtitle title type volume approved update-to updated-by".split()
@@ -50,6 +50,8 @@ def build_app(corpus: Corpus, dialect: str) -> Starlette:
         size, start = _checked(params, set(works.fields), options.deepest)
         rows = works.search(params, abstracts=options.abstracts)
         message: dict[str, Any] = {"total-results": len(rows), "items-per-page": size}
+        if asked := params.get("facet"):
+            message["facets"] = facets(asked, [work(works.papers[row]) for row in rows])
         if cursor := params.get("cursor"):
             # A cursor keeps its text, and the server keeps its place.
             if cursor == "*":

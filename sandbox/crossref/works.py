@@ -1,6 +1,7 @@
 """Papers as Crossref's works, and the search over them."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
@@ -45,6 +46,22 @@ def work(paper: Paper) -> Work:
         "reference": [{"key": "ref1", "unstructured": "An invented reference."}],
     }
     return {name: value for name, value in found.items() if value}
+
+
+def facets(asked: str, matches: list[Work]) -> dict[str, object]:
+    """Answer `facet`, a list such as `published:*,container-title:10`."""
+    values_of: dict[str, Callable[[Work], list[object]]] = {
+        "published": lambda each: each["issued"]["date-parts"][0][:1],
+        "container-title": lambda each: each.get("container-title", []),
+    }
+    found: dict[str, object] = {}
+    for name, _, most in (each.partition(":") for each in asked.split(",")):
+        if name not in values_of or not (most == "*" or most.isdecimal()):
+            raise ValidationFailure("facet-not-available", name)
+        counts = Counter(str(value) for each in matches for value in values_of[name](each) if value)
+        values = dict(counts.most_common(None if most == "*" else int(most)))
+        found[name] = {"value-count": len(values), "values": values}
+    return found
 
 
 def _type(paper: Paper) -> str:

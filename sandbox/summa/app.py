@@ -76,7 +76,7 @@ def _search(engine: Engine, arguments: dict[str, str], options: Options) -> str:
         "searchTime": 1,
         "hitCount": len(scores),
     }
-    return collection(echo, engine.page(scores, start, count, key, reverse), options)
+    return collection(echo, engine.page(scores, start, count, key, reverse), options, engine.years(scores))
 
 
 def _get_field(engine: Engine, arguments: dict[str, str], options: Options) -> str:

@@ -61,6 +61,9 @@ class Engine:
             for row in rows[start : start + count]
         ]
 
+    def years(self, scores: Scores) -> list[int]:
+        return [year for row in scores if (year := self._papers[row].year)]
+
     def analyse(self, field: str, text: str) -> list[str]:
         return self._fields.get(field, self._absent).analyse(text)
 

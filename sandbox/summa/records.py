@@ -60,9 +60,9 @@ def fields(paper: Paper, row: int, options: Options) -> Mapping[str, str]:
     return contents
 
 
-def collection(echo: dict[str, object] | None, hits: Sequence[Hit], options: Options) -> str:
-    """With nothing to echo, as after an empty query, there is no document response at all."""
-    responses = [_facets(hits)] if options.facets else []
+def collection(echo: dict[str, object] | None, hits: Sequence[Hit], options: Options, years: Sequence[int] = ()) -> str:
+    """A page of hits, and a facet of all the matches' `years`. With nothing to echo, there is no document response."""
+    responses = [_facets(Counter(years))] if options.facets else []
     if echo is not None:
         attributes = " ".join(f'{name}="{escaped(str(value))}"' for name, value in echo.items())
         records = "".join(_record(hit, options) for hit in hits)
@@ -116,7 +116,8 @@ def _record(hit: Hit, options: Options) -> str:
     return f'<group groupValue="{hit.row}" numFound="1">\n{record}</group>\n' if options.grouped else record
 
 
-def _facets(hits: Sequence[Hit]) -> str:
-    years = Counter(hit.paper.year for hit in hits if hit.paper.year)
-    tags = "".join(f'<tag name="{year}" addedobjects="{count}"/>' for year, count in years.most_common(5))
+def _facets(years: Counter[int]) -> str:
+    tags = "".join(
+        f'<tag name="{year}" addedobjects="{count}" reliability="PRECISE"/>' for year, count in years.most_common(5)
+    )
     return f'<response name="FacetResult"><facetmodel><facet name="year">{tags}</facet></facetmodel></response>'
