@@ -47,15 +47,15 @@ def parse_upload(body: bytearray, limits: Limits) -> dict[str, Any]:
 
 def _parse(value: memoryview, levels: int) -> Any:
     """Parse a JSON value, whose long strings may be inside this many levels of objects."""
-    if len(value) > _PIECE and value[:1] == b"{" and levels:
+    if len(value) > _PIECE and value[0] == ord("{") and levels:
         members = msgspec.json.decode(value, type=dict[str, msgspec.Raw])
         return {name: _parse(memoryview(member), levels - 1) for name, member in members.items()}
-    if len(value) <= _PIECE or value[:1] != b'"':
+    if len(value) <= _PIECE or value[0] != ord('"'):
         return msgspec.json.decode(value)
     pieces, start, end = [], 1, len(value) - 1
     while start < end:
         cut = found.end() if (found := _OUTSIDE_AN_ESCAPE.search(value, start + _PIECE)) else end
-        pieces.append(msgspec.json.decode(b'"%b"' % value[start:cut]))
+        pieces.append(msgspec.json.decode(b'"%b"' % bytes(value[start:cut])))
         start = cut
     return "".join(pieces)
 
