@@ -12,6 +12,8 @@ from florilegium.model.records import Record
 _HELD = 3  # bytes of memory for each byte of a record: the reply, and the objects made from it
 _SENT = 2  # and for each time that the response may hold it: the JSON, and its copy on the way out
 _PERSON_BYTES = 100  # an author is a short text, but an object of its own in the record and in the response
+_SAMPLED = 8  # one record in so many stands for the others, while they come to little
+_SMALL = 300_000
 
 
 class MemoryExceeded(LimitExceeded):
@@ -59,14 +61,17 @@ def hold_records(records: Sequence[Record]) -> int:
     """Count records and their share of the response, and return the bytes that were counted."""
     if (budget := memory_budget.get()) is None:
         return 0
-    size = _encoded_size(records) + _PERSON_BYTES * sum([len(record.authors) for record in records])
+    size = _SAMPLED * _size(records[::_SAMPLED]) if len(records) > _SAMPLED else _SMALL
+    if size >= _SMALL:
+        size = _size(records)
     size *= _HELD + _SENT * budget.copies
     hold(size)
     return size
 
 
-def _encoded_size(records: Sequence[Record]) -> int:
+def _size(records: Sequence[Record]) -> int:
+    people = _PERSON_BYTES * sum([len(record.authors) for record in records])
     try:
-        return len(msgspec.msgpack.encode(records))
+        return people + len(msgspec.msgpack.encode(records))
     except (UnicodeEncodeError, TypeError):  # a lone surrogate, or an adapter's own kind of sequence
-        return len(ascii(list(records)))
+        return people + len(ascii(list(records)))

@@ -83,7 +83,8 @@ def _selected(connections: Sequence[Selection]) -> Selected:
         total="totalCount" in fields,
         facets="facets" in fields,
         has_next_page="hasNextPage" in page_info,
-        page_cursors="endCursor" in page_info or "startCursor" in page_info,
+        start_cursor="startCursor" in page_info,
+        end_cursor="endCursor" in page_info,
         edge_cursors="cursor" in below("edges"),
     )
 

@@ -1,6 +1,7 @@
 """Search cursors. A cursor says which records of each source were shown, so a walk can always be rebuilt from it."""
 
 import zlib
+from collections.abc import Iterable
 from hashlib import blake2s
 from typing import Annotated, TypeAlias
 
@@ -75,9 +76,9 @@ def list_name(*arguments: object) -> str:
     return blake2s(msgspec.msgpack.encode(arguments), digest_size=5).hexdigest()
 
 
-def with_record(digest: int, record: Record) -> int:
-    """Add a record to a digest. The order of the records does not matter."""
-    return (digest + zlib.crc32(ascii(record.source_id).encode())) % 65_536
+def with_records(digest: int, records: Iterable[Record]) -> int:
+    """Add records to a digest. Their order does not matter."""
+    return (digest + sum([zlib.crc32(record.source_id.encode("utf-8", "replace")) for record in records])) % 65_536
 
 
 def write_cursor(name: str, cursor: Cursor) -> str:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, compress
 
 from msgspec.structs import replace
 
 from florilegium.model.errors import SourceStatus
+from florilegium.model.records import Record
 from florilegium.search.cursors import (
     MAX_LENGTH,
     Anchor,
@@ -13,7 +15,7 @@ from florilegium.search.cursors import (
     Mark,
     Marks,
     pack_marks,
-    with_record,
+    with_records,
     write_cursor,
 )
 from florilegium.search.fetch import Reader
@@ -88,8 +90,14 @@ class Cut:
                 entries[key := key_of(packed)] = packed
                 text = write_cursor(name, replace(cursor, marks=b"", marks_key=key))
             texts[count] = text
-        await store.put(entries)
+        # The first page of one source is rebuilt with the call that the second needs anyway.
+        cheap = not self.before.shown and len(self.works.active) == 1 and len(entries) == 1 and history_key in entries
+        await store.put(entries, share=not (cheap and self._read_in_one_call()))
         return texts
+
+    def _read_in_one_call(self) -> bool:
+        window = self.works.active[0].window
+        return window is not None and window.scanned <= window.query.capabilities.max_page and not window.fixed_pages
 
     def _places(self, counts: Sequence[int]) -> Iterator[tuple[int, tuple[list[Mark], int]]]:
         """Yield the marks and the digest after each count of works. The counts ascend, and end with the page's."""
@@ -99,15 +107,16 @@ class Cut:
         marked = [reader.taken for reader in readers]
         digests = [reader.mark.digest for reader in readers]
         for count in counts:
-            for ranked in self.chosen[done:count]:
-                lead = works.lead(ranked.work)
-                taken |= bits_of(ranked.work)
-                digest = with_record(digest, works.records[lead])
-                depths[: len(ranked.depths)] = ranked.depths
-                if not ranked.depths:
-                    depths[works.reader_of[lead]] = max(depths[works.reader_of[lead]], works.index(lead) + 1)
-            done = count
+            added = [ranked.work for ranked in self.chosen[done:count]]
+            leads = list(map(works.lead, added))
+            taken |= bits_of(chain.from_iterable(added))
+            digest, done = with_records(digest, works.members(leads)), count
             ranking = self.chosen[count - 1].depths if count else ()
+            # Where works are not ranked by depth, a source's depth is that of its last record to lead a work.
+            last_leads = {} if ranking else {works.reader_of[lead]: lead for lead in sorted(leads)}
+            depths = list(ranking or depths)
+            for at, lead in last_leads.items():
+                depths[at] = max(depths[at], works.index(lead) + 1)
             marks = []
             for at, reader in enumerate(readers):
                 bits = reader.taken >> len(reader.records) << len(reader.records) | works.part(taken, at)
@@ -115,8 +124,7 @@ class Cut:
                     depths[at] = max(depths[at], _first_unshown(bits) if self.first else 0)
                 # The matcher finds the duplicates past the depth again, so they need no room in the cursor.
                 within = bits & ((1 << depths[at]) - 1)
-                for index in _indexes(within & ~marked[at]):
-                    digests[at] = with_record(digests[at], reader.records[index])
+                digests[at] = with_records(digests[at], _those_of(within & ~marked[at], reader.records))
                 marked[at] = within
                 marks.append(_mark(reader, within, depths[at], digests[at]))
             yield count, (marks, digest)
@@ -151,7 +159,5 @@ def _first_unshown(taken: int) -> int:
     return (~taken & (taken + 1)).bit_length() - 1
 
 
-def _indexes(bits: int) -> Iterator[int]:
-    while bits:
-        yield (bits & -bits).bit_length() - 1
-        bits &= bits - 1
+def _those_of(bits: int, records: Sequence[Record]) -> Iterator[Record]:
+    return compress(records, map("1".__eq__, reversed(bin(bits))))

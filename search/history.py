@@ -6,6 +6,7 @@ records and the keys of the chunks that hold the earlier ones.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Self
 from zlib import crc32
 
@@ -20,6 +21,7 @@ from florilegium.search.cursors import Anchor, Mark
 from florilegium.search.storage import WalkStore, key_of
 
 _CHUNK = 100  # records
+_AFFILIATIONS = attrgetter("affiliations")
 
 
 class Shown(Struct, frozen=True, array_like=True, gc=False):
@@ -142,12 +144,15 @@ class History:
 
 def citation_of(record: Record) -> Record:
     """The fields of a record that the matcher reads. They hold no text, e-mail address or file."""
+    authors = record.authors
+    if any(map(_AFFILIATIONS, authors)):
+        authors = tuple(replace(each, affiliations=()) for each in authors)
     return Record(
         record.source,
         record.source_id,
         record.title,
         None,
-        tuple([replace(each, affiliations=()) if each.affiliations else each for each in record.authors]),
+        authors,
         record.year,
         record.date,
         record.journal,
@@ -162,7 +167,8 @@ def citation_of(record: Record) -> Record:
         record.isbn,
         language=record.language,
         sample=record.sample,
-        originals=tuple(map(citation_of, record.originals)),
+        originals=record.originals and tuple(map(citation_of, record.originals)),
+        version=record.version,
     )
 
 

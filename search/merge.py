@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from florilegium.model.matching import cluster, merge
+from florilegium.model.matching.keys import key_fragments
 from florilegium.model.records import Record
 from florilegium.search.fetch import Reader
 from florilegium.search.history import History, Shown, citation_of
@@ -45,21 +46,22 @@ class Works:
             self._group_with(earlier)
         else:
             self._note_changes(self.taken)
-            self.all = self.unshown = sorted(map(sorted, cluster(self.records)))
+            self.all = self.unshown = (_grouped_within_source if self.single_source else _grouped)(self.records)
             self.taken = 0
 
     def members(self, work: Sequence[int]) -> list[Record]:
         return [self.records[at] for at in work]
 
-    def merged(self, work: Work) -> Record:
-        return self.records[work[0]] if len(work) == 1 else merge(self.members(work))
+    def merged(self, works: Iterable[Work]) -> list[Record]:
+        records = self.records
+        return [records[work[0]] if len(work) == 1 else merge(self.members(work)) for work in works]
 
     def remembered(self, work: Work) -> list[Shown]:
         return [Shown(self.ranks[at], citation_of(self.records[at])) for at in work]
 
     def lead(self, work: Work) -> int:
         """The record of a work that stands highest in its source."""
-        return min(work, key=self.ranks.__getitem__)
+        return work[0] if len(work) == 1 else min(work, key=self.ranks.__getitem__)
 
     def index(self, at: int) -> int:
         """A record's index among its reader's."""
@@ -81,7 +83,7 @@ class Works:
         fetched = set(again.values())
         others = [record for key, record in before.items() if key not in fetched]
         self.all, self.unshown, self.taken = [], [], 0
-        for group in sorted(map(sorted, cluster(self.records + others))):
+        for group in _grouped(self.records + others):
             if not (work := [at for at in group if at < count]):
                 continue
             self.all.append(work)
@@ -96,6 +98,25 @@ class Works:
         """`strangers` are records in places where the history has others."""
         if strangers:
             self.changed = {at for at in range(len(self.readers)) if self.part(strangers, at)}
+
+
+def _grouped(records: Sequence[Record]) -> list[Work]:
+    return sorted(map(sorted, cluster(records)))
+
+
+def _grouped_within_source(records: Sequence[Record]) -> list[Work]:
+    """The same groups, but faster for records that are mostly distinct: only those that could match are clustered."""
+    if len({record.doi for record in records if not record.originals} - {None}) == len(records):
+        return [[at] for at in range(len(records))]
+    first_with: dict[object, int] = {}
+    alike: set[int] = set()
+    for at, record in enumerate(records):
+        for key in (key for each in record.records for key in (each.doi, *key_fragments(each))):
+            if key is not None and first_with.setdefault(key, at) != at:
+                alike.update((first_with[key], at))
+    order = sorted(alike)
+    groups = [[order[at] for at in group] for group in _grouped([records[at] for at in order])]
+    return sorted(groups + [[at] for at in range(len(records)) if at not in alike])
 
 
 def bits_of(work: Iterable[int]) -> int:

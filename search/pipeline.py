@@ -24,7 +24,7 @@ from florilegium.search.resume import Walk, changed_warning, new_walk, progress_
 from florilegium.search.scoring import Scorer
 from florilegium.search.source_facets import source_facets
 from florilegium.search.storage import WalkStore
-from florilegium.search.totals import total_of
+from florilegium.search.totals import Total, total_of
 
 _MOST_EXTRA = 500  # records of a source in one further round of calls
 _REPLAYED_PAGE = 200
@@ -163,14 +163,14 @@ class _Run:
         params, selected, works, history = self._params, self._params.selected, cut.works, self._walk.history
         if selected.total and final:
             await sample_overlap(works, history.samples)
-        total = total_of(works, cut.before, history.samples)
+        total = total_of(works, cut.before, history.samples) if selected.source_totals else Total(None)
         estimate = total.estimate if selected.total and final else cut.before.estimate
         count = len(cut.chosen)
         cursors: dict[int, str] = {}
-        if selected.edge_cursors or selected.page_cursors:
-            counts = [*range(1, count if selected.edge_cursors else min(count, 2)), count]
+        if selected.edge_cursors or selected.start_cursor or selected.end_cursor:
+            counts = [*range(1, count if selected.edge_cursors else min(count, 1 + selected.start_cursor)), count]
             cursors = await cut.write_cursors(counts, params.list_name, history, self._store, estimate)
-        nodes = [works.merged(ranked.work) for ranked in cut.chosen]
+        nodes = works.merged([ranked.work for ranked in cut.chosen])
         scores = [node.score for node in nodes] if works.single_source else [ranked.score for ranked in cut.chosen]
         changes = (changed_warning(self.readers[at].source.name) for at in sorted(works.changed))
         more = cut.has_next_page
@@ -200,11 +200,10 @@ class _Run:
 
 
 def _facets(works: Works) -> facets.Facets:
+    names = [reader.source.name for reader in works.readers]
     items = [
-        facets.FacetItem(
-            works.merged(work), dict.fromkeys(works.readers[works.reader_of[at]].source.name for at in work)
-        )
-        for work in works.all
+        facets.FacetItem(node, list(dict.fromkeys(names[works.reader_of[at]] for at in work)))
+        for node, work in zip(works.merged(works.all), works.all, strict=True)
     ]
     return facets.Facets(items, all(reader.ended and not reader.anchor.rank for reader in works.active))
 

@@ -28,7 +28,8 @@ class Selected:
     total: bool = False
     facets: bool = False
     has_next_page: bool = False
-    page_cursors: bool = False
+    start_cursor: bool = False
+    end_cursor: bool = False
     edge_cursors: bool = False
 
 

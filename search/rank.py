@@ -4,7 +4,8 @@ Each order stops where a record that has not been read yet could come next, and 
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from florilegium.model.documents import Sort
 from florilegium.search.cursors import Cursor
@@ -19,7 +20,7 @@ _MAX_WAIT = 200  # later records of its source that may enter the ranking while 
 _MAX_CURSOR_SPAN = 2000  # no cursor of ours points further past its anchor, unless one reply held more
 
 
-class RankedWork(NamedTuple):
+class RankedWork(Struct, gc=False):
     """A work in its order. By relevance across sources, it has a score and each reader's depth at that point."""
 
     work: Work
@@ -48,7 +49,7 @@ def records_needed(reader: Reader, sort: Sort, shown: int, first: int, candidate
 def by_year(works: Works, sort: Sort) -> Iterator[RankedWork]:
     def key(work: Work) -> tuple[int, int, int]:
         years = {member.year for member in works.members(work)}
-        year, lead = years.pop() if len(years) == 1 else works.merged(work).year, works.lead(work)
+        year, lead = years.pop() if len(years) == 1 else works.merged([work])[0].year, works.lead(work)
         return year_key(year, sort), works.ranks[lead], works.reader_of[lead]
 
     ends = [end - 1 for reader, end in zip(works.readers, works.starts[1:], strict=True) if reader.readable]

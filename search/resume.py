@@ -3,11 +3,10 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 from florilegium.model.errors import LimitExceeded, SourceStatus, bad_cursor
 from florilegium.model.memory import MemoryExceeded, release
-from florilegium.search.cursors import MAX_SPAN, Anchor, Cursor, Mark, Marks, unpack_marks, with_record, write_cursor
+from florilegium.search.cursors import MAX_SPAN, Anchor, Cursor, Mark, Marks, unpack_marks, with_records, write_cursor
 from florilegium.search.fetch import Reader, concurrently
 from florilegium.search.history import History, Shown, citation_of
 from florilegium.search.plan import SourcePlan
@@ -121,7 +120,7 @@ async def _reread_step(history: History, at: int, mark: Mark, window: Window) ->
         records = window.sorted_run(skip, mark.run) if mark.run else records
     shown = [n for n in range(len(records)) if n < skip or mark.bits >> (n - skip) & 1]
     history.add(Shown(rank + n, citation_of(records[n])) for n in shown)
-    digest = reduce(with_record, (records[n] for n in shown), history.rebuilt[at] or 0)
+    digest = with_records(history.rebuilt[at] or 0, (records[n] for n in shown))
     history.rebuilt[at] = None if last else digest
     if skip:
         position, index = window.anchor(min(skip, len(records)))

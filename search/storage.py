@@ -35,9 +35,9 @@ class WalkStore:
                     self._keep(key, value)
         return [found[key] for key in keys]
 
-    async def put(self, entries: Mapping[bytes, bytes]) -> None:
+    async def put(self, entries: Mapping[bytes, bytes], *, share: bool = True) -> None:
         """Store values under their `key_of`. Those that this process has stored already are passed over."""
-        await self._write({key: value for key, value in entries.items() if key not in self._local})
+        await self._write({key: value for key, value in entries.items() if key not in self._local}, share=share)
 
     async def get_latest(self, key: bytes) -> bytes | None:
         """Read a value that changes, of which another worker may have stored a later one."""
@@ -47,10 +47,10 @@ class WalkStore:
     async def put_latest(self, key: bytes, value: bytes) -> None:
         await self._write({key: value})
 
-    async def _write(self, entries: Mapping[bytes, bytes]) -> None:
+    async def _write(self, entries: Mapping[bytes, bytes], *, share: bool = True) -> None:
         for key, value in entries.items():
             self._keep(key, value)
-        if self._shared and entries:
+        if share and self._shared and entries:
             await self._shared.put(entries)
 
     def _keep(self, key: bytes, value: bytes) -> None:

@@ -74,7 +74,7 @@ async def test_the_state_holds_no_text_and_no_address(over):
     records = [paper(n, authors=(Person("Ada A", affiliations=(secret,)),), **fields) for n in range(3)]
     records[0] = paper(0, originals=(records[0],))
     shared = Entries()
-    await cursor_at(replace(over(a=Shelf(records)), walks=WalkStore(shared, 60, 10**7)), 2)
+    await cursor_at(replace(over(a=Shelf(records), b=Shelf([paper(9)])), walks=WalkStore(shared, 60, 10**7)), 2)
     (stored,) = shared.values()
     assert b"Ada A" in stored
     assert secret.encode() not in stored
