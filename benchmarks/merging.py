@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 from florilegium.model.identifiers import find_year, normalise_doi
 from florilegium.model.matching import blocking_keys, cluster, merge
+from florilegium.model.matching.groups import Comparisons
 from florilegium.model.matching.journals import same_journal
 from florilegium.model.matching.names import parse_name
 from florilegium.model.matching.titles import parse_title, stem
@@ -68,6 +69,15 @@ def score(groups: Sequence[Sequence[int]], works: Sequence[str]) -> Score:
     """Score a grouping. Every work beyond the first in a group counts as lost, even if another copy survives."""
     mixed = [len({works[at] for at in group}) for group in groups]
     return Score(len(works) - len(set(works)), len(works) - sum(mixed), sum(mixed) - len(groups))
+
+
+def close_calls(records: Sequence[Record], works: Sequence[str]) -> list[bool]:
+    """For each pair of groups that a library would list as possible duplicates, whether the labels call it one work."""
+    comparisons = Comparisons()
+    groups = cluster(records, comparisons=comparisons)
+    group_of = {id(records[at]): number for number, group in enumerate(groups) for at in group}
+    pairs = {frozenset((group_of[id(a)], group_of[id(b)])) for a, b, _ in comparisons.doubts(group_of)}
+    return [works[groups[a][0]] == works[groups[b][0]] for a, b in pairs]
 
 
 def _seconds(run: Callable[[], object], *, cold: bool = True) -> float:
@@ -136,6 +146,8 @@ def main() -> None:
             f"{folder.name}: {len(records):,} records, {found.removed} of {found.duplicates} duplicates removed "
             f"(sensitivity {found.sensitivity:.3f}), {found.lost} works lost"
         )
+        calls = close_calls(records, works)
+        print(f"  possible duplicates: {len(calls)} pairs, {sum(calls)} of them labelled as duplicates")
         if options.errors:
             _report_errors(records, groups, works)
         _report_speed(records)

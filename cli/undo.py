@@ -26,6 +26,12 @@ def _described(batch: "ImportBatch") -> str:
     return f"{batch.file_name or batch.importer}, {counted(batch.imported_count, 'record')}"
 
 
+def _cited(work: "Record") -> str:
+    authors = "; ".join(person.name for person in work.authors[:3])
+    place = " ".join(filter(None, (work.journal, work.volume, work.issue and f"({work.issue})", work.pages)))
+    return " | ".join(str(fact) for fact in (work.title or "(no title)", authors, work.year, place, work.doi) if fact)
+
+
 def _show(works: Sequence["Record"]) -> None:
     for work in works:
         _line(f"{work.id}  {work.title or '(no title)'}")
@@ -128,6 +134,37 @@ def join(
     from florilegium.model.documents import WantedParts
 
     _show([with_library(config, data, lambda library: library.documents.join(documents, WantedParts()))])
+
+
+@app.command(epilog="Example: florilegium library duplicates")
+def duplicates(config: ConfigOption = None, data: DataOption = None) -> None:
+    """List the pairs of documents that may be one work, with the ids that `join` and `dismiss` take."""
+    from florilegium.model.documents import WantedParts
+
+    async def show(library: "Library") -> None:
+        pairs, total = await library.documents.possible_duplicates(None, _PAGE, WantedParts())
+        while pairs:
+            for _, pair in pairs:
+                _line(pair.reason)
+                for work in pair.documents:
+                    _line(f"  {work.id}  {_cited(work)}")
+            pairs, _ = await library.documents.possible_duplicates(pairs[-1][0], _PAGE, WantedParts(), count=False)
+        _line(f"{counted(total, 'pair')} to join or dismiss." if total else "There are no possible duplicates.")
+
+    with_library(config, data, show, writes=False)
+
+
+@app.command(epilog="Example: florilegium library dismiss DOCUMENT DOCUMENT")
+def dismiss(
+    documents: Annotated[list[str], typer.Argument(metavar="DOCUMENT...", help="The ids of two or more documents.")],
+    config: ConfigOption = None,
+    data: DataOption = None,
+) -> None:
+    """Mark documents as distinct works. They are never again merged or listed as possible duplicates."""
+    from florilegium.model.documents import WantedParts
+
+    works = with_library(config, data, lambda library: library.documents.dismiss(documents, WantedParts()))
+    _line(f"Marked {counted(len(works), 'document')} as distinct.")
 
 
 @app.command(epilog="Example: florilegium library rematch")

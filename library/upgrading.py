@@ -9,6 +9,7 @@ from florilegium.formats.notices import with_notices
 from florilegium.library.bulk import among, insert_rows
 from florilegium.library.database import Database
 from florilegium.library.documents.bodies import all_records, digest_of, encode, load_records, storable, without_files
+from florilegium.library.documents.corrections import find_close_pairs
 from florilegium.library.documents.keys import rebuild_keys
 from florilegium.library.documents.revising import version_hashes
 from florilegium.library.documents.store import DocumentStore
@@ -23,8 +24,9 @@ from florilegium.model.sources import LIBRARY
 _NOTICES_SINCE = "0005"
 _VERSIONS_SINCE = "0006"
 _MERGED_VALUES_SINCE = "0006"
-_BLOCKING_KEYS_SINCE = "0006"
 _INDEX_SINCE = "0008"
+_BLOCKING_KEYS_SINCE = "0009"
+_CLOSE_PAIRS_SINCE = "0009"
 
 _PAGE = 1_000
 
@@ -41,6 +43,8 @@ async def migrate(db: Database) -> None:
             _merge_again(connection)
         if before < _BLOCKING_KEYS_SINCE:
             rebuild_keys(connection)
+        if before < _CLOSE_PAIRS_SINCE:
+            find_close_pairs(connection)
         if before < _INDEX_SINCE:
             DocumentStore(db).reindex(connection)
 

@@ -4,7 +4,7 @@ import strawberry
 from strawberry.schema.config import StrawberryConfig
 
 from florilegium.schema.chant import ChantQueries
-from florilegium.schema.corrections import CorrectionMutations
+from florilegium.schema.corrections import CorrectionMutations, CorrectionQueries
 from florilegium.schema.import_batch import ImportMutations, ImportQueries, ImportSubscriptions
 from florilegium.schema.importer import ImporterQueries
 from florilegium.schema.node import NodeQueries
@@ -17,6 +17,7 @@ from florilegium.schema.thesaurus import ThesaurusQueries
 
 @strawberry.type(description="Search papers, walk a thesaurus, browse chants and follow imports.")
 class Query(
+    CorrectionQueries,
     SummaQueries,
     TextpressoQueries,
     ImporterQueries,

@@ -1,6 +1,6 @@
-"""Changing the groups at their owner's request: splitting a work, joining works, and matching everything again."""
+"""Changing the groups at their owner's request: splits, joins, dismissed pairs, and matching everything again."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import Connection, select
@@ -8,6 +8,7 @@ from sqlalchemy import Connection, select
 from florilegium.library.bulk import among
 from florilegium.library.documents.bodies import load_records
 from florilegium.library.documents.decisions import anchor_of, decide
+from florilegium.library.documents.duplicates import clear_close_pairs
 from florilegium.library.documents.grouping import Regrouping
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.keys import rebuild_keys
@@ -80,9 +81,33 @@ def join(connection: Connection, index: Index, document_ids: Collection[str]) ->
     return _apply(connection, index, keys, [set(anchors.values())])[0]
 
 
+def dismiss(connection: Connection, index: Index, document_ids: Collection[str]) -> list[int]:
+    """Mark the named works as distinct from one another, and return them in the order of the ids."""
+    named = [_named(connection, [each]) for each in dict.fromkeys(document_ids)]
+    if len(named) < 2:
+        raise BadInput("Name at least two different documents to mark as distinct.")
+    keys = [key for work in named for key in work.keys]
+    if len(set(keys)) < len(keys):
+        raise BadInput("Two of these ids lead to one document. Split it to take records out of it.")
+    return _apply(connection, index, keys, [set(work.anchors.values()) for work in named])
+
+
 def rematch(connection: Connection, index: Index) -> None:
     rebuild_keys(connection)
+    clear_close_pairs(connection)
+    for ids in _record_pages(connection):
+        write_works(connection, index, Regrouping(connection, {}, {}, {}).by_matching(rematched=ids))
+
+
+def find_close_pairs(connection: Connection) -> None:
+    """Find the possible duplicates among all the records anew, and leave the works as they are."""
+    clear_close_pairs(connection)
+    for ids in _record_pages(connection):
+        Regrouping(connection, {}, {}, {}).note_close_pairs(ids)
+
+
+def _record_pages(connection: Connection) -> Iterator[Sequence[int]]:
     after, page = 0, select(records.c.id).order_by(records.c.id).limit(_REMATCHED_AT_ONCE)
     while ids := connection.scalars(page.where(records.c.id > after)).all():
-        write_works(connection, index, Regrouping(connection, {}, {}, {}).by_matching(rematched=ids))
+        yield ids
         after = ids[-1]

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Connection, select
 from florilegium.library.bulk import among
 from florilegium.library.documents.bodies import StoredRecord, load_records
 from florilegium.library.documents.decisions import distinct_pairs
+from florilegium.library.documents.duplicates import ClosePair, store_close_pairs
 from florilegium.library.documents.keys import Blocks, Keyed, hashes_of
 from florilegium.library.documents.tables import records
 from florilegium.model import matching
@@ -90,7 +91,22 @@ class Regrouping:
         self._blocks.store()
         if not rematched:
             groups = [group for part in _connected(groups) for group in self._unless_stale(part)]
+        store_close_pairs(self._connection, self._close_pairs(groups), outdated=self._former)
         return alone + groups
+
+    def note_close_pairs(self, keys: Collection[int]) -> None:
+        """Compare stored records with their neighbours and store the close pairs, without changing any work."""
+        self._changed_groups(set(keys))
+        store_close_pairs(self._connection, self._close_pairs([]))
+
+    def _close_pairs(self, changed: list[Group]) -> Iterator[ClosePair]:
+        """Yield the close pairs among all the comparisons made, given the groups that replace stored works."""
+        keys = {id(member.current): key for key, member in self._members.items()}
+        work_of: dict[int, Hashable] = {id(member.current): member.work for member in self._members.values()}
+        work_of |= {id(member.current): ("changed", at) for at, group in enumerate(changed) for member in group}
+        for a, b, reason in self._comparisons.doubts(work_of):
+            low, high = sorted((keys[id(a)], keys[id(b)]))
+            yield ClosePair(low, high, reason)
 
     def by_decision(self, decided_groups: Collection[int]) -> list[Group]:
         """Return the groups that a person has just decided on, without matching, and store the keys."""

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, distinct, func, select
 from sqlalchemy.exc import OperationalError
 
 from florilegium.library.database import Database
-from florilegium.library.documents import corrections, writing
+from florilegium.library.documents import corrections, duplicates, writing
 from florilegium.library.documents.expressions import translate
 from florilegium.library.documents.facet_filters import filtered, in_one_journal
 from florilegium.library.documents.facet_rows import write_facets
@@ -29,6 +29,7 @@ from florilegium.library.documents.works import Prepared
 from florilegium.model.documents import Capabilities, Hits, Plan, SearchRequest, Sort, WantedParts
 from florilegium.model.errors import SourceRejected
 from florilegium.model.facets import SourceFacets
+from florilegium.model.matching.doubts import PossibleDuplicate
 from florilegium.model.query.rendering import render
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
@@ -160,6 +161,25 @@ class DocumentStore:
             return load_works(connection, [corrections.join(connection, self._index, document_ids)], wants)[0]
 
         return await self._db.write(work)
+
+    async def dismiss(self, document_ids: Collection[str], wants: WantedParts) -> list[Record]:
+        """Mark several documents as distinct works, and return them."""
+
+        def work(connection: Connection) -> list[Record]:
+            return load_works(connection, corrections.dismiss(connection, self._index, document_ids), wants)
+
+        return await self._db.write(work)
+
+    async def possible_duplicates(
+        self, after: duplicates.WorkPair | None, limit: int, wants: WantedParts, *, count: bool = True
+    ) -> tuple[list[tuple[duplicates.WorkPair, PossibleDuplicate]], int | None]:
+        """List pairs of works that may be one, each with the `after` that continues past it, and count them all."""
+
+        def work(connection: Connection) -> tuple[list[tuple[duplicates.WorkPair, PossibleDuplicate]], int | None]:
+            total = duplicates.count_possible_duplicates(connection) if count else None
+            return duplicates.possible_duplicates(connection, after, limit, wants), total
+
+        return await self._db.read(work)
 
     def rematch(self, connection: Connection) -> tuple[int, int]:
         """Group all records by the present rules, inside the caller's `db.write`. Count the works before and after."""

@@ -42,6 +42,11 @@ former_names = Table(
 decided_records = Table("decided_records", _metadata, Column("anchor", Text), Column("group_id", BigInteger))
 distinct_groups = Table("distinct_groups", _metadata, Column("group_id", BigInteger), Column("other_id", BigInteger))
 
+# Records that were in different works when they were compared, and were too close to call. The lower key is first.
+close_pairs = Table(
+    "close_pairs", _metadata, Column("record_id", BigInteger), Column("other_id", BigInteger), Column("reason", Text)
+)
+
 # The whole of each record that has inline files, apart, so that no search reads past them.
 records_with_files = Table(
     "records_with_files", _metadata, Column("id", BigInteger, primary_key=True), Column("body", LargeBinary)

@@ -44,6 +44,7 @@ _PAGES = {
 _COMMON_PAGE = 1  # in place of those, for a page on which many volumes have the same column
 
 _WEEKLY_ISSUES = 53
+_THICK_ISSUE = 200  # pages
 _YEARLY = re.compile("annual|yearly|report|update|statistics|surveillance|yearin|guideline")
 _COLUMN_WORDS = frozenset({"editor", "editors", "president", "column", "corner", "news", "newsletter", "calendar"})
 
@@ -83,10 +84,8 @@ class Pair:
         """Whether the records start on one page of one volume, or of one journal in one year."""
         return self.same_page and bool(self.volume or (self.journal and self.year_gap == 0))
 
-    @property
-    def on_front_pages(self) -> bool:
-        """Whether a record starts where a regular column stands in issue after issue."""
-        return any(each.pages and each.pages.first <= FRONT_PAGES for each in (self.a, self.b))
+    def starts_by(self, page: int) -> bool:
+        return any(each.pages and each.pages.first <= page for each in (self.a, self.b))
 
     @property
     def has_coauthors(self) -> bool:
@@ -191,11 +190,16 @@ def _journal(pair: Pair) -> int:
 
 def _issue(pair: Pair) -> int:
     """Databases disagree on issues, so these count only where the pages cannot tell two works of a volume apart."""
-    if not pair.issues_differ or pair.pages is PageMatch.DIFFERENT or (pair.same_page and not pair.on_front_pages):
+    if not pair.issues_differ or pair.pages is PageMatch.DIFFERENT:
         return 0
     a, b = pair.a, pair.b
     # A higher number is a running count or an export's record number, neither of which marks an issue of abstracts.
     running = min(issue_numbers(a.record.issue) | issue_numbers(b.record.issue)) > _WEEKLY_ISSUES
+    titles_differ = pair.similarity is None or pair.similarity < Similarity.CLOSE
+    if pair.same_page and titles_differ and not running and pair.starts_by(_THICK_ISSUE):
+        return _OTHER_ISSUE  # Some journals count the pages of each issue anew.
+    if pair.same_page and not pair.starts_by(FRONT_PAGES):
+        return 0
     if pair.may_be_column and not (running and pair.has_coauthors):
         return 2 * _OTHER_ISSUE if pair.same_page else _OTHER_ISSUE
     if running:
@@ -211,6 +215,11 @@ def _issue(pair: Pair) -> int:
 
 
 def _pages(pair: Pair) -> int:
-    if pair.same_page and pair.on_front_pages and not pair.volume and not (pair.volume is None and pair.same_place):
+    if (
+        pair.same_page
+        and pair.starts_by(FRONT_PAGES)
+        and not pair.volume
+        and not (pair.volume is None and pair.same_place)
+    ):
         return _COMMON_PAGE
     return _PAGES[pair.pages]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from itertools import combinations
 from typing import NamedTuple
 
+from florilegium.model.matching.doubts import doubt, is_close
 from florilegium.model.matching.keys import (
     IDENTIFIER_KEY_PREFIXES,
     MAX_FULL_BLOCK,
@@ -63,6 +64,17 @@ class Comparisons:
         if (found := self._verdicts.get(pair)) is None:
             found = self._verdicts[pair] = compare(self.profile(a), self.profile(b))
         return found
+
+    def doubts(self, work_of: Mapping[int, Hashable]) -> Iterator[tuple[Record, Record, str]]:
+        """Yield the compared records that are close but in different works, with the reason.
+
+        `work_of` gives the work of each record that matters, by the record's `id()`.
+        """
+        for (a, b), verdict in self._verdicts.items():
+            if a in work_of and b in work_of and work_of[a] != work_of[b] and is_close(verdict):
+                ours, theirs = self._profiles[a], self._profiles[b]
+                if reason := doubt(ours, theirs, verdict):
+                    yield ours.record, theirs.record, reason
 
 
 class _DisjointSets:

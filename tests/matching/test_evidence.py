@@ -174,6 +174,8 @@ COLUMN = {"title": "From the editor's desk: remarks on the state of invented bio
     ({"issue": "4", "pages": None}, {"volume": "4", "pages": None}, ONE),
     ({"pages": None}, {"volume": "2010", "pages": None}, ONE),
     ({"pages": None}, {"volume": "13", "pages": None}, TWO),
+    ({"issue": "1"}, {"issue": "2"}, ONE),
+    ({"issue": "1"}, {"issue": "2", "title": "Clathrin limits vesicle recycling in the neurons of flies"}, TWO),
     ({"issue": "3-4", "pages": None}, {"issue": "4"}, ONE),
     ({"issue": "7012", "pages": None}, {"issue": "7013"}, ONE),
     ({"issue": "Suppl 2", "pages": None}, {"issue": "Suppl 2", "pages": "S112-S119"}, ONE),
