@@ -15,13 +15,16 @@ from msgspec.structs import replace
 
 from florilegium.model.identifiers import find_year, normalise_doi
 from florilegium.model.matching import blocking_keys, cluster, merge
+from florilegium.model.matching.conferences import is_conference
 from florilegium.model.matching.groups import Comparisons
-from florilegium.model.matching.journals import same_journal
+from florilegium.model.matching.journals import name_variants, same_journal
 from florilegium.model.matching.names import parse_name
+from florilegium.model.matching.places import parse_pages
 from florilegium.model.matching.titles import parse_title, stem
 from florilegium.model.records import Person, Record
 
 RECORDS, LABELS = "records_pre_merged.csv", "merged_record_ids.csv"
+_CACHES = (stem, parse_title, parse_name, parse_pages, same_journal, name_variants, is_conference)
 
 
 class Score(NamedTuple):
@@ -84,7 +87,7 @@ def _seconds(run: Callable[[], object], *, cold: bool = True) -> float:
     """The least processor time of five runs. A cold one has seen none of its titles and names before."""
     times = []
     for _ in range(5):
-        for cached in (stem, parse_title, parse_name, same_journal) if cold else ():
+        for cached in _CACHES if cold else ():
             cached.cache_clear()
         start = time.process_time()
         run()

@@ -19,17 +19,11 @@ def _words(text: str) -> _Words:
     return tuple(word for word in words(text.replace("?", "")) if word not in _STOP_WORDS)
 
 
-def _name_variants(journal: str) -> set[_Words]:
+@lru_cache(maxsize=2048)
+def name_variants(journal: str) -> frozenset[_Words]:
     """Split a name that holds several, as Medline's do: "Ai zheng = Chinese journal of cancer"."""
     plain = _QUALIFIER.sub(" ", html.unescape(journal[:300]))
-    return {found for text in (plain, *_OTHER_NAME.split(plain)) if (found := _words(text))}
-
-
-@lru_cache(maxsize=1024)
-def initials(journal: str) -> str:
-    """Return the initials of the name's first two words, which abbreviation does not change."""
-    name = _OTHER_NAME.split(_QUALIFIER.sub(" ", html.unescape(journal[:300])))[0]
-    return "".join(word[0] for word in _words(name)[:2])
+    return frozenset(filter(None, map(_words, {plain, *_OTHER_NAME.split(plain), *conference_names(journal)})))
 
 
 def _abbreviates(a: str, b: str) -> bool:
@@ -57,6 +51,8 @@ def same_journal(a: str, b: str) -> bool | None:
     """Whether two names are of one journal or conference, or None if that cannot be decided from them."""
     if editions_differ(a, b):
         return False
-    ours, theirs = (_name_variants(name) | set(filter(None, map(_words, conference_names(name)))) for name in (a, b))
+    ours, theirs = name_variants(a), name_variants(b)
+    if not ours.isdisjoint(theirs):
+        return True
     answers = {_same_spelling(x, y) for x in ours for y in theirs}
     return True if True in answers else False if answers == {False} else None

@@ -72,6 +72,7 @@ def issue_numbers(text: str | None) -> frozenset[int]:
     return frozenset(map(int, _NUMBER.findall(text or "")))
 
 
+@lru_cache(maxsize=4096)
 def parse_pages(text: str | None) -> Pages | None:
     """The first range in the text, with "123-9" read as 123 to 129."""
     if not text or _NOT_PAGES.search(text := text.lower()):

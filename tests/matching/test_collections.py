@@ -54,6 +54,23 @@ def test_copies_with_only_title_authors_and_year_find_their_papers(shared):
     assert sorted(cluster(papers + copies)) == [[at, at + len(papers)] for at in range(len(papers))]
 
 
+DAMAGE = {
+    "lost first page": lambda each: replace(each, pages=f"Suppl-{each.pages[-1]}"),
+    "article number": lambda each: replace(each, pages=f"e{10_000 + int(each.source_id)}"),
+    "label": lambda each: replace(each, title=f"Clinical practice. {each.title}"),
+    "group as author": lambda each: replace(each, authors=(Person("Invented Study Group"),)),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_damaged_copies_find_their_own_papers(shared, damage):
+    papers = [each for each in cystic_fibrosis(shared) if re.fullmatch(r"\d+-\d+", each.pages or "")][:400]
+    groups = cluster(papers + [replace(DAMAGE[damage](each), source="copy") for each in papers])
+    found = score(groups, [each.source_id for each in papers] * 2)
+    assert (found.duplicates, found.lost) == (400, 0)
+    assert found.sensitivity >= 0.9
+
+
 @pytest.mark.parametrize("stripped", [{}, {"doi": None, "pmid": None, "pmcid": None}], ids=["dois", "no identifiers"])
 def test_five_exports_of_ten_papers_give_ten_works(shared, stripped):
     records = []
