@@ -6,7 +6,7 @@ RUN python -m venv /opt/florilegium \
 FROM python:3.12-slim
 COPY --from=build /opt/florilegium /opt/florilegium
 RUN useradd --system --uid 10001 florilegium && install -d -o florilegium /data
-ENV PATH=/opt/florilegium/bin:$PATH FLORILEGIUM_DATA=/data
+ENV PATH=/opt/florilegium/bin:$PATH FLORILEGIUM_DATA=/data XDG_CACHE_HOME=/tmp/cache
 USER florilegium
 VOLUME /data
 EXPOSE 8000

@@ -1,8 +1,8 @@
 """The memory that one operation may use. Whatever loads records for it counts them here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import msgspec
 
@@ -34,6 +34,7 @@ class MemoryBudget:
     limit: int
     copies: int = 1
     used: int = 0
+    on_exceeded: list[Callable[[], None]] = field(default_factory=list)
     sent: int = 0  # for the responses, as measured once they are built
 
     @property
@@ -49,6 +50,8 @@ def hold(size: int) -> None:
     if (budget := memory_budget.get()) is not None:
         budget.used += size
         if budget.exceeded:
+            while budget.on_exceeded:
+                budget.on_exceeded.pop()()
             raise MemoryExceeded(budget.limit)
 
 

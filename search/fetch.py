@@ -105,7 +105,7 @@ class Reader:
     async def read_more(self, extra: int) -> None:
         """Read on for a page that is not settled yet, unless half of the source's timeout has gone."""
         if self.spent < self.source.timeout / 2:
-            await self.read(len(self.records) + extra, enough=len(self.records) + 1)
+            await self.read(len(self.records) + extra)
         elif self.window is not None:
             self.readable = False
             self._report_warnings(self.window)

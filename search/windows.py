@@ -15,6 +15,7 @@ from florilegium.search.plan import SourceQuery
 
 SCAN_LIMIT = 1000  # records read for one page, where the gateway filters or sorts them
 _MAX_CALLS = 50
+_MAX_QUICK_CALLS = 250  # while there is time, as small pages of duplicates may have to be read to their end
 
 
 class _Chunk(NamedTuple):
@@ -58,7 +59,9 @@ class Window:
         If the filters reject many records, reading stops at a scan limit, or at the time `until`.
         """
         bound = SCAN_LIMIT + 2 * wanted
-        while (missing := wanted - len(self.records)) > 0 and not self.ended and self._calls < _MAX_CALLS:
+        while (missing := wanted - len(self.records)) > 0 and not self.ended:
+            if self._calls >= _MAX_CALLS and (self._calls >= _MAX_QUICK_CALLS or monotonic() > until):
+                return
             if self.fixed_pages and enough is not None and len(self.records) >= enough:
                 return
             if self._keep is not None:

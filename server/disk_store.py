@@ -17,8 +17,9 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 FILE_NAME = "walks-1.sqlite"
-_TIMEOUT = 0.5
-_PAUSE = 2.0
+_TIMEOUT = 0.5  # for another worker's lock
+_HUNG = 3.0  # for the disk; a busy event loop must not pass for one that hangs
+_PAUSE = 5.0
 # `upto` is the number of bytes ever written, up to and including the entry. It orders the entries by age, and tells
 # how much space the later ones take.
 _SETUP = """
@@ -74,7 +75,7 @@ class DiskEntries:
         if self._paused_until is not None and time.monotonic() < self._paused_until:
             return None
         try:
-            async with asyncio.timeout(2 * _TIMEOUT):
+            async with asyncio.timeout(_HUNG):
                 result = await asyncio.get_running_loop().run_in_executor(self._thread, self._connected, work)
         except (sqlite3.Error, OSError, ValueError) as error:
             if self._paused_until is None:

@@ -23,10 +23,10 @@ from florilegium.server.config import Config
 from florilegium.server.execution.batch_limits import BatchLimits
 from florilegium.server.execution.cost import Complexity
 from florilegium.server.execution.errors import RequestError, Response, mask, with_code
+from florilegium.server.execution.memory_limit import until_exceeded, within_memory
 from florilegium.server.execution.operations import Operation, OperationCache
 from florilegium.server.execution.persisted import AutomaticPersistedQueries, OperationAllowlist
 from florilegium.server.execution.plans import PlannedExecutor
-from florilegium.server.execution.response_size import within_memory
 
 
 class Request(Struct, rename="camel"):
@@ -78,7 +78,9 @@ class Engine:
         memory_token = memory_budget.set(memory)
         try:
             result = executor.execute_operation()
-            response = _with_reported_errors(_response(await result if isawaitable(result) else result), context)
+            if isawaitable(result):
+                result = await until_exceeded(result, memory)
+            response = {} if result is None else _with_reported_errors(_response(result), context)
             return within_memory(response, size, memory)
         finally:
             memory_budget.reset(memory_token)
@@ -102,12 +104,14 @@ class Engine:
             async with aclosing(
                 _subscription_responses(executor) if subscribing else _incremental_responses(executor)
             ) as responses:
-                async for response in responses:
-                    checked = within_memory(_with_reported_errors(response, context), size, memory)
+                started = False
+                while (response := await until_exceeded(anext(responses, None), memory)) or memory.exceeded:
+                    checked = within_memory(_with_reported_errors(response or {}, context), size, memory)
                     if memory.exceeded:
-                        yield checked if "data" in response else {"errors": checked["errors"], "hasNext": False}
+                        yield {"errors": checked["errors"], "hasNext": False} if started else checked
                         return
                     yield checked
+                    started = not subscribing
                     if subscribing:
                         call_budget.spent = memory.used = memory.sent = 0
                         context.forget()

@@ -38,6 +38,13 @@ async def test_an_operation_past_the_limit_gets_one_error(gateway, selection):
     assert (response["data"], [error["extensions"] for error in response["errors"]]) == (None, [EXCEEDED])
 
 
+async def test_calls_that_are_still_waiting_are_dropped(gateway):
+    gateway = shelved(
+        gateway, slow=Shelf([paper(1)], delay=600, timeout=600), a=gateway.sources.named("a").roles.documents
+    )
+    assert (await gateway.execute(f"{{ {page(500)} }}"))["errors"][0]["extensions"] == EXCEEDED
+
+
 async def test_a_subscription_past_the_limit_ends_with_the_error(gateway):
     operation = 'subscription { searchUpdates(query: "*", first: 500) { merged { nodes { abstract } } } }'
     (response,) = [each async for each in gateway.stream(operation)]

@@ -1,11 +1,33 @@
-"""The last check of `limits.memory_bytes`: the size of a response, before it is encoded."""
+"""Enforcing `limits.memory_bytes`: stopping an operation that passes it, and measuring responses before encoding."""
+
+import asyncio
+from collections.abc import Awaitable
+from typing import TypeVar
 
 from florilegium.model.memory import MemoryBudget, MemoryExceeded
 from florilegium.server.execution.cost import Complexity
 from florilegium.server.execution.errors import RequestError, Response
 
+T = TypeVar("T")
+
 _COPIES = 3  # of the JSON, while it is encoded and sent
 _SMALL_COST = 20_000
+
+
+async def until_exceeded(work: Awaitable[T], budget: MemoryBudget) -> T | None:
+    """Await the work, but cancel it and return None once the budget is spent, so that no waiting call is made."""
+    try:
+        async with asyncio.timeout(None) as deadline:
+            budget.on_exceeded.append(stop := lambda: deadline.reschedule(0))
+            try:
+                return await work
+            finally:
+                if stop in budget.on_exceeded:
+                    budget.on_exceeded.remove(stop)
+    except TimeoutError:
+        if not deadline.expired():
+            raise
+        return None
 
 
 def within_memory(response: Response, size: Complexity, budget: MemoryBudget) -> Response:
