@@ -8,6 +8,7 @@ FlorilegiumError
 ├── Unauthenticated             UNAUTHENTICATED     no API key, or a wrong one
 ├── Forbidden                   FORBIDDEN           the caller lacks the right
 ├── LimitExceeded               LIMIT_EXCEEDED      past a configured limit, which the message names
+│   └── MemoryExceeded                              past `limits.memory_bytes`; in `model.memory`
 ├── ConfigError                 CONFIGURATION       a wrong setting
 ├── RequestError                (by cause)          a request rejected before it runs; in `server.execution.errors`
 ├── LeaseLost                                       an import was cancelled or taken over; in `library.imports.lease`
