@@ -32,7 +32,8 @@ def code_of(facet: Facet, name: str) -> int | None:
     if not (key := name_key(name)):
         return None
     value = int.from_bytes(blake2b(key.encode(), digest_size=8).digest()) >> (64 - VALUE_BITS)
-    return (facet << VALUE_BITS | value) << SPELLING_BITS | crc32(name.encode(errors="replace")) % 2**SPELLING_BITS
+    spelling = crc32(name.encode(errors="replace")) % (1 << SPELLING_BITS)
+    return (facet << VALUE_BITS | value) << SPELLING_BITS | spelling
 
 
 def named_codes(work: Record) -> list[tuple[int, str]]:

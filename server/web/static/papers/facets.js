@@ -44,8 +44,8 @@ export function facetList({ complete, sources, years, types, journals, keywords 
   const newestFirst = years.toSorted((a, b) => b.value - a.value);
   const exact = [sources, years, types, journals, keywords].flat().every((value) => value.countIsExact);
   const [inexact, legend] = complete
-    ? [(count) => `~${count}`, "~ Sources may describe a work differently."]
-    : [(count) => `${count}+`, "+ At least this many. Not every match was counted."];
+    ? [(count) => `~${count}`, "~ means about. Choosing the value may give another number."]
+    : [(count) => `${count}+`, "+ means at least. Not every match was counted."];
   const view = { state, inexact };
   return [
     !exact && h("p.label", legend),
