@@ -2,18 +2,24 @@
 
     python -m florilegium.benchmarks.related --data COLLECTION
 
-The collection is one for `benchmarks.retrieval`. Two documents belong together if one query has both as relevant.
+The collection is one for `benchmarks.retrieval`, whose documents may also have `mesh_major` and `mesh_minor`.
+Two documents belong together if one query has both as relevant.
 """
 
 import argparse
 import asyncio
+import gzip
+import json
 import random
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
+from msgspec.structs import replace
+
 from florilegium.benchmarks.retrieval import read_collection
+from florilegium.model.records import Keyword
 from florilegium.model.text import words
 from florilegium.server.config import parse_config
 from florilegium.server.gateway import open_gateway
@@ -23,8 +29,23 @@ RELATED = f"query ($doi: String!) {{ document(doi: $doi) {{ related(first: {DEPT
 BY_TITLE = f"query ($text: String!) {{ search(query: $text, operator: OR, first: {DEPTH + 1}) {{ nodes {{ doi }} }} }}"
 
 
+def read_headings(folder: Path) -> dict[str, tuple[Keyword, ...]]:
+    """Each document's headings by its id, without their subheadings."""
+    with gzip.open(folder / "docs.jsonl.gz") as lines:
+        documents = [json.loads(line) for line in lines]
+    return {
+        str(each["id"]): tuple(
+            Keyword(heading.partition(":")[0], assigned=True)
+            for heading in (*each.get("mesh_major", ()), *each.get("mesh_minor", ()))
+        )
+        for each in documents
+    }
+
+
 async def measure(folder: Path, data: Path) -> None:
     collection = read_collection(folder)
+    headings = read_headings(folder)
+    documents = [replace(each, keywords=headings[each.source_id]) for each in collection.documents]
     together: dict[str, set[str]] = defaultdict(set)
     for relevant in collection.grades.values():
         for doi in relevant:
@@ -34,7 +55,7 @@ async def measure(folder: Path, data: Path) -> None:
     rng = random.Random(0)
     async with open_gateway(parse_config({"library": {"data": data}}), serving=False) as gateway:
         library = gateway.library
-        await library.db.write(lambda connection: library.documents.store(connection, collection.documents))
+        await library.db.write(lambda connection: library.documents.store(connection, documents))
         for doi, others in together.items():
             if not others or not (title := titles.get(doi)):
                 continue

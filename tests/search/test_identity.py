@@ -83,3 +83,22 @@ async def test_nodes_are_within_the_limits(make_gateway):
     assert (await ask(gateway, NODES, ids=ids[:20]))["nodes"] == [None] * 20
     assert (await refusal(gateway, NODES, ids=ids[:21]))["extensions"]["limit"] == "page_size"
     assert (await refusal(gateway, NODES, ids=ids))["extensions"]["limit"] == "cost"
+
+
+async def test_nodes_of_several_types_come_as_node_gives_each(make_gateway, sandbox):
+    sources = {name: table | {"cache_ttl": 0} for name, table in sandbox.sources().items() if name == "cantus"}
+    gateway = await make_gateway(sources=sources, library={"samples": True})
+    lists = await ask(
+        gateway,
+        """{ search(query: "*", first: 4) { nodes { id } } chants(source: "cantus", first: 4) { nodes { id } }
+             thesaurusEntry(term: "Blood") { nodes: narrower { id } } }""",
+    )
+    ids = [node["id"] for nodes in zip(*(each["nodes"] for each in lists.values()), strict=False) for node in nodes]
+    one = "query ($id: ID!) { node(id: $id) { __typename id } }"
+    singly = [(await ask(gateway, one, id=each))["node"] for each in ids]
+    assert {node["__typename"] for node in singly} == {"Document", "Chant", "ThesaurusEntry"}
+    before = len(sandbox.calls("cantus"))
+    assert (await ask(gateway, "query ($ids: [ID!]!) { nodes(ids: $ids) { __typename id } }", ids=ids))[
+        "nodes"
+    ] == singly
+    assert len(sandbox.calls("cantus")) == before + 1
