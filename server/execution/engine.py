@@ -77,9 +77,8 @@ class Engine:
         calls_token = budget.set(batch.calls if batch else CallBudget(self._limits.upstream_calls))
         memory_token = memory_budget.set(memory)
         try:
-            result = executor.execute_operation()
-            if isawaitable(result):
-                result = await until_exceeded(result, memory)
+            work = executor.execute_operation()
+            result = await until_exceeded(work, memory) if isawaitable(work) else work
             response = {} if result is None else _with_reported_errors(_response(result), context)
             return within_memory(response, size, memory)
         finally:
