@@ -40,6 +40,7 @@ class Comparisons:
     def __init__(self) -> None:
         self._profiles: dict[int, Profile] = {}  # each keeps its record alive, so that its `id()` is not reused
         self._keys: dict[int, list[str]] = {}
+        self._finer_keys: dict[tuple[str, int], list[str]] = {}
         self._sketches: dict[int, Sketch] = {}
         self._verdicts: dict[tuple[int, int], Verdict] = {}
 
@@ -51,6 +52,11 @@ class Comparisons:
     def keys(self, record: Record) -> list[str]:
         if (found := self._keys.get(id(record))) is None:
             found = self._keys[id(record)] = own_keys(self.profile(record).record)
+        return found
+
+    def finer_keys(self, key: str, record: Record) -> list[str]:
+        if (found := self._finer_keys.get((key, id(record)))) is None:
+            found = self._finer_keys[key, id(record)] = finer_keys(key, self.profile(record).record)
         return found
 
     def sketch(self, record: Record) -> Sketch:
@@ -239,12 +245,13 @@ class _Clustering:
 
     def _neighbours(self, key: str, block: list[int]) -> Iterator[tuple[int, int]]:
         """Pair each record of a crowded block with the next few, in the whole block and under each finer key."""
-        described = [(finer_keys(key, self._originals[at]), self._originals[at].source_id, at) for at in block]
+        originals, keys_of = self._originals, self._comparisons.finer_keys
+        described = [(keys_of(key, originals[at]), originals[at].source_id, at) for at in block]
         parts = defaultdict(list)
         for keys, _, at in sorted(described):
             for each in (key, *keys):
                 parts[each].append(at)
-        for part in parts.values():
+        for part in [each for each in parts.values() if len(each) > 1]:
             for distance in range(1, min(len(part), _NEIGHBOURS + 1)):
                 yield from zip(part, part[distance:], strict=False)
 
