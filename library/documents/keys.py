@@ -22,8 +22,9 @@ _PASSIVE = 1  # The record has a DOI, so this other key of it matters only besid
 _PARTIAL = 2
 
 _FIRST = f"SELECT record_id FROM {{table}} WHERE hash = value + {{flag}} ORDER BY record_id LIMIT {MAX_FULL_BLOCK + 1}"
-# Not EXISTS, of which PostgreSQL may make a join that reads the whole table.
-_STORED = "(SELECT hash FROM {table} WHERE hash >= value ORDER BY hash LIMIT 1) <= value + 1"
+# Not EXISTS, of which PostgreSQL may make a join that reads the whole table. Without the upper bound, it would
+# walk past all the rows that this transaction has deleted.
+_STORED = "(SELECT hash FROM {table} WHERE hash BETWEEN value AND value + 1 ORDER BY hash LIMIT 1) IS NOT NULL"
 # One JSON value: row by row, the thread would wait for the GIL at every row.
 _IN_SQLITE = (
     "SELECT json_group_array(json_array(value, json((SELECT json_group_array(record_id) FROM ({active}))), "

@@ -6,7 +6,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
-from sqlalchemy import ColumnElement, Connection, Select, select
+from sqlalchemy import ColumnElement, Connection, Select, func, select
 
 from florilegium.library.bulk import among, delete_among, delete_pairs, insert_rows
 from florilegium.library.counters import take_numbers
@@ -93,8 +93,8 @@ def store(
 
 
 def _any(query: Select[Any]) -> ColumnElement[bool]:
-    """Whether a query has a row. For EXISTS, PostgreSQL may read the whole table."""
-    return query.limit(1).scalar_subquery().is_not(None)
+    """Whether a query has a row. For EXISTS or LIMIT, PostgreSQL may read the whole table in the hope of a hit."""
+    return query.with_only_columns(func.count(), maintain_column_froms=True).scalar_subquery() > 0
 
 
 def _has_siblings() -> ColumnElement[bool]:
