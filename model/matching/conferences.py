@@ -6,6 +6,7 @@ from functools import lru_cache
 _LONGEST = 300  # characters that are read
 _KIND = r"conference|conf\b|congress|meeting|symposium|workshop|convention|colloquium"
 _CONFERENCE = re.compile(_KIND, re.IGNORECASE)
+_LOWER_CASE_CONFERENCE = re.compile(_KIND)  # several times faster, and every journal's name is searched
 # "ICIS 2017: Transforming Society" names a conference by its acronym alone.
 _LEADING_ACRONYM = re.compile(r"(?:\d{4} )?([A-Z]{3,10}) ?(?:'?\d{2,4})? ?(?:[:,]|- |[Pp]roceedings|$)")
 _ACRONYM = re.compile(r"[A-Z]{3,10}")
@@ -31,7 +32,7 @@ _PADDING = re.compile(
 @lru_cache(maxsize=1024)
 def is_conference(name: str) -> bool:
     """Whether the name is that of a conference, or has one after the journal's, as Embase's do."""
-    return _CONFERENCE.search(name, 0, _LONGEST) is not None
+    return _LOWER_CASE_CONFERENCE.search(name[:_LONGEST].lower()) is not None
 
 
 def is_proceedings(name: str) -> bool:

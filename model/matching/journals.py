@@ -49,6 +49,8 @@ def _same_spelling(a: _Words, b: _Words) -> bool | None:
 @lru_cache(maxsize=4096)
 def same_journal(a: str, b: str) -> bool | None:
     """Whether two names are of one journal or conference, or None if that cannot be decided from them."""
+    if a.lower() == b.lower():
+        return True
     if editions_differ(a, b):
         return False
     ours, theirs = name_variants(a), name_variants(b)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import islice
 
 from msgspec import Struct
 from rapidfuzz.distance import OSA
@@ -50,9 +49,13 @@ def parse_name(name: str, family: str | None, given: str | None) -> Name | None:
 
 def names(people: Sequence[Person], limit: int = _COMPARED) -> list[Name]:
     """The first names that name somebody."""
-    return list(
-        islice(filter(None, (parse_name(person.name, person.family, person.given) for person in people)), limit)
-    )
+    found = []
+    for person in people:
+        if name := parse_name(person.name, person.family, person.given):
+            found.append(name)
+            if len(found) == limit:
+                break
+    return found
 
 
 def _same_person(a: Name, b: Name) -> bool:
@@ -83,6 +86,10 @@ def same_authors(ours: Sequence[Person], theirs: Sequence[Person]) -> bool | Non
 
     The answer is None if one names nobody, or names only a group where the other names its members.
     """
+    if not (ours and theirs):
+        return None
+    if ours[:_LEADING] == theirs[:_LEADING] and names(ours[:_LEADING], 1):
+        return True
     a, b = names(ours, _LEADING), names(theirs, _LEADING)
     if not a or not b:
         return None

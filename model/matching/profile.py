@@ -1,16 +1,31 @@
 """The features of a record that matching compares."""
 
 import re
-from functools import cached_property
+from collections.abc import Callable
+from typing import Generic, TypeVar
 
 from florilegium.model.matching.conferences import is_proceedings
 from florilegium.model.matching.places import Pages, number, parse_pages
 from florilegium.model.matching.titles import Title, parse_title
 from florilegium.model.records import Record, WorkType
 
-_MEETING = re.compile(r"suppl|conference|congress|meeting|abstracts", re.IGNORECASE)
+_MEETING = re.compile(r"suppl|conference|congress|meeting|abstracts")
 _DAY_LENGTH = len("2020-01-15")
 _NOT_A_VOLUME = re.compile(r"\W*(?:suppl|conference|\d{4}-[a-z])", re.IGNORECASE)
+
+T = TypeVar("T")
+
+
+class _Feature(Generic[T]):
+    """A cached property without the lock that `functools.cached_property` takes on Python 3.11."""
+
+    def __init__(self, compute: "Callable[[Profile], T]") -> None:
+        self._compute = compute
+        self._name = compute.__name__
+
+    def __get__(self, profile: "Profile", owner: type) -> T:
+        value = profile.__dict__[self._name] = self._compute(profile)
+        return value
 
 
 class Profile:
@@ -19,11 +34,11 @@ class Profile:
     def __init__(self, record: Record) -> None:
         self.record = record
 
-    @cached_property
+    @_Feature
     def title(self) -> Title:
         return parse_title(self.record.title or "")
 
-    @cached_property
+    @_Feature
     def volume(self) -> int | None:
         """The volume's number. Some databases put the year, a supplement or a conference in its place."""
         text = self.record.volume
@@ -32,45 +47,45 @@ class Profile:
             return None
         return found
 
-    @cached_property
+    @_Feature
     def pages(self) -> Pages | None:
         pages = parse_pages(self.record.pages)
         counted = pages and pages.first == 1 and pages.is_long and self.record.journal and not self.record.volume
         return None if counted else pages
 
-    @cached_property
+    @_Feature
     def in_proceedings(self) -> bool:
         """Whether the record was published by a conference itself, and not in a journal's volume."""
         named = is_proceedings(self.record.journal or "") or self.record.type is WorkType.CONFERENCE_PAPER
         return named and self.volume is None
 
-    @cached_property
+    @_Feature
     def is_full_paper(self) -> bool:
         """Whether the pages, or their count, are too many for an abstract or a letter."""
         pages = self.pages or parse_pages(self.record.pages)
         return pages is not None and pages.is_full_paper
 
-    @cached_property
+    @_Feature
     def is_abstract(self) -> bool:
         """Whether the record says that it is a meeting's abstract."""
         return self.record.type is WorkType.MEETING_ABSTRACT or self.title.meeting
 
-    @cached_property
+    @_Feature
     def in_supplement(self) -> bool:
         """Whether the record stands in a supplement or belongs to a meeting, as an abstract or as a full paper."""
         record = self.record
         if self.pages and self.pages.prefix in ("s", "a", "abstract"):
             return True
-        return _MEETING.search(f"{record.journal} {record.volume} {record.issue}") is not None
+        return _MEETING.search(f"{record.journal} {record.volume} {record.issue}".lower()) is not None
 
-    @cached_property
+    @_Feature
     def from_meeting(self) -> bool:
         """Whether anything hints at a meeting's abstract."""
         if self.is_full_paper or (self.pages and (self.pages.is_long or not self.pages.first)):
             return self.is_abstract
         return self.is_abstract or self.in_supplement
 
-    @cached_property
+    @_Feature
     def issue_date(self) -> str | None:
         """The date, where it alone names the issue: in a newspaper, or as a day in a periodical with no volume."""
         record = self.record
@@ -79,7 +94,7 @@ class Profile:
         numbered = record.volume or record.doi or record.pmid
         return record.date if record.journal and not numbered and len(record.date or "") == _DAY_LENGTH else None
 
-    @cached_property
+    @_Feature
     def facts(self) -> tuple[object, ...]:
         """All that matching reads, in an order that sorts likely duplicates together."""
         record = self.record
@@ -97,7 +112,7 @@ class Profile:
             record.sample,
         )
 
-    @cached_property
+    @_Feature
     def decisive(self) -> tuple[object, ...]:
         """The facts that alone can separate two works, and of which one work has few values."""
         record = self.record
