@@ -7,7 +7,7 @@ pairs are listed, so a join, a split or a dismissal has nothing to update here.
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Select, case, delete, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Select, case, delete, func, null, select, tuple_, union_all
 
 from florilegium.library.bulk import delete_among, delete_pairs, insert_rows
 from florilegium.library.documents.reading import load_works
@@ -39,29 +39,30 @@ def clear_close_pairs(connection: Connection) -> None:
     connection.execute(delete(close_pairs))
 
 
+def _work_where(condition: ColumnElement[bool]) -> ColumnElement[int]:
+    """The work of a record, as a scalar subquery. For a join, PostgreSQL may read all of `records`."""
+    return select(records.c.work_id).where(condition).limit(1).scalar_subquery()
+
+
 def _open_pairs() -> Select[Any]:
     """Select each pair of works that has close records and that no person has marked as distinct, with one reason."""
-    # Scalar subqueries, since for a join PostgreSQL may read all of `records`.
-    a, b = (
-        select(records.c.work_id).where(records.c.id == key).scalar_subquery()
-        for key in (close_pairs.c.record_id, close_pairs.c.other_id)
+    close = select(
+        _work_where(records.c.id == close_pairs.c.record_id).label("a"),
+        _work_where(records.c.id == close_pairs.c.other_id).label("b"),
+        close_pairs.c.reason,
     )
+    decided = select(
+        _work_where(records.c.decided_group == distinct_groups.c.group_id),
+        _work_where(records.c.decided_group == distinct_groups.c.other_id),
+        null(),
+    ).where(distinct_groups.c.group_id < distinct_groups.c.other_id)
     # OFFSET keeps either database from repeating the subqueries wherever their values are used.
-    works = select(a.label("a"), b.label("b"), close_pairs.c.reason).offset(0).subquery()
-    low = case((works.c.a < works.c.b, works.c.a), else_=works.c.b).label("low")
-    high = case((works.c.a < works.c.b, works.c.b), else_=works.c.a).label("high")
-    pairs = select(low, high, func.min(works.c.reason).label("reason")).where(works.c.a != works.c.b)
-    found = pairs.group_by(low, high).subquery()
-
-    ours, theirs = records.alias(), records.alias()
-    decided = (
-        select(literal(1))
-        .select_from(ours)
-        .join(distinct_groups, distinct_groups.c.group_id == ours.c.decided_group)
-        .join(theirs, theirs.c.decided_group == distinct_groups.c.other_id)
-        .where(ours.c.work_id == found.c.low, theirs.c.work_id == found.c.high)
-    )
-    return select(found).where(decided.limit(1).scalar_subquery().is_(None))
+    both = union_all(close, decided).offset(0).subquery()
+    a, b, reason = both.c.a, both.c.b, both.c.reason
+    low, high = case((a < b, a), else_=b).label("low"), case((a < b, b), else_=a).label("high")
+    pairs = select(low, high, func.min(reason).label("reason")).where(a != b).group_by(low, high)
+    # Only a decision has no reason.
+    return select(pairs.having(func.count(reason) == func.count()).subquery())
 
 
 def count_possible_duplicates(connection: Connection) -> int:
