@@ -49,6 +49,12 @@ def test_every_released_name_and_member_is_still_there(released_tree, name):
             assert {member for member, _ in declared(node.body)} - members <= {"abilities"}, each
 
 
+def test_an_import_requests_options_keep_their_released_path():
+    assert type(import_module("florilegium.model.imports").ImportRequest().options) is (
+        import_module("florilegium.model.importer").ImporterOptions
+    )
+
+
 async def test_the_released_example_passes_its_own_tests(released_tree, tmp_path, monkeypatch, make_gateway):
     example, installed = released_tree / "examples/adapter", tmp_path / "florilegium_shelf-0.dist-info"
     installed.mkdir()
