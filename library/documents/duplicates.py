@@ -80,4 +80,4 @@ def possible_duplicates(
     rows = connection.execute(query.order_by(low, high).limit(limit)).all()
     ids = sorted({work for row in rows for work in row[:2]})
     works = dict(zip(ids, load_works(connection, ids, wants), strict=True))
-    return [((a, b), PossibleDuplicate([works[a], works[b]], reason)) for a, b, reason in rows]
+    return [((row.low, row.high), PossibleDuplicate([works[row.low], works[row.high]], row.reason)) for row in rows]
