@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Select, distinct, func, select
 from sqlalchemy.exc import OperationalError
 
 from florilegium.library.database import Database
-from florilegium.library.documents import corrections, duplicates, writing
+from florilegium.library.documents import corrections, duplicates, erasing, writing
 from florilegium.library.documents.expressions import translate
 from florilegium.library.documents.facet_filters import filtered, in_one_journal
 from florilegium.library.documents.facet_rows import write_facets
@@ -140,6 +140,10 @@ class DocumentStore:
         fastest.
         """
         return writing.store(connection, self._index, records, batch, prepared)
+
+    def erase_private_parts(self, connection: Connection, keys: Collection[int], kept: WantedParts) -> None:
+        """Remove the e-mail addresses and inline files that are not `kept` from records that were just stored."""
+        erasing.erase_private_parts(connection, self._index, keys, kept)
 
     def remove_batch(self, connection: Connection, batch: int) -> None:
         """Take back all that a batch said, inside the caller's `db.write`."""

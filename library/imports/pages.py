@@ -13,6 +13,7 @@ from florilegium.library.documents.works import Prepared
 from florilegium.library.imports import rows
 from florilegium.library.imports.lease import Lease, LeaseLost
 from florilegium.library.imports.tables import problems
+from florilegium.model.documents import WantedParts
 from florilegium.model.errors import SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportPage, ImportStatus, Reject
 from florilegium.model.limits import LARGEST_INT
@@ -141,6 +142,9 @@ class _PageWriter:
     def _store(self, records: list[Record]) -> None:
         """Store records and count them. One that the batch has given before is REPEATED, and counts for nothing."""
         outcomes = self._documents.store(self._connection, records, self._prepared, self._batch.key)
+        if request := self._batch.request:
+            kept = WantedParts(emails=request.emails, files=request.files)
+            self._documents.erase_private_parts(self._connection, {key for key, _ in outcomes}, kept)
         self._changes.update(change for _, change in outcomes if change is not Change.REPEATED)
 
     def _store_alone(self, record: Record, position: int) -> None:

@@ -2,7 +2,11 @@ import json
 
 import pytest
 
+from florilegium.model.confidence import Confidence
+from florilegium.model.documents import WantedParts
+from florilegium.model.extensions.importer import ImporterDetails, ImporterPerson
 from florilegium.model.ids import encode_id
+from florilegium.model.records import Record
 from florilegium.sandbox import Sandbox
 from support.gateway import ask, refusal
 from support.importing import START, document_calls, imported, importer_at, states
@@ -95,6 +99,44 @@ async def test_addresses_and_files_are_stored_only_on_request_and_need_the_right
             assert refused["errors"][0]["extensions"]["code"] == "FORBIDDEN" and '"x":' not in json.dumps(refused)
             (allowed,) = [each async for each in gateway.stream(operation)]
             assert '"x": "' in json.dumps(allowed)
+
+
+@pytest.mark.parametrize(("emails", "files"), [(False, False), (True, False), (False, True)])
+async def test_importing_again_without_addresses_or_files_removes_them_for_good(gateway, emails, files):
+    async def held(batch):
+        (work,) = await documents(gateway, batch, f"id {PRIVATE}")
+        data = [file["data"] for record in work["records"] for file in record["importer"]["files"]]
+        return work["id"], len(work["records"]), "author1@example.org" in json.dumps(work), any(data)
+
+    first = await imported(gateway, limit=1, keepEmails=True, keepFiles=True)
+    name, *before = await held(first)
+    assert before == [1, True, True]
+    again = await imported(gateway, limit=1, keepEmails=emails, keepFiles=files)
+    assert again["changedCount"] == 1
+    assert await held(again) == await held(first) == (name, 1, emails, files)
+    await ask(gateway, f'mutation {{ deleteImport(id: "{again["id"]}") }}')
+    assert await held(first) == (name, 1, emails, files)
+    assert (await held(await imported(gateway, limit=1, keepEmails=True, keepFiles=True)))[2:] == (True, True)
+
+
+async def test_an_earlier_version_loses_the_address_and_keeps_its_other_values(library):
+    def version(abstract, email):
+        details = ImporterDetails(persons=(ImporterPerson(Confidence.SURE, email=email),))
+        return Record("feed", "1", "Tides and the sleep of invented crabs", abstract, importer=details)
+
+    def write(connection):
+        library.documents.store(connection, [version("Draft.", "crab@example.org")], batch=1)
+        (stored,) = library.documents.store(connection, [version("Final.", None)], batch=2)
+        library.documents.erase_private_parts(connection, [stored.key], WantedParts())
+
+    async def held():
+        work = await library.documents.get("feed:1", WantedParts(emails=True))
+        return work.abstract, [each.abstract for each in work.records], "@" in repr(work)
+
+    await library.db.write(write)
+    assert await held() == ("Final.", ["Final.", "Draft."], False)
+    await library.db.write(lambda connection: library.documents.remove_batch(connection, 2))
+    assert await held() == ("Draft.", ["Draft."], False)
 
 
 async def test_refusals(gateway):
