@@ -20,6 +20,7 @@ from florilegium.model.text import spaced, words
 _MOST_WORDS = 8  # of a longer name, such as a consortium's, only these have keys
 _MOST_INITIALS = 3
 _LONGEST_WORD = 64
+_MANY_INITIALS = re.compile(r"[A-Z]{4,5}")  # JAMC may be initials, as WANG may be a name
 _USUAL_NAME = re.compile(r"[A-Z][a-z]{1,40} [A-Z][a-z]{1,40}")
 
 # All of the members must hold, and each member holds if the person has any one of its keys.
@@ -78,6 +79,7 @@ def keys_of(person: Person) -> list[str]:
         for word in _anchors(family_words):
             keys += [f"_{word}_{other}" for other in family_words if other != word]
             keys += [f"_{word}_{name}" if len(name) > 1 else f"_{word}__{name}" for name in reading.given]
+            keys += [f"_{word}_{name}" for name in _written_together(reading)]
             keys += [f"_{word}___{initials[:size]}" for size in range(1, min(len(initials), _MOST_INITIALS) + 1)]
     return list(dict.fromkeys(keys))
 
@@ -88,6 +90,8 @@ def _conditions(reading: Reading) -> Iterator[Condition]:
     typed = max((at for at, name in enumerate(reading.given, 1) if len(name) == 1), default=0)
     for word in _anchors(family_words):
         required: list[tuple[str, ...]] = [(f"_{word}_{other}",) for other in family_words if other != word]
+        if len(reading.given) == 2:
+            yield from ((*required, (f"_{word}_{name}",)) for name in _written_together(reading))
         required += [(f"_{word}_{name}", f"_{word}__{name[0]}") for name in reading.given if len(name) > 1]
         if typed:
             required.append((f"_{word}___{reading.initials[: min(typed, _MOST_INITIALS)]}",))
@@ -95,18 +99,30 @@ def _conditions(reading: Reading) -> Iterator[Condition]:
             yield tuple(required)
 
 
+def _written_together(reading: Reading) -> list[str]:
+    """The first two given names as one word, if both are short: Xiao-Ming and Xiaoming are one name."""
+    first_two = reading.given[:2]
+    return ["".join(first_two)] if len(first_two) == 2 and all(1 < len(name) < 7 for name in first_two) else []
+
+
 def _readings(person: Person) -> Iterator[Reading]:
     """One reading where the name's form tells its parts. Otherwise each of its words may be the family name."""
     if person.family and person.given:
         given = given_and_suffix(person.given)[0].replace(".", ". ").split()[:_MOST_WORDS]
-        yield Reading(person.family, _given(given, short_are_initials=True))
+        first, *others = person.family.split() or [""]
+        family = " ".join([first, *(word for word in others if not is_suffix(word))])
+        yield Reading(family, _given(given, short_are_initials=True))
         if person.name.isupper():  # The BO of LI BO may be a name.
-            yield Reading(person.family, _given(given, short_are_initials=False))
+            yield Reading(family, _given(given, short_are_initials=False))
+        elif len(given) == 1 and _MANY_INITIALS.fullmatch(given[0]):
+            yield Reading(family, tuple(given[0].lower()))
         return
     name = person.name[:LONGEST_NAME]
     parts = [part for part in name.replace(".", ". ").replace(",", " ").split() if words(part)]
     parts = [part for part in parts if not is_suffix(part)][:_MOST_WORDS] or parts[:1]
     caseless = name.islower() or name.isupper()
+    if not caseless and len(parts) > 1 and _MANY_INITIALS.fullmatch(parts[-1]):
+        yield Reading(" ".join(parts[:-1]), tuple(parts[-1].lower()))
     particles = [part for part in parts if part in PARTICLES] if len(parts) > 2 else []
     whole = [part for part in parts if part not in particles and not _is_initials(part, caseless)]
     for family in whole or parts:

@@ -36,6 +36,8 @@ _ORGANISATION_WORDS = frozenset((
     "group", "consortium", "committee", "collaboration", "collaborative", "collaborators", "investigators",
     "organization", "organisation", "association", "society", "institute", "institutes", "university", "department",
     "ministry", "council", "network", "center", "centers", "centre", "agency", "foundation", "team", "inc.", "ltd.",
+    "administration", "commission", "academy", "college", "authority", "federation", "initiative", "alliance",
+    "corporation",
 ))  # fmt: skip
 _NOBODY = re.compile(
     r"\[?(?:\.\.\.|…|et al\.?|others|anonymous|no authors? (?:name available|listed))\]?\.?", re.IGNORECASE
@@ -59,6 +61,8 @@ PARTICLES = frozenset((
 LONGEST_NAME = 200  # characters; a longer text is not read as a name, since the patterns take quadratic time
 _TRAILING_SUFFIX = re.compile(rf",? {_SUFFIX}$")
 _ET_AL = re.compile(r",? et al\b\.?")
+_CJK_SEPARATOR = re.compile(r"[；、]|(?<=[\u3040-\ud7af])，")
+_MANY_INITIALS_LAST = re.compile(rf"(.*{_LOWER}) ({_CAPITAL}{{4,5}})")  # told from "Ming WANG" only by its list
 _SCOPUS_ID = re.compile(r" \(\d{6,}\)")
 
 
@@ -136,6 +140,8 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
     `family_first` is for sources that write "Doe Jane, Roe Ann": there a comma never stands inside a name.
     """
     text = _SCOPUS_ID.sub("", text)
+    if not text.isascii():
+        text = _CJK_SEPARATOR.sub("; ", text).replace("，", ", ")
     if "\n" in text and _WRAPPED_LIST.search(text):
         text = one_line(text)
     if text.startswith(("['", '["')) and text.endswith("]"):  # a list as Python or JSON writes it
@@ -148,7 +154,8 @@ def parse_people(text: str, *, family_first: bool = False) -> list[Person]:
         names_in = (_LAST_DEGREES.sub("", piece) for piece in pieces)
         return [who for piece in names_in for who in _run_together(piece) or [in_parts(parse_person(piece))]]
     elif is_organisation(text) and "," not in text:
-        names = [text]
+        first, _, rest = text.partition(" and the ")
+        names = [first, f"the {rest}"] if rest and parse_person(first).family else [text]
     elif family_first:
         names = _rejoin_suffixes(text.split(","))
     elif "," not in text and (people := _run_together(text)):
@@ -259,6 +266,29 @@ def _between_ands(text: str) -> list[str]:
     return [name for part in parts for name in _between_commas(part, natural)]
 
 
+def _is_medline_pair(first: str, second: str) -> bool:
+    """Whether two parts are two authors, as in "Doe JA, Tide Study Group" and "Doe JABC, Roe B"."""
+    if max(len(first), len(second)) > LONGEST_NAME or "." in first + second:
+        return False
+    return any(
+        _INITIALS_LAST.fullmatch(one)
+        and not is_organisation(one)
+        and (_MANY_INITIALS_LAST.fullmatch(other) or (is_organisation(other) and " " in other))
+        for one, other in ((first, second), (second, first))
+    )
+
+
+def _with_suffixes_on_given_names(parts: list[str]) -> list[str]:
+    """Family and given names in turn. A suffix stands where a family name is due, and so is never initials."""
+    kept: list[str] = []
+    for part in parts:
+        if kept and len(kept) % 2 == 0 and _IS_SUFFIX(part):
+            kept[-1] += f", {part}"
+        else:
+            kept.append(part)
+    return kept
+
+
 def _between_commas(text: str, natural: bool) -> list[str]:
     parts = [part for part in map(str.strip, text.split(",")) if part]
     if len(parts) == 2 and parts[0].endswith((" II", " III")):  # "Doe III, John B."
@@ -270,11 +300,15 @@ def _between_commas(text: str, natural: bool) -> list[str]:
             return bare
     if len(parts) < 2 or all(_INITIALS_LAST.fullmatch(part) for part in parts[:2]):
         return parts
+    if len(parts) == 2 and _is_medline_pair(*parts):
+        return parts
     if len(parts) == 2:
         both_whole = all(" " in part and part[0].isupper() and not part.endswith(".") for part in parts)
         return parts if both_whole and (natural or _IS_INITIALS(parts[0].split()[0])) else [text]
     if len(parts) == 3 and any(map(_IS_SUFFIX, parts)):
         return [text]
+    if len(parts) > 3 and " " not in parts[0] and any(map(_IS_SUFFIX, parts[2:])):  # "Doe, J. A., Jr., Roe, A."
+        parts = _with_suffixes_on_given_names(parts)
     if len(parts) % 2 == 0 and (any(map(_IS_INITIALS, parts[1::2])) or all(" " not in part for part in parts[::2])):
         return [f"{family}, {given}" for family, given in zip(parts[::2], parts[1::2], strict=True)]
     return parts

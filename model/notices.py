@@ -32,11 +32,15 @@ RETRACTED_LINE = "Retracted publication."
 _PMID = re.compile(r" ?\bPMID: ?(\d{1,9})\b(?: \[http[^\]]*\])?\.?")
 _DOI = re.compile(r" ?\bdoi: ?(10\.\S+)", re.IGNORECASE)
 # Publishers put these on the work itself. "Retracted:" is not among them, since some give that title to the notice.
-_RETRACTED_TITLE = re.compile(r"RETRACTED(?: ARTICLE| CHAPTER)?:|.*[\[(](?i:retracted(?: article\. see .*)?)[\])]\.?$")
+_RETRACTED_TITLE = re.compile(
+    r"RETRACTED:|(?i:retracted (?:article|chapter):|.*[\[(]retracted(?: article\. see .*)?[\])]\.?$)"
+)
 # "Correction to" and "Correction for" also start the titles of papers, so a quote or a capital must follow.
 _NOTICE_TITLE = re.compile(
     r"(?i:errat(?:um|a)|corrigend(?:um|a)|(?:author |publisher )?correction|retraction(?: note| notice)?"
-    r"|expression of concern)(?:$|:| (?i:to|for)(?::| [“\"‘])| to (?!The )[A-Z])"
+    r"|(?:editorial )?expression of concern)"
+    r"(?:\.?$| ?[:—]| (?i:to|for)(?::| [“\"‘])| to (?!The )[A-Z]| for [^,]{1,40} et al\b)"
+    r"|(?i:erratum|corrigendum) (?i:to|for) "
 )
 
 

@@ -36,9 +36,10 @@ _WHOLE_WORDS = re.compile(r"[^\W\d_]{4}|\w\.? \w")
 _ENDS_IN_WORD = re.compile(r"[A-Za-z][a-z]$")
 _ENDS_IN_SYMBOL = re.compile(r"(?:\b[A-Z][a-z]?|[A-Z0-9)\]])\s+$")
 _STARTS_WITH_SYMBOL = re.compile(r"\s+(?!(?:In|As|At|A|I) )(?:[A-Z][a-z]?){1,3}\b")
-_TEN = re.compile(r"(?<!\d)10$")
-_EXPONENT = re.compile(r"[-−–]?[0-9]{1,3}")
-_RAISED = str.maketrans("0123456789-−–", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻")
+_EXPONENT = re.compile(r"[-−–+]?[0-9]{1,3}(\.[0-9]{1,3})?")
+_RAISED = str.maketrans("0123456789-−–+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺")
+_MASS_NUMBER = re.compile(r"[0-9]{1,3}m?")
+_ELEMENT = re.compile(r"[A-Z][a-z]?(?![a-z])")
 _POSSIBLE_START = re.compile(r"[AEIOUYS].|.[aeiouyhlrw]|Mc|[GKP]n|Ps|Ts")  # of a word: China, but not Rpackage
 
 
@@ -52,12 +53,27 @@ def joined(pieces: Sequence[Piece]) -> str:
     stripped = not any(texts[at - 1][-1:].isspace() or texts[at + 1][:1].isspace() for at, _ in styled)
     for at, style in styled:
         before, inner, after = _unindented(texts[at - 1], texts[at], texts[at + 1], style)
-        if style is Style.SUPERSCRIPT and _TEN.search(before[-3:]) and _EXPONENT.fullmatch(inner):
-            inner = inner.translate(_RAISED)  # 10⁶ must not become 106.
-        left = style not in _SCRIPTS and _lost_space_before(before[-_CONTEXT:], inner, stripped)
+        if style is Style.SUPERSCRIPT:
+            inner = exponent(before, inner)
+            left = stripped and _is_isotope_after_word(before[-_CONTEXT:], inner, after)
+        else:
+            left = style is not Style.SUBSCRIPT and _lost_space_before(before[-_CONTEXT:], inner, stripped)
         right = _lost_space_after(inner, after[:_CONTEXT], style, stripped, left)
         texts[at - 1 : at + 2] = before, " " * left + inner + " " * right, after
     return "".join(texts)
+
+
+def exponent(base: str, superscript: str) -> str:
+    """A superscript as plain text. A number is kept apart from a number before it: 10⁶ must not become 106."""
+    if not (base[-1:].isdigit() and (found := _EXPONENT.fullmatch(superscript))):
+        return superscript
+    return f"^{superscript}" if found[1] else superscript.translate(_RAISED)
+
+
+def _is_isotope_after_word(before: str, inner: str, after: str) -> bool:
+    word = _word(_LAST_WORD, before)
+    is_word = word.lower() in FUNCTION_WORDS or (len(word) > 3 and word.isalpha() and word[1:].islower())
+    return is_word and bool(_MASS_NUMBER.fullmatch(inner) and _ELEMENT.match(after))
 
 
 def _unindented(before: str, inner: str, after: str, style: Style) -> tuple[str, str, str]:

@@ -64,3 +64,12 @@ def test_what_a_title_tells():
     others = ("Correction of tide tables", "Correction for drift in gauges", "Correction to the tides of 1901")
     assert [type_by_title(WorkType.ARTICLE, title) for title in notices] == [WorkType.ERRATUM] * 4
     assert [type_by_title(WorkType.ARTICLE, title) for title in others] == [WorkType.ARTICLE] * 3
+
+
+def test_other_publishers_titles_of_notices():
+    assert has_retracted_title("Retracted Article: Tides")
+    titles = (
+        *("Erratum.", "Corrigendum—Tides", "Erratum to the paper on tides", "Correction for Doe et al., Tides"),
+        "Editorial Expression of Concern: Tides",
+    )
+    assert {type_by_title(WorkType.ARTICLE, title) for title in titles} == {WorkType.ERRATUM}

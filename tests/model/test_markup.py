@@ -73,6 +73,38 @@ def test_layout_goes_and_text_stays(markup, text):
     assert plain_line(markup) == text
 
 
+@pytest.mark.parametrize(
+    ("markup", "text"),
+    [
+        ("<span class=italic>Atta</span> and <a href=http://example.org/a>tides</a>", "Atta and tides"),
+        ("On <cite>Tides</cite>, <s>old</s> <abbrev>DNA</abbrev> and <it>Atta</it>", "On Tides, old DNA and Atta"),
+        ('Of<Emphasis Type="Italic">Atta texana</Emphasis>in CO<Subscript>2</Subscript>', "Of Atta texana in CO2"),
+        ("<ce:para>One.</ce:para><Para>Two.</Para>Three<hr/>Four", "One.\nTwo.\nThree\nFour"),
+        ('<style>p{color:red}</style><p>Ebb <img src="x.gif"> tide</p>', "Ebb tide"),
+        ("<math><semantics><mi>x</mi><annotation-xml><ci>x</ci></annotation-xml></semantics></math> rays", "x rays"),
+        ("<i>Atta texana, cut sho", "Atta texana, cut sho"),
+        ("Slip of <a> and <c> dislocations in <i>hcp</i> metals", "Slip of <a> and <c> dislocations in hcp metals"),
+        ("Uptake of<sup>13</sup>C by sp<sup>3</sup>C", "Uptake of 13C by sp3C"),
+    ],
+)
+def test_any_element_that_is_closed_is_markup(markup, text):
+    assert plain(markup) == text
+
+
+@pytest.mark.parametrize(
+    ("markup", "text"),
+    [
+        ("2<sup>10</sup>, 10<sup>+5</sup> and 10<sup>4.5</sup>", "2¹⁰, 10⁺⁵ and 10^4.5"),
+        ("<m:math><m:msup><m:mn>10</m:mn>\n<m:mrow><m:mo>−</m:mo><m:mn>6</m:mn></m:mrow></m:msup></m:math>", "10⁻⁶"),
+        ("Spin-<math><mfrac><mn>1</mn><mn>2</mn></mfrac></math> chains", "Spin-1/2 chains"),
+        ("<mfrac><mrow><mi>a</mi><mo>+</mo><mn>1</mn></mrow><msup><mn>2</mn><mn>3</mn></msup></mfrac>", "(a+1)/2³"),
+        ("<math><msup><mrow/><mn>13</mn></msup><mi>C</mi></math>", "13C"),
+    ],
+)
+def test_two_numbers_never_become_one(markup, text):
+    assert plain(markup) == text
+
+
 def test_the_lines_of_a_file_are_paragraphs():
     assert plain("R&amp;D.\nOn <i>tides</i>.", keep_lines=True) == "R&D.\nOn tides."
 

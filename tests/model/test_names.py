@@ -39,6 +39,13 @@ def test_lists_of_authors(cell):
         ("Ann McDonald Smith", ["Ann McDonald Smith"]),
         ("Ann DeLucaYiFan Wu", ["Ann DeLuca", "YiFan Wu"]),
         ("Heart and Lung Study Group", ["Heart and Lung Study Group"]),
+        ("Tide and Wave Administration", ["Tide and Wave Administration"]),
+        ("Doe JA, Tide Study Group", ["JA Doe", "Tide Study Group"]),
+        ("Doe JA and the Tide Study Group", ["JA Doe", "the Tide Study Group"]),
+        ("Doe JAMC, Roe B", ["Doe JAMC", "B Roe"]),
+        ("Doe, J. A., Jr., Roe, A.", ["J. A. Doe, Jr.", "A. Roe"]),
+        ("Doe J，Roe A", ["J Doe", "A Roe"]),
+        ("张三，李四；王五", ["张三", "李四", "王五"]),
     ],
 )
 def test_names_that_look_like_lists(cell, names):
@@ -80,6 +87,11 @@ PEOPLE = {
     "i": Person("J. Craig van der Berg, Jr.", "van der Berg", "J. Craig, Jr."),
     "j": Person("The Very Long Named Invented Working Party on Tides Study Group"),
     "k": Person("Gabriel García Márquez", "García Márquez", "Gabriel"),
+    "l": Person("Xiao-Ming Zhao", "Zhao", "Xiao-Ming"),
+    "m": Person("Xiaoming Zhao", "Zhao", "Xiaoming"),
+    "n": Person("Jan Anton Maria Cor Visser", "Visser", "Jan Anton Maria Cor"),
+    "o": Person("JAMC Visser", "Visser", "JAMC"),
+    "p": Person("Visser JAMC"),
 }
 FOUND = {
     **dict.fromkeys(("O'Connor RE", "O'Connor, R. E.", "R. E. O'Connor", "o'connor re", "Robert E O'Connor"), "ab"),
@@ -96,6 +108,11 @@ FOUND = {
     "John W": "h",
     **dict.fromkeys(("van der Berg JC", "Berg J", "Craig van der Berg", "van der Berg", "Berg JC Jr"), "i"),
     "Tides Study Group": "j",
+    **dict.fromkeys(("Zhao, Xiaoming", "Xiao-Ming Zhao", "Zhao Xiao Ming"), "lm"),
+    "Zhao, Xiaodong": "",
+    **dict.fromkeys(("Visser JAMC", "Visser JA", "Visser J.A.M.C."), "nop"),
+    "Visser JB": "",
+    "Wu Jr, John": "g",
     **dict.fromkeys(("Garcia Marquez G", "García G", "Márquez, Gabriel", "garcia marquez"), "k"),
 }
 
