@@ -1,8 +1,10 @@
 """The base of all sources' settings. An adapter subclasses it to add its own."""
 
+from inspect import get_annotations
+from typing import Self
 from urllib.parse import urlsplit
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, field_validator
 
 from florilegium.adapters.proxies import ProxySetting
 
@@ -37,6 +39,25 @@ class SourceSettings(BaseModel):
     breaker_failures: int = Field(default=5, ge=1, description="failures in a row that pause calls to the source")
     breaker_pause: float = Field(default=10, gt=0, description="seconds until a paused source is tried again")
     max_reply_bytes: int = Field(default=32_000_000, ge=1, description="the largest reply, after decompression")
+
+    _default_proxy: str | None = PrivateAttr(default=None)
+
+    @property
+    def names_proxy(self) -> bool:
+        """Whether the source's table chooses the proxy. A `proxy` that a subclass declares is that adapter's own."""
+        subclasses = (each for each in type(self).__mro__ if each is not SourceSettings)
+        return self.proxy is not None and not any("proxy" in get_annotations(each) for each in subclasses)
+
+    @property
+    def proxy_setting(self) -> str | None:
+        """The proxy setting that the gateway's calls to this source follow."""
+        return self.proxy if self.names_proxy else self._default_proxy
+
+    def with_default_proxy(self, setting: str | None) -> Self:
+        """A copy that follows `setting` unless it names a proxy itself."""
+        copy = self.model_copy()
+        copy._default_proxy = setting
+        return copy
 
     @field_validator("url")
     @classmethod

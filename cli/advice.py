@@ -19,12 +19,12 @@ def advice(config: Config, name: str, code: str | None, message: str, *, reached
         return []
     settings = config.source_settings(name)
     general = _BY_CODE[code].format(url=settings.url, name=name, kind=settings.kind)
-    if choose_proxy(settings.proxy, settings.url):
+    if choose_proxy(settings.proxy_setting, settings.url):
         only_the_proxy = message.startswith("The proxy") and not message.startswith(_SOURCE_MAY_BE_DOWN)
         return [proxy_in_use(config, name)] if only_the_proxy else [general, proxy_in_use(config, name)]
     if reached:
         return [general]
-    if settings.proxy is None and (variable := proxy_variable(settings.url)):
+    if settings.proxy_setting is None and (variable := proxy_variable(settings.url)):
         return [
             general,
             f'{variable} is set, but this source does not follow it. To use it, write proxy = "{ENVIRONMENT}" under '
@@ -40,7 +40,7 @@ def proxy_in_use(config: Config, name: str) -> str:
     if name not in config.sources:
         return ""
     settings = config.source_settings(name)
-    proxy = choose_proxy(settings.proxy, settings.url)
+    proxy = choose_proxy(settings.proxy_setting, settings.url)
     if proxy is None:
         return ""
     if proxy.variable:
@@ -49,7 +49,7 @@ def proxy_in_use(config: Config, name: str) -> str:
 
 
 def _direct(config: Config, name: str) -> str:
-    setting = config.source_settings(name).proxy
+    setting = config.source_settings(name).proxy_setting
     if setting == NONE:
         return f'It was tried without a proxy, because {_key(config, name)} is "{NONE}".'
     if setting == ENVIRONMENT:
@@ -61,4 +61,4 @@ def _direct(config: Config, name: str) -> str:
 
 
 def _key(config: Config, name: str) -> str:
-    return "network.proxy" if config.sources[name].proxy is None else f"sources.{name}.proxy"
+    return f"sources.{name}.proxy" if config.sources[name].names_proxy else "network.proxy"

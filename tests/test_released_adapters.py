@@ -8,14 +8,18 @@ from importlib import import_module
 import pytest
 from aiohttp import web
 from aiohttp.test_utils import TestServer as Server
+from pydantic import create_model
 
 from florilegium.adapters.base import Adapter
+from florilegium.adapters.http import Call, Reply
 from florilegium.adapters.settings import SourceSettings
 from florilegium.model.chants.records import Chant
 from florilegium.model.chants.source import Abilities, Found, Search
 from florilegium.model.documents import Capabilities
 from florilegium.model.sources import Roles
 from support.gateway import ask, refusal
+from support.proxy import forward_proxy
+from support.scripted import reply, scripted
 
 # What the manual and its example import, and what the protocols of the four roles take, give or name.
 MODULES = [
@@ -95,3 +99,21 @@ async def test_a_source_of_chants_with_the_released_names_is_served(make_gateway
     assert found["chantSources"][0] == {"types": ["Chant"], "limitations": ["Invented."]}
     assert found["chants"]["nodes"] == [{"incipit": "Inventum"}]
     assert (await refusal(gateway, "{ feasts { totalCount } }"))["extensions"]["code"] == "SOURCE_UNSUPPORTED"
+
+
+@pytest.mark.parametrize(
+    ("kind", "value"), [(bool, True), (dict, {"a": 1}), (str, "http://127.0.0.1:1/login?url="), (str | None, None)]
+)
+async def test_an_adapters_own_key_named_proxy_stays_its_own(make_gateway, monkeypatch, kind, value):
+    def build(settings, upstream):
+        assert settings.proxy == value
+        return Roles(lambda: upstream.fetch(Call(operation="check"), Reply.text))
+
+    settings = create_model("OwnSettings", __base__=SourceSettings, proxy=(kind, ...))
+    monkeypatch.setattr("florilegium.adapters.cantus.ADAPTER", Adapter(settings, build))
+    async with forward_proxy() as proxy, scripted(reply(), reply()) as server:
+        sources = {"old": {"kind": "cantus", "url": server.url, "proxy": value}}
+        for network, through_proxy in (({}, 0), ({"proxy": f"http://{proxy.address}"}, 1)):
+            gateway = await make_gateway(sources=sources, network=network)
+            assert await gateway.sources.named("old").roles.check() == "ok"
+            assert len(proxy.heads) == through_proxy

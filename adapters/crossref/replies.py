@@ -84,7 +84,7 @@ def parse_work(reply: Reply, source: str) -> Record | None:
 
 
 def _refusal(reply: Reply) -> SourceRejected:
-    """Of Crossref's complaint only the code is passed on, such as filter-not-available."""
+    """Of Crossref's error only the code is passed on, such as filter-not-available."""
     try:
         reasons = [text(each, "type") or "" for each in items(reply.json(), "message")]
     except BadReply:

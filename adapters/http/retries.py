@@ -51,7 +51,7 @@ class RetryingClient:
         self._settings = settings
         self._network = network
         self._origin = Origin(settings.url)
-        self._proxy = choose_proxy(settings.proxy, settings.url)
+        self._proxy = choose_proxy(settings.proxy_setting, settings.url)
         self._slots = asyncio.Semaphore(settings.max_concurrency)
         self._usual_seconds = 0.0
 

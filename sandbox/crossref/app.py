@@ -116,9 +116,9 @@ def _checked(params: Mapping[str, str], queries: set[str], deepest: int) -> tupl
 
 def _refusal(request: Request, error: Exception) -> Response:
     assert isinstance(error, ValidationFailure)
-    complaint = {"type": error.code, "value": error.value, "message": "The request is not valid."}
+    problem = {"type": error.code, "value": error.value, "message": "The request is not valid."}
     kind = "validation-failure" if error.status == 400 else "resource-failure"
-    return JSONResponse({"status": "failed", "message-type": kind, "message": [complaint]}, error.status)
+    return JSONResponse({"status": "failed", "message-type": kind, "message": [problem]}, error.status)
 
 
 def _corrupt(content: bytes) -> bytes:

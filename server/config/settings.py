@@ -126,8 +126,7 @@ class Config(_Table):
 
     def source_settings(self, name: str) -> SourceSettings:
         """A source's settings as they apply, with the default proxy where it names none."""
-        source = self.sources[name]
-        return source.model_copy(update={"proxy": self.network.proxy}) if source.proxy is None else source
+        return self.sources[name].with_default_proxy(self.network.proxy)
 
     @field_validator("limits")
     @classmethod

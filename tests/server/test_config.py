@@ -96,4 +96,4 @@ def test_a_proxys_password_is_in_no_repr(load):
 def test_online_sources_follow_the_environment_unless_there_is_a_default(load, tmp_path, default, own, online):
     load(SOURCE + (f'[network]\nproxy = "{default}"' if default else ""))
     config = load_config(tmp_path / "gateway.toml", online=True)
-    assert [config.source_settings(name).proxy for name in ("mesh", "crossref")] == [own, online]
+    assert [config.source_settings(name).proxy_setting for name in ("mesh", "crossref")] == [own, online]
