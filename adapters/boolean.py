@@ -12,7 +12,7 @@ from florilegium.model.errors import Unsupported
 from florilegium.model.query import algebra
 from florilegium.model.query.algebra import EVERYTHING, NOTHING, all_of, any_of, children, conjuncts, walk
 from florilegium.model.query.tree import And, Concept, Everything, Identifier, Node, Not, Or, Phrase, Term, Years
-from florilegium.model.text import words
+from florilegium.model.text import fold, words
 
 Leaf: TypeAlias = Term | Phrase | Years | Identifier
 Folding: TypeAlias = Literal["non-ascii", "changed", "to-ascii"]
@@ -233,6 +233,8 @@ class _Writer:
         name = author_query(typed)
         if not all(reading.given and len(reading.given[0]) == 1 for reading in name.readings):
             return name.surnames
+        if not all(fold(letter) == letter.lower() or letter in name.readings[0].family for letter in typed):
+            return name.surnames  # The source may hold an initial such as Ł with its accent, or without.
         names = [f"{reading.family} {reading.initials.upper()}" for reading in name.readings]
         if self.further_initials:  # "Li X" need not find Li XY.
             return [each + letter for each in names for letter in ("", *ascii_uppercase)]

@@ -45,6 +45,12 @@ def test_initials_are_sent_with_the_surname():
     assert plan.sent_query.startswith('AUTH:"Li A" OR AUTH:"Li B" OR') and "initials" in plan.warnings[0]
 
 
+def test_an_initial_with_an_accent_is_checked_by_the_gateway():
+    plan = plan_search(request('author:"Nowak Ł"'))
+    assert (plan.sent_query, render(plan.residual)) == ("AUTH:Nowak", 'author:"Nowak Ł"')
+    assert 'AUTH:"Müller H"' in plan_search(request('author:"Müller H"')).sent_query
+
+
 def test_a_long_query_loses_alternatives_with_a_warning_and_never_its_own_words():
     alternatives = tuple(Phrase(f"a rather long name for the same thing {n}") for n in range(60))
     plan = plan_search(SearchRequest(Concept(Term("own"), alternatives)))
