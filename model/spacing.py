@@ -38,6 +38,7 @@ _ENDS_IN_SYMBOL = re.compile(r"(?:\b[A-Z][a-z]?|[A-Z0-9)\]])\s+$")
 _STARTS_WITH_SYMBOL = re.compile(r"\s+(?!(?:In|As|At|A|I) )(?:[A-Z][a-z]?){1,3}\b")
 _EXPONENT = re.compile(r"[-−–+]?[0-9]{1,3}(\.[0-9]{1,3})?")
 _RAISED = str.maketrans("0123456789-−–+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻⁺")
+_GREEK_SUFFIXES = frozenset("αβγδε")  # as in IL-1β; μ starts the name of a unit
 _MASS_NUMBER = re.compile(r"[0-9]{1,3}m?")
 _ELEMENT = re.compile(r"[A-Z][a-z]?(?![a-z])")
 _POSSIBLE_START = re.compile(r"[AEIOUYS].|.[aeiouyhlrw]|Mc|[GKP]n|Ps|Ts")  # of a word: China, but not Rpackage
@@ -108,7 +109,8 @@ def _lost_space_before(before: str, inner: str, stripped: bool) -> bool:
     if _ENDS_IN_WORD.search(word) or word == "a":
         is_name = is_words and inner[0].isupper() and not inner.isupper()
         # Tn5 and IS6110 are written with their numbers in italics.
-        return is_name or (stripped and inner[0] not in ".,;:)-" and (len(word) > 2 or not inner[0].isdigit()))
+        is_numbered = inner[0].isdigit() and len(word) <= 2 and word not in FUNCTION_WORDS
+        return is_name or (stripped and inner[0] not in ".,;:)-" and not is_numbered)
     return stripped and is_words and len(word) > 1
 
 
@@ -131,4 +133,4 @@ def _lost_space_after(inner: str, after: str, style: Style, stripped: bool, lost
         return True
     if len(inner) == 1 and inner.isupper():  # Wiley marks the capital of a name: <scp>C</scp>hina.
         return not _POSSIBLE_START.match(inner + word)
-    return lost_before or not inner.isalpha()
+    return lost_before or not inner.isalpha() or (inner in _GREEK_SUFFIXES and len(word) > 3)

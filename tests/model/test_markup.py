@@ -31,6 +31,7 @@ def test_jats_becomes_text():
         ("An Ant,<i>Atta texana</i>Buckley", "An Ant, Atta texana Buckley"),
         ("Load of<i>β</i>-Cells", "Load of β-Cells"),
         ("PPAR<i>γ</i>Agonists", "PPARγ Agonists"),
+        ("Up to<math><mn>1.5</mn></math>of IL-1<i>β</i>levels", "Up to 1.5 of IL-1β levels"),
         ("Sites in<i>p53</i>genes", "Sites in p53 genes"),
         ("<scp>T</scp>ides: an<scp>R</scp>package for<scp>C</scp>hina", "Tides: an R package for China"),
         ("Rising CO<sub>2</sub>levels and AT<sub>1</sub>Receptors", "Rising CO2 levels and AT1 Receptors"),
