@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from msgspec import structs
 
-from florilegium.adapters.values import number, text
+from florilegium.adapters.values import markup_line, number, text
 from florilegium.model.chants.fields import BARE
 from florilegium.model.chants.records import Chant, Feast, Genre, Manuscript, Office, Provenance, Term
 
@@ -131,8 +131,9 @@ def manuscript(key: str, row: Row, source: str, root: str) -> Manuscript:
     """A manuscript from its page and `json-node`. The site no longer keeps up the latter's `title` and `siglum`."""
     place, siglum = text(row, "provenance__name"), text(row, "short_heading") or text(row, "siglum")
     library = siglum and siglum.partition(" ")[0]
-    plain = ("date", "description", "summary", "cursus", "liturgical_occasions", "indexing_notes", "indexing_date")
+    plain = ("date", "summary", "cursus", "liturgical_occasions", "indexing_date")
     texts: dict[str, Any] = {name: text(row, name) for name in plain}
+    texts |= {name: markup_line(row, name) for name in ("description", "indexing_notes")}  # The site stores HTML.
     return Manuscript(
         source=source,
         key=key,

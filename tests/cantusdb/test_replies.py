@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 
 from florilegium.adapters.cantusdb import replies
+from florilegium.adapters.cantusdb.rows import manuscript
 from florilegium.adapters.http import Reply
 from florilegium.model.chants.records import Manuscript
 from florilegium.model.errors import BadReply
@@ -53,6 +54,12 @@ def test_an_inventory_with_old_column_names_and_bad_rows():
     assert (second.key, second.office, second.sequence, found.unreadable) == ("8", None, None, 2)
     with pytest.raises(BadReply):
         inventory("<!DOCTYPE html><html>")
+
+
+def test_the_html_of_a_manuscripts_description_becomes_text():
+    row = {"description": "<p>One</p><p>two &amp; <i>three</i></p>", "indexing_notes": "By<br>folio"}
+    found = manuscript("7", row, "cd", "http://127.0.0.1")
+    assert (found.description, found.indexing_notes) == ("One two & three", "By folio")
 
 
 def test_each_way_that_the_index_finds_nothing():
