@@ -44,4 +44,5 @@ async def test_the_order_is_right_whatever_becomes_of_a_guessed_key(make_gateway
             years += [node["year"] for node in found["nodes"]]
             after = found["pageInfo"]["endCursor"]
     assert years == list(range(2009, 1988, -1))
-    assert (counts[-1] < counts[0]) is works
+    # With a key that works, a later page needs only part of the list. Otherwise all of it must be read and sorted.
+    assert (counts[-1] < len(YEARS)) is works
