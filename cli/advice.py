@@ -55,7 +55,7 @@ def _direct(config: Config, name: str) -> str:
     if setting == ENVIRONMENT:
         return (
             "It was tried without a proxy, because the environment names none for it. If this network needs one, "
-            "see to HTTPS_PROXY, HTTP_PROXY and NO_PROXY, or set network.proxy."
+            "check HTTPS_PROXY, HTTP_PROXY and NO_PROXY, or set network.proxy."
         )
     return f"It was tried without a proxy. If this network needs one, set network.proxy or sources.{name}.proxy."
 

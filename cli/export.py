@@ -43,7 +43,7 @@ def export(
     ] = None,
     format: Annotated[
         str | None,
-        typer.Option("--format", "-f", metavar="NAME", help=f"{_CHOICES}. By default the file's ending tells, or ris."),
+        typer.Option("--format", "-f", metavar="NAME", help=f"{_CHOICES}. Default: by the file's ending, or ris."),
     ] = None,
     output: Annotated[
         Path | None,
@@ -102,7 +102,7 @@ def _format(name: str | None, file: Path | None) -> CitationFormat:
     wanted = name or (file and file.suffix[1:]) or "ris"
     if chosen := _FORMATS.get(wanted.lower().replace("_", "-")):
         return chosen
-    unknown = f"{name!r} is not a format" if name else f"the ending .{wanted} tells no format"
+    unknown = f"{name!r} is not a format" if name else f"the ending .{wanted} names no format"
     raise typer.BadParameter(f"{unknown}; give {_CHOICES}", param_hint="--format")
 
 

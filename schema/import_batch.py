@@ -152,6 +152,8 @@ class ImportBatchConnection:
 
 @strawberry.type
 class ImportQueries:
+    """The queries for import batches."""
+
     @resolver("One import batch, or null if there is none with this id.")
     async def import_batch(self, info: Info, id: BatchId) -> ImportBatch | None:
         return as_declared(await _load(info, id))
@@ -169,6 +171,8 @@ class ImportQueries:
 
 @strawberry.type
 class ImportMutations:
+    """The mutations for import batches."""
+
     @resolver("Pull records from a source into the library, in the background.")
     async def start_import(self, info: Info, input: Annotated[ImportInput, arg("What to import.")]) -> ImportBatch:
         batch = await resolvers.start(
@@ -202,6 +206,8 @@ class ImportMutations:
 
 @strawberry.type
 class ImportSubscriptions:
+    """The subscriptions for import batches."""
+
     @strawberry.subscription(description="A batch as it is now, then as it changes, until it has ended.")  # type: ignore[untyped-decorator]
     async def import_progress(self, info: Info, id: BatchId) -> AsyncGenerator[ImportBatch, None]:
         async with aclosing(resolvers.progress(info.context, id)) as states:

@@ -50,7 +50,7 @@ class Lookups:
         if not key.isdecimal():
             return key
         if (page := await self.database.page("feast", key)) == {}:
-            raise Unsupported("Cantus Database's page does not tell which feast has this number. Give its name.")
+            raise Unsupported("Cantus Database's page does not say which feast has this number. Give its name.")
         return text(page, "name")
 
     async def manuscript(self, key: str) -> Manuscript | None:

@@ -36,7 +36,7 @@ _STANDARD_TEXT = (
     "Cantus Database's melody search seeks words as a run of letters in `full_text`. It misses chants that have them "
     "only in an incipit or the manuscript's spelling, or with punctuation among them."
 )
-_BY_PREFIX = "Cantus Database tells only the first 7 chants for the start of a Cantus ID, so other IDs may be missing."
+_BY_PREFIX = "Cantus Database lists only the first 7 chants for the start of a Cantus ID, so other IDs may be missing."
 _BY_FEAST = "A feast finds only its chants that have a melody, unless the search names a manuscript or a Cantus ID."
 _NO_SEQUENCES = "Cantus Database leaves its books of sequences out of concordances. Name such a book's id to search it."
 
@@ -59,7 +59,7 @@ class CandidateSearch:
     async def run(self, search: ChantRequest) -> ChantHits:
         clause = c.without_boosts(search.clause, self._warnings)
         if absent := sorted(_reads(clause) - AVAILABLE - {"id", "type", "database"}):
-            raise Unsupported(f"Cantus Database's routes do not tell a chant's `{absent[0]}`.")
+            raise Unsupported(f"Cantus Database's routes do not return a chant's `{absent[0]}`.")
         self._check_size(sum(len(leaf.ids) for leaf in c.leaves(clause) if _is_feast_id(leaf)))
         clause = await with_listed_keys(clause, self._lookups, self._warnings)
         if (requests := plan(clause)) is None:

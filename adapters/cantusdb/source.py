@@ -17,7 +17,7 @@ from florilegium.model.errors import Unsupported
 
 _MANUSCRIPTS = "The manuscripts of the main segment are listed in order of number, and cannot be searched but by id."
 _ABSENT = (
-    "These fields are null or empty because no route tells them: a chant's `proofreader`, `fullTextSimssa` and "
+    "These fields are null or empty because no route gives them: a chant's `proofreader`, `fullTextSimssa` and "
     "`feastDescription`, and a manuscript's `century`, `notationStyle`, `segment`, `status`, `statusDescription`, "
     "`editors`, `indexers` and `proofreaders`. From number 1,000,000 on, so are a chant's `caoConcordances`, "
     "`proofreadFullText`, `proofreadFullTextManuscript` and `proofreadVolpiano`, and a manuscript's `indexingDate` "

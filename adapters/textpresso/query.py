@@ -128,7 +128,7 @@ class _QueryBuilder:
     def _add_filter(self, part: Node) -> bool:
         if self._documented:
             if isinstance(part, Years):
-                raise Unsupported("In the documented dialect, Textpresso neither filters by year nor tells it.")
+                raise Unsupported("In the documented dialect, Textpresso neither filters by year nor returns it.")
             return False
         found = filter_of(part)
         if found is None or found.key in self.query or not self._choose(found.key, found.values):
@@ -204,7 +204,7 @@ def _page_form_warnings(request: SearchRequest) -> list[str]:
     if request.wants.matched_sentences or request.wants.all_sentences:
         warnings.append("In the documented dialect, Textpresso gives no sentences.")
     if request.sort is not Sort.RELEVANCE or any(isinstance(node, Years) for node in walk(request.query)):
-        warnings.append("In the documented dialect, Textpresso tells no years, so its records count as undated.")
+        warnings.append("In the documented dialect, Textpresso returns no years, so its records count as undated.")
     return warnings
 
 

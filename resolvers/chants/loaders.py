@@ -65,7 +65,7 @@ class ChantLoaders:
         """One record. A selected field that the source cannot tell for it becomes an error at that field."""
         found = await self._loader(name, kind).load(key)
         if found and found.held is not None:
-            error = Unsupported(f"The source {name!r} does not tell this field for this {kind.__name__}.")
+            error = Unsupported(f"The source {name!r} does not give this field for this {kind.__name__}.")
             unknown = attributes(selection).intersection(FIELDS[kind]).difference(found.held, REFERENCES)
             found = structs.replace(found, **dict.fromkeys(unknown, error))
         return found and (await self.completed([found], selection))[0]
