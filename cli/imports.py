@@ -118,6 +118,7 @@ async def _import(library: "Library", file: Path, format: "FileFormat | None", e
 
     from florilegium.formats import read_records
     from florilegium.library.imports.files import FileImport
+    from florilegium.library.imports.rereading import other_readings
     from florilegium.model.imports import ImportStatus
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
@@ -142,6 +143,12 @@ async def _import(library: "Library", file: Path, format: "FileFormat | None", e
         _say(f'{file}: {more:,} more are in importBatch(id: "{batch.id}") {{ problems }}.')
     if batch.status is not ImportStatus.FINISHED:
         _say(f"Error: {file}: {batch.message or 'Another command has taken this import over.'}")
+    else:
+        for earlier, count in await library.db.read(lambda connection: other_readings(connection, batch.key)):
+            _say(
+                f"Warning: {file}: An earlier import of this file read {counted(count, 'record')} differently, and "
+                f"the library keeps both readings. To keep only this one, run `library delete-import {earlier.id}`."
+            )
     out.print(_printable(f"{file} ({batch.file_format}): {_summary(batch)}"), soft_wrap=True)
     return batch
 
@@ -154,7 +161,7 @@ def _summary(batch: "ImportBatch") -> str:
         "repeated in the file": batch.read_count - batch.imported_count - batch.problem_count,
         "left out": batch.problem_count,
     }
-    parts = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+    parts = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count > 0)
     return f"{counted(batch.read_count, 'record')}{': ' if parts else ''}{parts}."
 
 

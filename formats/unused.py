@@ -79,7 +79,7 @@ class UnusedFields:
                 yield (
                     f"No {main} in {self._lacking[main]:,} of {self._records:,} records, while these columns or tags "
                     f"were not used: {', '.join(names[:_NAMES_SHOWN])}{more}. If one of them holds the {main}, give it "
-                    "the format's usual name and import the file again."
+                    "the format's usual name, delete this import, and import the file again."
                 )
 
     def _is_well_filled(self, main: str, name: str, count: int) -> bool:

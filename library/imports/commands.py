@@ -6,11 +6,12 @@ from collections.abc import Callable, Coroutine
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, update
 
 from florilegium.library.database import Database
 from florilegium.library.imports import rows
 from florilegium.library.imports.lease import RENEWAL_SECONDS, Lease, LeaseLost
+from florilegium.library.imports.pages import rewind
 from florilegium.library.imports.tables import batches
 from florilegium.model.errors import FlorilegiumError
 from florilegium.model.imports import BatchKind, ImportBatch, ImportStatus
@@ -75,6 +76,10 @@ async def _begin(db: Database, fingerprint: str | None, facts: dict[str, str]) -
         if key is None:
             key = rows.create(connection, ImportStatus.QUEUED, fingerprint=fingerprint, **facts).key
         lease = Lease(db, key, LEASE_SECONDS, lambda: None)
-        return lease, lease.take(connection)
+        batch = lease.take(connection)
+        # A release that stored no kind counted a file's records otherwise, so its count is no place to go on from.
+        if connection.execute(update(batches).where(batches.c.id == key, batches.c.kind.is_(None)), facts).rowcount:
+            batch = rewind(connection, key)
+        return lease, batch
 
     return await db.write(begin)

@@ -4,13 +4,17 @@ import os
 import sys
 
 import pytest
+from sqlalchemy import update
 from typer.testing import CliRunner
 
 from florilegium.cli.imports import app
 from florilegium.formats import read_records
 from florilegium.library.imports import commands, files
 from florilegium.library.imports.lease import Lease
+from florilegium.library.imports.rereading import other_readings
+from florilegium.library.imports.tables import batches
 from florilegium.model.errors import BadInput, FlorilegiumError
+from florilegium.model.ids import encode_id
 from florilegium.model.imports import ImportStatus
 from florilegium.model.query.tree import Term
 from support.library import found, search
@@ -60,6 +64,47 @@ async def test_running_an_interrupted_import_again_completes_its_batch(library, 
     assert (batch.key, batch.status, batch.added_count, batch.total_count) == (1, ImportStatus.FINISHED, 28, 30)
     assert [each.position for each in await library.imports.problems(1, 0, 9)] == [2, 29]
     assert len(await found(library)) == 28 and tmp_path.name not in repr(batch)
+
+
+async def test_a_batch_that_the_last_release_left_unfinished_is_read_from_its_start(library, tmp_path, monkeypatch):
+    """That release counted things that are no records now, such as a tag after `ER`, so its count is too far on."""
+    monkeypatch.setattr(files, "PAGE", 4)
+    path = ris(tmp_path / "papers.ris", 30, bad={2})
+    task = asyncio.create_task(read(library, path, lambda *_: task.cancel()))
+    with pytest.raises(asyncio.CancelledError):
+        await task
+    as_released = update(batches).values(kind=None, read_count=batches.c.read_count + 5)
+    await library.db.write(lambda connection: connection.execute(as_released))
+    batch = await read(library, path)
+    assert (batch.key, batch.read_count, batch.added_count, batch.problem_count) == (1, 30, 29, 1)
+    assert len(await found(library)) == 29
+
+
+def test_the_command_names_an_earlier_import_that_read_the_file_differently(tmp_path):
+    def run(*arguments):
+        return CliRunner().invoke(app, [str(path), *arguments, "--data", str(tmp_path / "library")]).stderr
+
+    path = ris(tmp_path / "papers.ris", 2)
+    path.write_bytes(path.read_bytes() + "TY  - JOUR\nTI  - Żółw błotny\nER  - \n".encode("cp1250"))
+    assert run("--encoding", "cp1252") == run("--encoding", "cp1252") == ""
+    warnings = run("--encoding", "cp1250").splitlines()
+    assert len(warnings) == 2 and all("read 1 record differently" in each for each in warnings)
+    assert warnings[0].endswith(f"`library delete-import {encode_id('ImportBatch', 'library', '1')}`.")
+
+
+async def test_what_another_file_also_gave_is_no_other_reading(library, tmp_path):
+    async def read_as(path, encoding):
+        with read_records(path, None, encoding) as reading:
+            batch = await files.FileImport(library.db, library.documents, lambda *_: None).run(path, reading, encoding)
+        earlier = await library.db.read(lambda connection: other_readings(connection, batch.key))
+        return [(each.key, count) for each, count in earlier]
+
+    path, other = tmp_path / "papers.ris", tmp_path / "other.ris"
+    path.write_bytes(b"TY  - JOUR\nTI  - B\xb3oto\nER  - \n")
+    other.write_bytes(path.read_bytes() + b"\n")
+    assert await read_as(path, "cp1252") == []
+    assert await read_as(path, "cp1250") == [(1, 1)]
+    assert await read_as(other, "cp1252") == await read_as(path, "cp1250") == []
 
 
 async def test_later_pages_keep_their_records_words_and_warnings(library, tmp_path, monkeypatch):
