@@ -39,6 +39,7 @@ class DiskEntries:
         self._max_bytes = max_bytes
         self._thread = ThreadPoolExecutor(1, "walks")
         self._connection: sqlite3.Connection | None = None
+        self._opened: int | None = None  # the inode of the connection's file
         self._paused_until: float | None = None
 
     async def get(self, keys: Sequence[bytes]) -> Sequence[bytes | None]:
@@ -90,10 +91,12 @@ class DiskEntries:
 
     def _connected(self, work: Callable[[sqlite3.Connection], T]) -> T:
         try:
-            if self._connection is None or not self._file.exists():  # a cache folder may be emptied at any time
+            # A cache folder may be emptied at any time, and another worker may have made a new file since.
+            if self._connection is None or self._inode() != self._opened:
                 self._disconnect()
                 self._file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 self._file.touch(mode=0o600)
+                self._opened = self._inode()
                 self._connection = sqlite3.connect(self._file, timeout=_TIMEOUT, isolation_level=None)
                 self._connection.executescript(_SETUP)
             return work(self._connection)
@@ -103,6 +106,12 @@ class DiskEntries:
                 for suffix in ("", "-wal", "-shm"):
                     self._file.with_name(FILE_NAME + suffix).unlink(missing_ok=True)
             raise
+
+    def _inode(self) -> int | None:
+        try:
+            return self._file.stat().st_ino
+        except FileNotFoundError:
+            return None
 
     def _disconnect(self) -> None:
         if self._connection is not None:

@@ -1,6 +1,7 @@
 """The places where workers share the state of walks."""
 
 import asyncio
+import shutil
 from contextlib import AsyncExitStack
 
 import pytest
@@ -44,6 +45,18 @@ async def test_entries_expire(connect):
     await entries.put({b"key": b"value"})
     await asyncio.sleep(0.03)
     assert list(await entries.get([b"key"])) == [None]
+
+
+async def test_workers_go_on_sharing_after_the_folder_is_emptied(tmp_path):
+    one, other = (DiskEntries(tmp_path / "cache", 60, 10_000) for _ in range(2))
+    await one.put({b"old": b"0"})
+    assert await other.get([b"old"]) == [b"0"]
+    shutil.rmtree(tmp_path / "cache")
+    await one.put({b"one": b"1"})
+    await other.put({b"other": b"2"})
+    for entries in (one, other):
+        assert await entries.get([b"old", b"one", b"other"]) == [None, b"1", b"2"]
+        await entries.close()
 
 
 async def test_a_damaged_file_is_replaced(tmp_path):
