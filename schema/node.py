@@ -42,7 +42,10 @@ def loaded_by(loader: Loader) -> Callable[[T], T]:
 
 
 async def load_node(info: Info, node_id: str) -> object | None:
-    loader = _loaders.get(decode_id(node_id)[0])
+    type_name = decode_id(node_id)[0]
+    if type_name == "SourceRecord":
+        raise BadInput("This is the id of a SourceRecord, which cannot be fetched alone. Use its Document's `id`.")
+    loader = _loaders.get(type_name)
     if loader is None:
         raise BadInput("This id names no type of this gateway. Use the `id` field of a result.")
     return await loader(info, node_id)

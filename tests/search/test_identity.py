@@ -102,3 +102,11 @@ async def test_nodes_of_several_types_come_as_node_gives_each(make_gateway, sand
         "nodes"
     ] == singly
     assert len(sandbox.calls("cantus")) == before + 1
+
+
+async def test_a_records_id_is_refused_with_the_id_to_use(over):
+    gateway = over(a=Shelf([paper(1)]))
+    (work,) = (await search(gateway, "nodes { id records { id } }"))["nodes"]
+    result = await gateway.execute(NODES, {"ids": [work["records"][0]["id"], work["id"]]})
+    assert [node and node["id"] for node in result["data"]["nodes"]] == [None, work["id"]]
+    assert "Use its Document's `id`" in result["errors"][0]["message"]
