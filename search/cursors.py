@@ -27,6 +27,7 @@ class Anchor(Struct, frozen=True, array_like=True):
 
     position: str | None = None
     rank: Offset = 0
+    rejected: Offset = 0  # the records before it that the gateway's filters left out
 
 
 class Mark(Struct, frozen=True, array_like=True, omit_defaults=True):

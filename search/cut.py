@@ -151,8 +151,7 @@ def _anchor(reader: Reader, mark: Mark, *, look_back: bool = True) -> Anchor:
         return reader.anchor
     query = window.query
     back = look_back and query.capabilities.offsets and not (query.filtered or query.sorted_here)
-    position, index = window.anchor(max(min(mark.start - reader.anchor.rank, len(reader.records)) - back, 0))
-    return Anchor(position, reader.anchor.rank + index)
+    return window.anchor(max(min(mark.start - reader.anchor.rank, len(reader.records)) - back, 0))
 
 
 def _first_unshown(taken: int) -> int:

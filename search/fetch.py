@@ -36,7 +36,7 @@ class Reader:
                 self.ended = self.report.total_is_exact = True
                 self.report.total_count = 0
             else:
-                self.window = Window(self.query, anchor.position)
+                self.window = Window(self.query, anchor)
         self.readable = self.window is not None  # another `read` can bring more
         self.skip = mark.start - anchor.rank if self.readable else 0  # records before the mark's start
         self.taken = mark.bits << self.skip | (1 << self.skip) - 1  # a bit for each of `records` that was shown
@@ -170,7 +170,8 @@ class Reader:
         if self.ended and (query.filtered or window.total is None or not window.total_exact):
             report.total_count, report.total_is_exact = self.known, not (query.undecided or window.given_up)
         elif window.total is not None and query.filtered:
-            estimate = round(window.total * len(self.records) / max(window.scanned, 1))
+            passed, scanned = window.passed
+            estimate = round(window.total * passed / max(scanned, 1))
             if any(isinstance(part, Identifier) for part in conjuncts(query.plan.residual or EVERYTHING)):
                 estimate = 0  # one hit says nothing of the rest, where one is all that there should be
             report.total_count = max(self.known, estimate)

@@ -37,6 +37,7 @@ class Sample(Struct, frozen=True, array_like=True):
     checked: int = 0
     unique: int = 0  # of those checked, the records that no larger source has
     next_rank: int = 0  # records before it were considered already
+    size: int = 0  # by which the source has its place among the others
 
 
 class _Entry(Struct, frozen=True, array_like=True):

@@ -32,9 +32,11 @@ _PHRASE_WORDS = 5
 
 async def sample_overlap(works: Works, samples: list[Sample]) -> None:
     """Add this page's records to `samples`. A look-up that fails or is inconclusive adds nothing."""
-    readers, order = works.readers, by_size(works)
+    sizes = by_size(works, samples)
+    readers, order = works.readers, list(sizes)
     if len(order) < 2 or any(reader.failed for reader in readers) or all(readers[at].ended for at in order):
         return
+    samples[:] = (replace(sample, size=sizes.get(at, sample.size)) for at, sample in enumerate(samples))
     size = max(_PER_PAGE // (len(order) - 1), 1)
     drawn = {at: _draw(works, at, samples[at], size) for at in order[1:]}
     # The sample is drawn blindly. Only then is it left out what the records at hand already show to be shared.
@@ -54,7 +56,7 @@ async def sample_overlap(works: Works, samples: list[Sample]) -> None:
         sample = replace(samples[at], next_rank=max(samples[at].next_rank, readers[at].known))
         unique = [n for n in in_doubt[at] if not any(answer.get(n) for answer in answers[:place])]
         if all(n in answer for n in unique for answer in answers[:place]):
-            sample = Sample(sample.checked + len(drawn[at]), sample.unique + len(unique), sample.next_rank)
+            sample = replace(sample, checked=sample.checked + len(drawn[at]), unique=sample.unique + len(unique))
         samples[at] = sample
 
 

@@ -107,6 +107,8 @@ class _Run:
         enough = reader.taken.bit_count() + self._candidates
         if sort is not Sort.RELEVANCE or sampled:
             enough = max(wanted, least)
+        elif self._alone and selected.total and not shown and reader.query and reader.query.filtered:
+            enough = least = max(params.first, LEAST_READ)  # the total is scaled by the share that passes
         elif self._alone:
             enough = max(reader.taken.bit_count() + params.first, 1)
         await reader.read(max(wanted, least), enough=enough, count=selected.source_totals)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from florilegium.model.errors import LimitExceeded, SourceStatus, bad_cursor
 from florilegium.model.memory import MemoryExceeded, release
-from florilegium.search.cursors import MAX_SPAN, Anchor, Cursor, Mark, Marks, unpack_marks, with_records, write_cursor
+from florilegium.search.cursors import MAX_SPAN, Cursor, Mark, Marks, unpack_marks, with_records, write_cursor
 from florilegium.search.fetch import Reader, concurrently
 from florilegium.search.history import History, Shown, citation_of
 from florilegium.search.plan import SourcePlan
@@ -96,7 +96,7 @@ async def _reread(history: History, at: int, mark: Mark, plan: SourcePlan) -> No
     try:
         async with asyncio.timeout(plan.source.timeout + GRACE):
             while history.rebuilt[at] is not None:
-                window = Window(plan.query, history.anchors[at].position)
+                window = Window(plan.query, history.anchors[at])
                 digest = await _reread_step(history, at, mark, window)
                 release(window.held)
     except MemoryExceeded:
@@ -123,6 +123,5 @@ async def _reread_step(history: History, at: int, mark: Mark, window: Window) ->
     digest = with_records(history.rebuilt[at] or 0, (records[n] for n in shown))
     history.rebuilt[at] = None if last else digest
     if skip:
-        position, index = window.anchor(min(skip, len(records)))
-        history.anchors[at] = Anchor(position, rank + index)
+        history.anchors[at] = window.anchor(min(skip, len(records)))
     return digest

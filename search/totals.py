@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import prod, sqrt
+from math import ceil, prod, sqrt
 
 from florilegium.model.errors import SourceStatus
 from florilegium.model.pages import LAST_OFFSET
 from florilegium.search.cursors import Cursor
+from florilegium.search.fetch import Reader
 from florilegium.search.history import Sample
 from florilegium.search.merge import Works
 
@@ -38,39 +39,57 @@ def total_of(works: Works, before: Cursor, samples: Sequence[Sample]) -> Total:
         return Total(sum(totals), exact)
 
     low, likely, high = _range(works, samples)
-    unread = sum(max((reader.report.total_count or 0) - reader.known, 0) for reader in answered)
+    unread = sum(max(round(_size(reader)[2]) - reader.known, 0) for reader in answered)
     # The last estimate moves only as far as the evidence forces it, which can only bring it nearer to the truth.
     estimate = likely if before.estimate is None else min(max(before.estimate, low), high)
     count = min(max(round(estimate), known), known + unread, LAST_OFFSET)
     return Total(count, estimate=count if not failed and len(totals) == len(answered) else before.estimate)
 
 
-def by_size(works: Works) -> list[int]:
-    """The readers that have a total, largest first. A work is counted in the first of them that has it."""
-    totals = {at: reader.report.total_count for at, reader in enumerate(works.readers) if reader.report.total_count}
-    return sorted(totals, key=lambda at: -totals[at])
+def by_size(works: Works, samples: Sequence[Sample]) -> dict[int, int]:
+    """The readers that have a total, largest first, with their sizes. A work is counted in the first that has it.
+
+    Samples hold for one order only, so a source keeps the size that it had when they began. One that the gateway
+    filters has its lowest likely size, so that a source that knows its total comes before it in a close case.
+    """
+    sizes = {
+        at: sample.size or ceil(_size(reader)[0])
+        for at, (reader, sample) in enumerate(zip(works.readers, samples, strict=True))
+        if reader.report.total_count
+    }
+    return dict(sorted(sizes.items(), key=lambda item: -item[1]))
 
 
 def _range(works: Works, samples: Sequence[Sample]) -> tuple[float, float, float]:
     """The lowest, likeliest and highest total, from the share of each source's records that no larger one has."""
-    order = by_size(works)
+    order = list(by_size(works, samples))
     low = likely = high = 0.0
     for place, at in enumerate(order):
         total = works.readers[at].report.total_count or 0
         if not place:
             shares = (1.0, 1.0, 1.0)
         elif samples[at].checked:
-            shares = _wilson(samples[at], total)
+            shares = _wilson(samples[at].unique, samples[at].checked, total)
         else:
             shares = (0.0, prod(1 - _share_in(works, at, other) for other in order[:place]), 1.0)
-        low, likely, high = low + total * shares[0], likely + total * shares[1], high + total * shares[2]
+        sizes = _size(works.readers[at])
+        low, likely, high = low + sizes[0] * shares[0], likely + sizes[1] * shares[1], high + sizes[2] * shares[2]
     return low, likely, high
 
 
-def _wilson(sample: Sample, total: int) -> tuple[float, float, float]:
+def _size(reader: Reader) -> tuple[float, float, float]:
+    """The lowest, likeliest and highest number of a source's matches. They differ where the gateway filters it."""
+    likely, window = reader.report.total_count or 0, reader.window
+    if window is None or reader.ended or not (window.query.filtered and window.total and likely > reader.known):
+        return likely, likely, likely
+    low, _, high = _wilson(*window.passed, window.total)
+    return min(window.total * low, likely), likely, max(window.total * high, likely)
+
+
+def _wilson(found: int, checked: int, total: int) -> tuple[float, float, float]:
     """The share in a sample, between the ends of Wilson's interval, which narrows to nothing for a whole list."""
-    share = sample.unique / sample.checked
-    spread = _Z**2 * max(1 - sample.checked / total, 0) / sample.checked
+    share = found / checked
+    spread = _Z**2 * max(1 - checked / total, 0) / checked
     middle, margin = share + spread / 2, sqrt(spread * share * (1 - share) + spread**2 / 4)
     return (middle - margin) / (1 + spread), share, (middle + margin) / (1 + spread)
 

@@ -11,6 +11,7 @@ from florilegium.model.pages import offset_of
 from florilegium.model.query.algebra import conjuncts
 from florilegium.model.query.tree import Years
 from florilegium.model.records import Record
+from florilegium.search.cursors import Anchor
 from florilegium.search.plan import SourceQuery
 
 SCAN_LIMIT = 1000  # records read for one page, where the gateway filters or sorts them
@@ -21,6 +22,7 @@ _MAX_QUICK_CALLS = 250  # while there is time, as small pages of duplicates may 
 class _Chunk(NamedTuple):
     position: str | None
     base: int  # the index of its first record in the window
+    rejected: int  # the records of earlier chunks that the filters left out
     steps: Sequence[int]  # how far from `position` each record is, if the source can start there
 
 
@@ -34,11 +36,12 @@ def year_key(year: int | None, sort: Sort) -> int:
 class Window:
     """A source's records from a position on, without those that the gateway's filters reject."""
 
-    def __init__(self, query: SourceQuery, position: str | None) -> None:
+    def __init__(self, query: SourceQuery, start: Anchor) -> None:
         self.query = query
+        self._start = start
         self._sort = query.request.sort
         self.records: list[Record] = []
-        self.next = position
+        self.next = start.position
         self.ended = False
         self.given_up = False  # it ended its list though more may match
         self.scanned = 0
@@ -52,6 +55,12 @@ class Window:
         self._last_year = _last_year(query)
         self._chunks: list[_Chunk] = []
         self._calls = 0
+
+    @property
+    def passed(self) -> tuple[int, int]:
+        """How many of the source's records have passed the filters in the whole walk, and out of how many."""
+        start = self._start
+        return start.rank + len(self.records), start.rank + start.rejected + self.scanned
 
     async def fill(self, wanted: int, until: float, enough: int | None = None) -> None:
         """Read until it holds `wanted` records, or `enough` if the source has fixed pages.
@@ -90,15 +99,19 @@ class Window:
         run = self.records[skip : skip + length if length else None]
         return self.records[:skip] + sorted(run, key=lambda record: year_key(record.year, self._sort))
 
-    def anchor(self, index: int) -> tuple[str | None, int]:
-        """The last position that the source can start from at or before a record, and the index found there."""
+    def anchor(self, index: int) -> Anchor:
+        """The last place that the source can start from at or before a record."""
         if index >= len(self.records) and not self.ended:
-            return self.next, len(self.records)
+            return self._place(self.next, len(self.records), self.scanned - len(self.records))
         chunk = next(chunk for chunk in reversed(self._chunks) if chunk.base <= index)
         within = min(index - chunk.base, len(chunk.steps) - 1)
         if within <= 0:
-            return chunk.position, chunk.base
-        return str(offset_of(chunk.position) + chunk.steps[within]), chunk.base + within
+            return self._place(chunk.position, chunk.base, chunk.rejected)
+        step = chunk.steps[within]
+        return self._place(str(offset_of(chunk.position) + step), chunk.base + within, chunk.rejected + step - within)
+
+    def _place(self, position: str | None, index: int, rejected: int) -> Anchor:
+        return Anchor(position, self._start.rank + index, self._start.rejected + rejected)
 
     async def _read(self, count: int) -> None:
         page = self._capabilities.max_page
@@ -137,7 +150,9 @@ class Window:
         position, found = self.next, hits.records
         base = len(self.records)
         self.records.extend(found if self._keep is None else (found[step] for step in steps))
-        self._chunks.append(_Chunk(position, base, steps if self._countable(position, hits) else ()))
+        self._chunks.append(
+            _Chunk(position, base, self.scanned - base, steps if self._countable(position, hits) else ())
+        )
         self.scanned += len(found)
         self.warnings.extend(hits.warnings)
         if hits.total is not None:

@@ -115,3 +115,43 @@ async def test_a_list_that_was_given_up_is_no_exact_count(over):
 
     page = await search(over(a=Walled(map(paper, range(5)), totals=False)), TOTAL)
     assert (page["totalIsExact"], page["reports"][0]["totalIsExact"]) == (False, False)
+
+
+def without_years(records, **options):
+    return Shelf(records, can=lambda node: not isinstance(node, Years), **options)
+
+
+async def totals_of_a_walk(gateway, first, each_page=lambda: None):
+    pages, after = [], None
+    while not pages or pages[-1]["pageInfo"]["hasNextPage"]:
+        selection = "totalCount reports { totalCount } pageInfo { hasNextPage endCursor }"
+        pages.append(await search(gateway, selection, query="worm year:2001", first=first, after=after))
+        after = pages[-1]["pageInfo"]["endCursor"]
+        each_page()
+    return pages
+
+
+# A third of them are from 2001, but in stretches, so that the records of one page say little about the rest.
+IN_STRETCHES = [paper(n, year=2001 if (n % 3 == 0 if n < 120 else n % 30 // 10 == 1) else 2000) for n in range(360)]
+
+
+@pytest.mark.parametrize("paging", [{}, {"offsets": False, "page": 10}], ids=["offsets", "fixed pages"])
+@pytest.mark.parametrize("rebuilt", [False, True], ids=["kept", "rebuilt"])
+async def test_a_filtered_source_is_scaled_by_all_that_the_walk_has_read(over, paging, rebuilt):
+    gateway = over(a=without_years(IN_STRETCHES, **paging))
+    pages = await totals_of_a_walk(gateway, 10, lambda: rebuilt and forget(gateway))
+    errors = [abs(page["totalCount"] - 120) for page in pages]
+    assert errors[0] <= 0.15 * 120
+    assert errors == sorted(errors, reverse=True)
+    assert [page["reports"][0]["totalCount"] for page in pages] == pytest.approx([120] * len(pages), rel=0.15)
+
+
+async def test_a_filtered_source_does_not_unsettle_the_total_of_one_that_counts(over):
+    gateway = over(a=without_years(IN_STRETCHES, offsets=False, page=10), b=Shelf(IN_STRETCHES[::-1]))
+    assert {page["totalCount"] for page in await totals_of_a_walk(gateway, 10)} == {120}
+
+
+async def test_a_filtered_total_rests_on_more_than_one_small_page(over):
+    records = [paper(n, year=2000 + (n % 2 and n > 7)) for n in range(200)]
+    page = await search(over(a=without_years(records, offsets=False, page=10)), TOTAL, query="worm year:2001", first=1)
+    assert page["totalCount"] == pytest.approx(96, rel=0.15)
