@@ -174,7 +174,12 @@ class _Run:
             cursors = await cut.write_cursors(counts, params.list_name, history, self._store, estimate)
         nodes = works.merged([ranked.work for ranked in cut.chosen])
         scores = [node.score for node in nodes] if works.single_source else [ranked.score for ranked in cut.chosen]
-        changes = (changed_warning(self.readers[at].source.name) for at in sorted(works.changed))
+        changed = [self.readers[at] for at in sorted(works.changed)]
+        # A lone merged source has no history to show a change, but its count does. Only a ranked list shifts.
+        recounted = works.distinct and total.exact and cut.before.estimate not in (None, total.count)
+        if recounted and (not nodes or nodes[0].score is not None):
+            changed = works.active
+        changes = (changed_warning(reader.source.name) for reader in changed)
         more = cut.has_next_page
         page = DocumentPage(
             nodes,

@@ -36,7 +36,7 @@ def total_of(works: Works, before: Cursor, samples: Sequence[Sample]) -> Total:
     if not totals:
         return Total(None, estimate=before.estimate)
     if works.distinct and len(totals) == len(answered):
-        return Total(sum(totals), exact)
+        return Total(sum(totals), exact, sum(totals) if exact else None)
 
     low, likely, high = _range(works, samples)
     unread = sum(max(round(_size(reader)[2]) - reader.known, 0) for reader in answered)

@@ -164,6 +164,18 @@ async def test_a_rebuild_without_a_failing_source_warns_and_keeps_its_place(over
     assert sorted(shown + numbers(page["nodes"] + rest)) == list(range(80))
 
 
+@pytest.mark.parametrize("score", [1.0, None], ids=["ranked", "listed"])
+@pytest.mark.parametrize("first", [5, 50], ids=["midway", "last page"])
+@pytest.mark.parametrize("start", [0, 1, 2], ids=["added", "unchanged", "removed"])
+async def test_a_lone_merged_source_whose_count_has_changed_is_named_in_a_warning(over, start, first, score):
+    def library(start):
+        return over(a=Shelf((paper(n, score=score) for n in range(start, 30)), merged=True, offsets=False))
+
+    after = (await search(library(1), WARNED + " totalCount", first=10))["pageInfo"]["endCursor"]
+    page = await search(library(start), WARNED + " totalCount", first=first, after=after)
+    assert ["results of a have changed" in each for each in page["warnings"]] == [True] * bool(start != 1 and score)
+
+
 @pytest.mark.parametrize("lost", [False, True])
 @pytest.mark.parametrize("change", ["none", "added", "removed"])
 async def test_a_source_that_has_changed_is_named_in_a_warning(over, change, lost):
