@@ -46,6 +46,12 @@ def is_postgres(connection: Connection) -> bool:
     return connection.dialect.name == "postgresql"
 
 
+def size_in_bytes(connection: Connection) -> int:
+    in_postgres = "SELECT pg_database_size(current_database())"
+    in_sqlite = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    return int(connection.exec_driver_sql(in_postgres if is_postgres(connection) else in_sqlite).scalar_one())
+
+
 class _Interrupter:
     """Lets the event loop stop the statement that a thread is running."""
 

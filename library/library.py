@@ -11,7 +11,7 @@ from sqlalchemy import Connection, column, select, table
 from florilegium.library.chants import ChantStore
 from florilegium.library.chants.samples import present as has_sample_chants
 from florilegium.library.copying import snapshot
-from florilegium.library.database import FILE_NAME, Database
+from florilegium.library.database import FILE_NAME, Database, size_in_bytes
 from florilegium.library.documents import DocumentStore
 from florilegium.library.imports import Imports
 from florilegium.library.mesh import MeshThesaurus
@@ -45,6 +45,7 @@ class Library:
         self.db = db
         self.location = db.location  # that of the original, if `db` is an upgraded copy
         self.older_format: str | None = None  # the original's, if `db` is an upgraded copy
+        self.original_bytes: int | None = None  # likewise
         self._copy_folder: tempfile.TemporaryDirectory[str] | None = None
         self.documents = DocumentStore(db)
         self.mesh = MeshThesaurus(db)
@@ -83,6 +84,7 @@ class Library:
         copy = Library(Database.at(Path(folder.name)))
         copy.location, copy.older_format, copy._copy_folder = self.location, older_format, folder
         try:
+            copy.original_bytes = await self.db.read(size_in_bytes)
             await snapshot(self.db, Path(folder.name, FILE_NAME))
             await migrate(copy.db)
         except BaseException as error:

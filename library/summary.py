@@ -3,21 +3,16 @@
 from sqlalchemy import Connection, func, select
 
 from florilegium.library.chants.tables import chants
-from florilegium.library.database import is_postgres
+from florilegium.library.database import size_in_bytes
 from florilegium.library.documents.names import SAMPLES
 from florilegium.library.library import Library, samples_removed
 from florilegium.library.migrations import revision
 from florilegium.model.sources import LIBRARY
 
-_BYTES = {
-    True: "SELECT pg_database_size(current_database())",
-    False: "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size",
-}
-
 
 async def summarise(library: Library) -> dict[str, str]:
     def read(connection: Connection) -> dict[str, str]:
-        size = connection.exec_driver_sql(_BYTES[is_postgres(connection)]).scalar_one()
+        size = library.original_bytes or size_in_bytes(connection)
         records = library.documents.count_records(connection)
         total, samples = sum(records.values()), records.pop(SAMPLES, 0)
         parts = [f"{count:,} from {'files' if source == LIBRARY else source}" for source, count in records.items()]

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -69,6 +70,9 @@ def test_an_older_library_is_read_and_backed_up_without_an_upgrade(run, configur
     released("import", ris("first"))
     released("load", "chants", "chants.csv")
     assert contents(run) == FIRST
+    reports = run("library", "info").out, released("library", "info")
+    size, size_as_released = (float(re.search(r"Size: +([\d.]+) MB", each)[1]) for each in reports)
+    assert size == pytest.approx(size_as_released, rel=0.1)  # and not that of the temporary copy
     assert run("library", "backup", "b").code == 0
     assert "1 added" in released("import", ris("second"))  # it would refuse an upgraded library
     assert run("library", "restore", "b", "--yes").code == 0
