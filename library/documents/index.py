@@ -47,6 +47,6 @@ class Index(Protocol):
         """The BM25 score of one run in each work that holds it, among `within` if that is given."""
 
     def best(
-        self, connection: Connection, expression: Expression, weights: Weights, offset: int, limit: int
+        self, connection: Connection, expression: Expression, weights: Weights, limit: int
     ) -> list[tuple[int, float]] | None:
-        """A page of the matches by the plain sum of their runs' scores, or None if the database cannot rank so."""
+        """The best matches by the plain sum of their runs' scores, or None if the database cannot rank so."""

@@ -2,6 +2,7 @@
 
 import re
 from typing import Any, NamedTuple
+from zlib import crc32
 
 from msgspec import Struct
 from sqlalchemy import BigInteger, ColumnElement, Connection, Select, literal, select, tuple_
@@ -31,6 +32,7 @@ class Page(NamedTuple):
 
     scores: dict[int, float | None]  # by work, in order
     next: str | None
+    shifted: bool = False  # other works rank before it than did when its position was given
 
 
 def _numbers(position: str, count: int) -> list[int]:
@@ -39,12 +41,18 @@ def _numbers(position: str, count: int) -> list[int]:
     return [int(number) for number in position.split(",")]
 
 
+def _checksum(ranked: list[tuple[int, float]]) -> int:
+    return crc32(str(sorted(key for key, _ in ranked)).encode())
+
+
 def page_of(connection: Connection, index: Index, search: DocumentQuery, position: str | None, limit: int) -> Page:
     if search.sort is Sort.RELEVANCE and search.ranking.terms:
-        # Every import shifts all scores, so a score could not mark a place.
-        offset = 0 if position is None else max(_numbers(position, 1)[0], 0)
-        ranked = rank(connection, index, search.expression, search.ranking, offset, limit + 1)
-        return Page(dict(ranked[:limit]), str(offset + limit) if len(ranked) > limit else None)
+        # Every import changes all scores, so a place is an offset, with a checksum of the works before it.
+        offset, checksum = (0, None) if position is None else _numbers(position, 2)
+        start, end = max(offset, 0), max(offset, 0) + limit
+        ranked = rank(connection, index, search.expression, search.ranking, end + 1)
+        following = f"{end},{_checksum(ranked[:end])}" if len(ranked) > end else None
+        return Page(dict(ranked[start:end]), following, checksum not in (None, _checksum(ranked[:start])))
 
     # Any other list goes on from its last work's place, which holds while works are added before it.
     query, order = _listing(index, search)

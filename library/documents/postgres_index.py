@@ -112,5 +112,5 @@ class PostgresIndex:
         ids, scores = connection.execute(_SCORES_IN_ALL if within is None else _SCORES_WITHIN, values).one()
         return zip(msgspec.json.decode(ids), msgspec.json.decode(scores), strict=True)
 
-    def best(self, connection: Connection, expression: Expression, weights: Weights, offset: int, limit: int) -> None:
+    def best(self, connection: Connection, expression: Expression, weights: Weights, limit: int) -> None:
         """Return None, because PostgreSQL's own ranking ignores how rare a word is."""

@@ -114,17 +114,16 @@ def _terms(node: Node) -> Iterator[ScoredTerm]:
 
 
 def rank(
-    connection: Connection, index: Index, expression: Expression, ranking: Ranking, offset: int, limit: int
+    connection: Connection, index: Index, expression: Expression, ranking: Ranking, limit: int
 ) -> list[tuple[int, float]]:
-    """A page of the matching works' ids with their scores. Equal scores go by id, so pages never overlap."""
+    """The ids of the best matches, with their scores. Equal scores go by id, so pages never overlap."""
     terms, significant = ranking.terms, ranking.significant
     if not (ranking.feedback or ranking.pairs or any(term.alternatives for term in terms)):
-        page = index.best(connection, significant or expression, WEIGHTS, offset, limit)
+        page = index.best(connection, significant or expression, WEIGHTS, limit)
         if page is not None:
             if significant is not None and len(page) < limit:
-                passed = 0 if page else offset - index.counts(connection, [significant])[0]
                 rest = sorted(index.ids(connection, Without(expression, significant)))
-                page += [(key, 0.0) for key in rest[passed : passed + limit - len(page)]]
+                page += [(key, 0.0) for key in rest[: limit - len(page)]]
             return page
     totals = dict.fromkeys(sorted(index.ids(connection, expression)), 0.0)
     if totals:
@@ -139,7 +138,7 @@ def rank(
             _add(totals, scorer.of_runs({run: worth * share for run, share in words.items()}))
             lift = max(totals.values()) - best[:_PINNED][-1][1]
             totals.update((key, score + lift + _PINNED_MARGIN) for key, score in best[:_PINNED])
-    return _best(totals, offset + limit)[offset:]
+    return _best(totals, limit)
 
 
 def _add(totals: dict[int, float], scores: Iterable[tuple[int, float]]) -> None:

@@ -81,8 +81,8 @@ class SqliteIndex:
         return zip(msgspec.json.decode(ids), msgspec.json.decode(scores), strict=True)
 
     def best(
-        self, connection: Connection, expression: Expression, weights: Weights, offset: int, limit: int
+        self, connection: Connection, expression: Expression, weights: Weights, limit: int
     ) -> list[tuple[int, float]]:
-        statement = f"SELECT rowid, {_SCORE} AS score {_MATCHES} ORDER BY score DESC, rowid LIMIT ? OFFSET ?"
-        found = connection.exec_driver_sql(statement, (*_by_column(weights), fts_query(expression), limit, offset))
+        statement = f"SELECT rowid, {_SCORE} AS score {_MATCHES} ORDER BY score DESC, rowid LIMIT ?"
+        found = connection.exec_driver_sql(statement, (*_by_column(weights), fts_query(expression), limit))
         return [(key, score) for key, score in found]

@@ -41,6 +41,7 @@ T = TypeVar("T")
 
 _BATCH = 1_000
 _FILLED = Capabilities(max_page=_BATCH, max_terms=500, offsets=False, merged=True, whole_text=True, applies_filter=True)
+_SHIFTED = "The library has changed since the last page, so works may be missed or repeated."
 _ONE_JOURNAL = (
     "`filter.journal` is a journal's whole name, so other journals with those words were left out. "
     'To keep them, write `journal:"…"` in the query.'
@@ -75,7 +76,10 @@ class DocumentStore:
             found = load_works(connection, list(page.scores), plan.payload.wants)
             scored = [replace(each, score=score) for each, score in zip(found, page.scores.values(), strict=True)]
             total = len(scored) if position is None and page.next is None else None
-            return Hits(scored, page.next, total, warnings=() if search is plan.payload else (_ONE_JOURNAL,))
+            warnings = [] if search is plan.payload else [_ONE_JOURNAL]
+            if page.shifted:
+                warnings.append(_SHIFTED)
+            return Hits(scored, page.next, total, warnings=tuple(warnings))
 
         return await self._search(work)
 

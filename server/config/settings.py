@@ -118,7 +118,7 @@ class Config(_Table):
 
     server: ServerSettings = ServerSettings()
     library: LibrarySettings = Field(default_factory=LibrarySettings)
-    cache: CacheSettings = CacheSettings()
+    cache: CacheSettings = Field(default_factory=CacheSettings)
     network: NetworkSettings = NetworkSettings()
     access: AccessSettings = AccessSettings()
     limits: Limits = Limits()

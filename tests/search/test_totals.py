@@ -146,6 +146,14 @@ async def test_a_filtered_source_is_scaled_by_all_that_the_walk_has_read(over, p
     assert [page["reports"][0]["totalCount"] for page in pages] == pytest.approx([120] * len(pages), rel=0.15)
 
 
+async def test_a_filtered_total_stays_near_when_all_matches_come_in_long_stretches(over):
+    """Such records are no random sample, so the estimate may get worse on the way, as the manual says."""
+    records = [paper(n, year=2001 if n % 30 // 10 == 1 else 2000) for n in range(360)]
+    totals = [page["totalCount"] for page in await totals_of_a_walk(over(a=without_years(records)), 10)]
+    assert totals == pytest.approx([120] * len(totals), rel=0.15)
+    assert totals[-1] == 120
+
+
 async def test_a_filtered_source_does_not_unsettle_the_total_of_one_that_counts(over):
     gateway = over(a=without_years(IN_STRETCHES, offsets=False, page=10), b=Shelf(IN_STRETCHES[::-1]))
     assert {page["totalCount"] for page in await totals_of_a_walk(gateway, 10)} == {120}
