@@ -56,7 +56,7 @@ def check(online: OnlineOption = False, config: ConfigOption = None, data: DataO
 
 async def _try_all(config: "Config") -> list["State"]:
     from florilegium.cli.results import State
-    from florilegium.library.library import Use
+    from florilegium.library.library import OpenMode
     from florilegium.model.limits import Limits
     from florilegium.model.sources import LIBRARY
     from florilegium.server.gateway import open_gateway
@@ -69,13 +69,13 @@ async def _try_all(config: "Config") -> list["State"]:
     broken: list[State] = []
     async with AsyncExitStack() as stack:
         try:
-            gateway = await stack.enter_async_context(open_gateway(config, serving=False, use=Use.READ))
+            gateway = await stack.enter_async_context(open_gateway(config, serving=False, use=OpenMode.READ))
         except ConfigError as error:
             # With a scratch library the sources can still be tried. If that fails too, the fault lies elsewhere.
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             scratch = config.library.model_copy(update={"data": folder, "url": None, "samples": False})
             config = config.model_copy(update={"library": scratch})
-            gateway = await stack.enter_async_context(open_gateway(config, serving=False, use=Use.READ))
+            gateway = await stack.enter_async_context(open_gateway(config, serving=False, use=OpenMode.READ))
             broken.append(State(LIBRARY, "UNAVAILABLE", [error.message]))
         sources = [source for source in gateway.sources if not (broken and source.name == LIBRARY)]
         states = await _try_sources(gateway, sources)
@@ -144,7 +144,7 @@ async def _try_redis(gateway: "Gateway", url: str) -> "State":
     logging.getLogger("florilegium.server.redis_store").setLevel(logging.ERROR)  # it would say the same, less well
     parts = urlsplit(url)
     place = parts.netloc.rpartition("@")[2] or parts.path  # without the password
-    if await gateway.network.store.trouble() is None:
+    if await gateway.network.store.problem() is None:
         return State("Redis", "OK", [place])
     hint = "See that it is running, and that cache.url and its password are right."
     return State("Redis", "UNAVAILABLE", [f"Redis at {place} does not answer, so replicas share nothing.", hint])

@@ -62,14 +62,14 @@ def with_library(
     """Open the configured library, run `work` on it, and close it."""
     import asyncio
 
-    from florilegium.library.library import Library, Use
+    from florilegium.library.library import Library, OpenMode
     from florilegium.server.config import load_config
 
     settings = load_config(file, data=data).library
 
     async def run() -> T:
         library = await Library.open(
-            settings.data, url=settings.url, samples=settings.samples, use=Use.WRITE if writes else Use.READ
+            settings.data, url=settings.url, samples=settings.samples, use=OpenMode.WRITE if writes else OpenMode.READ
         )
         try:
             with library.db.operator_errors():

@@ -64,7 +64,7 @@ def export(
     """
     from florilegium.formats import write_records
     from florilegium.library.exporting import has_own_records
-    from florilegium.library.library import Library, Use
+    from florilegium.library.library import Library, OpenMode
     from florilegium.server.config import load_config
 
     if text and batch is not None:
@@ -76,7 +76,7 @@ def export(
 
     # The writers pull records, so the event loop runs only while the next page is read.
     with asyncio.Runner() as runner:
-        library = runner.run(Library.open(settings.data, url=settings.url, samples=settings.samples, use=Use.READ))
+        library = runner.run(Library.open(settings.data, url=settings.url, samples=settings.samples, use=OpenMode.READ))
 
         def works(pages: "Pages", samples: bool) -> Iterator["Record"]:
             while (page := runner.run(_next(pages))) is not None:

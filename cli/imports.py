@@ -88,11 +88,11 @@ def _format_named(name: str) -> "FileFormat":
 
 
 async def _import_all(config: "Config", files: list[Path], format: "FileFormat | None", encoding: str | None) -> Exit:
-    from florilegium.library.library import Library, Use
+    from florilegium.library.library import Library, OpenMode
     from florilegium.model.imports import ImportStatus
 
     batches, settings = [], config.library
-    library = await Library.open(settings.data, url=settings.url, samples=settings.samples, use=Use.WRITE)
+    library = await Library.open(settings.data, url=settings.url, samples=settings.samples, use=OpenMode.WRITE)
     try:
         for file in files:
             try:

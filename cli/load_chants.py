@@ -39,10 +39,10 @@ def load_chants(
 
 
 async def _load_all(settings: "Config", files: list[Path], encoding: str | None) -> set[Exit]:
-    from florilegium.library.library import Use
+    from florilegium.library.library import OpenMode
     from florilegium.server.gateway import open_gateway
 
-    async with open_gateway(settings, serving=False, use=Use.WRITE) as gateway:
+    async with open_gateway(settings, serving=False, use=OpenMode.WRITE) as gateway:
         return {await _load(gateway.library.chants, file, encoding) for file in files}
 
 

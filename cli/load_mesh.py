@@ -60,10 +60,10 @@ def _read(file: Path, encoding: str | None) -> "Pack":
 
 
 async def _store(settings: "Config", edition: "Pack | None") -> None:
-    from florilegium.library.library import Use
+    from florilegium.library.library import OpenMode
     from florilegium.server.gateway import open_gateway
 
-    async with open_gateway(settings, serving=False, use=Use.WRITE) as gateway:
+    async with open_gateway(settings, serving=False, use=OpenMode.WRITE) as gateway:
         if edition is None:
             back = await gateway.library.mesh.undo()
             out.print(f"Went back to {back.name}, with {back.size:,} headings.", soft_wrap=True)

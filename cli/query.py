@@ -106,11 +106,13 @@ async def _run(
 ) -> Exit:
     from graphql import OperationType
 
-    from florilegium.library.library import Use
+    from florilegium.library.library import OpenMode
     from florilegium.server.execution.errors import RequestError
     from florilegium.server.gateway import open_gateway
 
-    async with open_gateway(config, serving=False, use=Use.WRITE if _is_mutation(text, name) else Use.READ) as gateway:
+    async with open_gateway(
+        config, serving=False, use=OpenMode.WRITE if _is_mutation(text, name) else OpenMode.READ
+    ) as gateway:
         try:
             definition = gateway.engine.operations.get(text, name).definition
         except RequestError as rejected:

@@ -135,8 +135,8 @@ def _year_filter(text: str) -> dict[str, int | None]:
 
 
 async def _execute(config: "Config", variables: dict[str, Any]) -> dict[str, Any]:
-    from florilegium.library.library import Use
+    from florilegium.library.library import OpenMode
     from florilegium.server.gateway import open_gateway
 
-    async with open_gateway(config, serving=False, use=Use.READ) as gateway:
+    async with open_gateway(config, serving=False, use=OpenMode.READ) as gateway:
         return await gateway.execute(_OPERATION, variables)

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Engine, Table
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from florilegium.library.engines import READERS, postgres_engine, queue_for_write_lock, sqlite_engine
-from florilegium.library.space import DISK_FULL, DiskSpace, NoRoom
+from florilegium.library.space import DISK_FULL, DiskSpace, StorageFailure
 from florilegium.model.errors import ConfigError, SourceUnavailable
 
 T = TypeVar("T")
@@ -131,7 +131,7 @@ class Database:
             if not isinstance(cause, DBAPIError):
                 raise
             reason = " ".join(str(cause.orig).partition("\n")[0].split())
-            if self.postgres and not isinstance(error, NoRoom):
+            if self.postgres and not isinstance(error, StorageFailure):
                 advice = "Check the URL, that the server runs, and that the user may create tables in its own database."
             elif isinstance(error, SourceUnavailable):
                 advice = error.message
@@ -166,7 +166,7 @@ class Database:
                 raise
             if begin is _BEGIN_WRITE and message in _NO_ROOM:
                 self.space.record_failure(message)
-                raise NoRoom(message) from error
+                raise StorageFailure(message) from error
             raise SourceUnavailable(message) from error
 
     def _begin(self, statement: str, retry: bool = True) -> Connection:

@@ -30,7 +30,7 @@ def samples_removed(connection: Connection) -> bool:
     return connection.scalar(select(_flags.c.name).where(_flags.c.name == _SAMPLES_REMOVED)) is not None
 
 
-class Use(Enum):
+class OpenMode(Enum):
     """What a process opens a library for. Each creates a missing library, with samples if they are asked for."""
 
     SERVE = auto()  # upgrades an older library, and adds or removes the samples
@@ -54,19 +54,19 @@ class Library:
 
     @classmethod
     async def open(
-        cls, data: Path, *, url: str | None = None, samples: bool | None = False, use: Use = Use.SERVE
+        cls, data: Path, *, url: str | None = None, samples: bool | None = False, use: OpenMode = OpenMode.SERVE
     ) -> "Library":
         """Open the library. `samples` says whether it should hold the samples; None leaves them as they are."""
         library = cls(Database.at(data, url))
         try:
             with library.db.operator_errors():
                 found = await library.db.read(revision)
-                if use is Use.READ and found not in (None, REVISIONS[-1]):
+                if use is OpenMode.READ and found not in (None, REVISIONS[-1]):
                     original, library = library, await library._upgraded_copy(found)
                     await original.close()
                     return library
                 await migrate(library.db)
-                if samples is not None and (use is Use.SERVE or found is None):
+                if samples is not None and (use is OpenMode.SERVE or found is None):
                     await library._set_samples(samples and not await library.db.read(samples_removed))
                 elif samples is False and await library.db.read(has_sample_chants):
                     log.warning(

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, inspect, literal, select, table
 from florilegium.library.copying import copy_tables, transfer
 from florilegium.library.database import FILE_NAME, Database
 from florilegium.library.documents import DocumentStore
-from florilegium.library.library import Library, Use
+from florilegium.library.library import Library, OpenMode
 from florilegium.library.migrations import VERSION_TABLE, upgrade
 from florilegium.model.errors import BadInput
 
@@ -23,7 +23,7 @@ async def move(data: Path, url: str, progress: Callable[[str], None] = lambda _:
         raise BadInput(f"There is no library in {data}. Name its folder with --data.")
     async with AsyncExitStack() as stack:
         stack.push_async_callback((target := Database.at(data, url)).close)
-        stack.push_async_callback((source := await Library.open(data, samples=None, use=Use.READ)).close)
+        stack.push_async_callback((source := await Library.open(data, samples=None, use=OpenMode.READ)).close)
 
         def fill(origin: Connection, destination: Connection) -> dict[str, int]:
             _refuse_unless_empty(destination, target.location)

@@ -12,7 +12,7 @@ _LEAST_FREE_BYTES = 2_000_000
 _REMEMBERED_SECONDS = 300
 
 
-class NoRoom(SourceUnavailable):
+class StorageFailure(SourceUnavailable):
     """A write failed because the disk is full or faulty. Unlike other faults of a database, it does not pass soon."""
 
 
@@ -29,7 +29,7 @@ class DiskSpace:
     def forget_failure(self) -> None:
         self._failure = None
 
-    def trouble(self) -> str | None:
+    def problem(self) -> str | None:
         """Why writes are likely to fail, or None.
 
         A failed write counts for a while, or until space is freed, because a quota does not show in the free space.

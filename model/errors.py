@@ -16,7 +16,7 @@ FlorilegiumError
     ├── SourceTimeout           SOURCE_TIMEOUT      no whole answer in time
     ├── SourceUnavailable       SOURCE_UNAVAILABLE  down, overloaded or failing
     │   ├── SourceFailed                            answered that it failed; in `model.imports`
-    │   ├── NoRoom                                  the library's disk is full or faulty; in `library.space`
+    │   ├── StorageFailure                          the library's disk is full or faulty; in `library.space`
     │   ├── TransientFailure                        worth another try; in `adapters.http.errors`
     │   ├── PermanentFailure                        not worth another try; in the same
     │   │   └── RequestFailure                      perhaps caused by the request; in the same

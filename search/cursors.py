@@ -30,7 +30,7 @@ class Anchor(Struct, frozen=True, array_like=True):
     rejected: Offset = 0  # the records before it that the gateway's filters left out
 
 
-class Mark(Struct, frozen=True, array_like=True, omit_defaults=True):
+class SourceProgress(Struct, frozen=True, array_like=True, omit_defaults=True):
     """Which of one source's records were shown. Ranks count from 0, over the records that pass the filters."""
 
     more: bool | None = None  # whether it has records left; None until it has answered
@@ -50,17 +50,17 @@ class Mark(Struct, frozen=True, array_like=True, omit_defaults=True):
         return bool(self.start or self.taken)
 
 
-class Marks(Struct, frozen=True, array_like=True, omit_defaults=True):
+class Progress(Struct, frozen=True, array_like=True, omit_defaults=True):
     """The part of a cursor that grows with the sources and the query."""
 
-    sources: tuple[Mark, ...]
+    sources: tuple[SourceProgress, ...]
     statistics: bytes = b""  # the scorer's, fixed on the first page
 
 
 class Cursor(Struct, frozen=True, array_like=True):
     """A place in a walk."""
 
-    marks: bytes = b""  # packed `Marks`, or empty if they are too long
+    marks: bytes = b""  # packed `Progress`, or empty if they are too long
     marks_key: _Key = b""  # where they are stored instead
     history_key: _Key = b""  # of the page that gave this cursor
     count: Offset = 0  # the works of that page that come before the cursor
@@ -102,17 +102,17 @@ def read_cursor(text: str, name: str) -> Cursor:
         raise bad_cursor() from None
 
 
-def pack_marks(marks: Marks) -> bytes:
+def pack_marks(marks: Progress) -> bytes:
     """Short marks stay as they are, since compressing them takes longer than all the rest of a cursor."""
     packed = msgspec.msgpack.encode(marks)
     return packed if len(packed) <= 128 else zlib.compress(packed)
 
 
-def unpack_marks(packed: bytes, sources: int) -> Marks:
+def unpack_marks(packed: bytes, sources: int) -> Progress:
     try:
         if packed.startswith(b"x"):  # zlib's header, with which no array starts
             packed = zlib.decompressobj().decompress(packed, _MAX_UNPACKED)
-        marks = msgspec.msgpack.decode(packed, type=Marks)
+        marks = msgspec.msgpack.decode(packed, type=Progress)
     except (msgspec.DecodeError, ValueError, zlib.error):
         raise bad_cursor() from None
     if len(marks.sources) != sources:

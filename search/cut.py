@@ -12,8 +12,8 @@ from florilegium.search.cursors import (
     MAX_LENGTH,
     Anchor,
     Cursor,
-    Mark,
-    Marks,
+    Progress,
+    SourceProgress,
     pack_marks,
     with_records,
     write_cursor,
@@ -82,7 +82,7 @@ class Cut:
                     else mark
                     for reader, mark in zip(self.works.readers, marks, strict=True)
                 ]
-            packed = pack_marks(Marks(tuple(marks), self.statistics))
+            packed = pack_marks(Progress(tuple(marks), self.statistics))
             score = self.chosen[count - 1].score if count else self.before.score
             shown = self.before.shown + count
             cursor = Cursor(packed, b"", history_key, count, self.first, shown, digest, score, estimate, stalls)
@@ -99,7 +99,7 @@ class Cut:
         window = self.works.active[0].window
         return window is not None and window.scanned <= window.query.capabilities.max_page and not window.fixed_pages
 
-    def _places(self, counts: Sequence[int]) -> Iterator[tuple[int, tuple[list[Mark], int]]]:
+    def _places(self, counts: Sequence[int]) -> Iterator[tuple[int, tuple[list[SourceProgress], int]]]:
         """Yield the marks and the digest after each count of works. The counts ascend, and end with the page's."""
         works, readers = self.works, self.works.readers
         taken, digest, done = works.taken, self.before.digest, 0
@@ -130,7 +130,7 @@ class Cut:
             yield count, (marks, digest)
 
 
-def _mark(reader: Reader, bits: int, depth: int, digest: int) -> Mark:
+def _mark(reader: Reader, bits: int, depth: int, digest: int) -> SourceProgress:
     if reader.window is None or not reader.records:
         answered = reader.ended or (reader.window is not None and reader.report.status is SourceStatus.OK)
         return replace(reader.mark, more=not reader.ended) if answered else reader.mark
@@ -141,10 +141,10 @@ def _mark(reader: Reader, bits: int, depth: int, digest: int) -> Mark:
         start, run = min(reader.skip, start), count - min(reader.skip, start)
     bits >>= start
     taken = bits.to_bytes((bits.bit_length() + 7) // 8, "little")
-    return Mark(more, reader.anchor.rank + start, taken, max(depth - start, 0), digest, run)
+    return SourceProgress(more, reader.anchor.rank + start, taken, max(depth - start, 0), digest, run)
 
 
-def _anchor(reader: Reader, mark: Mark, *, look_back: bool = True) -> Anchor:
+def _anchor(reader: Reader, mark: SourceProgress, *, look_back: bool = True) -> Anchor:
     """The last place from which the source can be read on. One shown record is read again, to notice a change."""
     window = reader.window
     if window is None or not (window.scanned or window.next != reader.anchor.position):

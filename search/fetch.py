@@ -12,7 +12,7 @@ from florilegium.model.query.algebra import EVERYTHING, conjuncts
 from florilegium.model.query.tree import Identifier
 from florilegium.model.records import Record
 from florilegium.model.trace import CacheState, traced
-from florilegium.search.cursors import Anchor, Mark
+from florilegium.search.cursors import Anchor, SourceProgress
 from florilegium.search.plan import SourcePlan
 from florilegium.search.reports import GRACE, SourceReport, failure
 from florilegium.search.windows import Window
@@ -23,7 +23,7 @@ _REREAD = 100  # shown records that are fetched again before a further call is s
 class Reader:
     """One source's records for one page, from its anchor on. Failures go into `report` and are never raised."""
 
-    def __init__(self, plan: SourcePlan, mark: Mark, anchor: Anchor) -> None:
+    def __init__(self, plan: SourcePlan, mark: SourceProgress, anchor: Anchor) -> None:
         self.source, self.report, self.query = plan.source, plan.report, plan.query
         self.mark = mark
         self.anchor = anchor
@@ -114,7 +114,9 @@ class Reader:
         """A snapshot that also holds the records after the run that the gateway has sorted, if there are any."""
         view, window = self.snapshot(answered=True), self.window
         if window is not None and window.query.sorted_here and not (self.ended or self.failed):
-            ahead = Reader(SourcePlan(self.source, SourceReport(""), window.query), Mark(), Anchor(window.next))
+            ahead = Reader(
+                SourcePlan(self.source, SourceReport(""), window.query), SourceProgress(), Anchor(window.next)
+            )
             ahead.spent, ahead.ended = self.spent, window.ended
             if not window.ended:
                 await ahead.read(1)

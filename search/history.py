@@ -17,14 +17,14 @@ from msgspec.structs import replace
 from florilegium.model.matching import blocking_keys
 from florilegium.model.memory import hold
 from florilegium.model.records import Record
-from florilegium.search.cursors import Anchor, Mark
+from florilegium.search.cursors import Anchor, SourceProgress
 from florilegium.search.storage import WalkStore, key_of
 
 _CHUNK = 100  # records
 _AFFILIATIONS = attrgetter("affiliations")
 
 
-class Shown(Struct, frozen=True, array_like=True, gc=False):
+class ShownRecord(Struct, frozen=True, array_like=True, gc=False):
     """A record that was shown, with its rank in its source."""
 
     rank: int
@@ -42,8 +42,8 @@ class Sample(Struct, frozen=True, array_like=True):
 
 class _Entry(Struct, frozen=True, array_like=True):
     chunks: Sequence[bytes]
-    recent: Sequence[Shown]
-    page: Sequence[Sequence[Shown]]  # by work, since an edge's cursor stands within the page
+    recent: Sequence[ShownRecord]
+    page: Sequence[Sequence[ShownRecord]]  # by work, since an edge's cursor stands within the page
     anchors: Sequence[Sequence[Anchor]]  # for each source, at the start and at the end of the page
     rebuilt: Sequence[int | None]
     samples: Sequence[Sample]
@@ -52,7 +52,7 @@ class _Entry(Struct, frozen=True, array_like=True):
 
 _ENTRY = msgspec.msgpack.Decoder(_Entry)
 _INDEXED = msgspec.msgpack.Decoder(list[tuple[list[int], Raw]])
-_SHOWN = msgspec.msgpack.Decoder(Shown)
+_SHOWN = msgspec.msgpack.Decoder(ShownRecord)
 
 
 @dataclass(slots=True)
@@ -64,12 +64,12 @@ class History:
     rebuilt: list[int | None]
     samples: list[Sample]
     warnings: list[str] = field(default_factory=list)  # from a rebuild, for the next page that is served
-    _recent: list[Shown] = field(default_factory=list)
+    _recent: list[ShownRecord] = field(default_factory=list)
     _chunks: dict[bytes, bytes] = field(default_factory=dict)
     _unsaved: dict[bytes, bytes] = field(default_factory=dict)
 
     @classmethod
-    def empty(cls, marks: Sequence[Mark]) -> Self:
+    def empty(cls, marks: Sequence[SourceProgress]) -> Self:
         return cls(
             [mark.anchor or Anchor() for mark in marks],
             [0 if mark.used and mark.anchor is None else None for mark in marks],
@@ -77,7 +77,7 @@ class History:
         )
 
     @classmethod
-    async def load(cls, store: WalkStore, key: bytes, count: int, marks: Sequence[Mark]) -> Self | None:
+    async def load(cls, store: WalkStore, key: bytes, count: int, marks: Sequence[SourceProgress]) -> Self | None:
         """Load the history after `count` works of the page that `key` names. None if any part of it is gone."""
         (stored,) = await store.get([key])
         try:
@@ -111,7 +111,7 @@ class History:
         """The sources whose shown records must be read again."""
         return [at for at, digest in enumerate(self.rebuilt) if digest is not None]
 
-    def add(self, shown: Iterable[Shown]) -> None:
+    def add(self, shown: Iterable[ShownRecord]) -> None:
         self._recent += shown
         if len(self._recent) >= _CHUNK:
             chunk = msgspec.msgpack.encode([(_hashed_keys(each.record), each) for each in self._recent])
@@ -120,7 +120,7 @@ class History:
             self._chunks[key] = self._unsaved[key] = chunk
             self._recent = []
 
-    def resembling(self, records: Sequence[Record]) -> list[Shown]:
+    def resembling(self, records: Sequence[Record]) -> list[ShownRecord]:
         """The shown records that could match any of these: the recent ones, and those that share a blocking key."""
         if not self._chunks:
             return self._recent
@@ -129,7 +129,7 @@ class History:
         return [_SHOWN.decode(raw) for keys, raw in indexed if not wanted.isdisjoint(keys)] + self._recent
 
     def entries(
-        self, late: Sequence[Shown] = (), page: Sequence[Sequence[Shown]] = (), ends: Sequence[Anchor] = ()
+        self, late: Sequence[ShownRecord] = (), page: Sequence[Sequence[ShownRecord]] = (), ends: Sequence[Anchor] = ()
     ) -> tuple[bytes, dict[bytes, bytes]]:
         """Encode the history with a page added, and return its key and all that must be stored.
 

@@ -6,7 +6,7 @@ from florilegium.model.matching import cluster, merge
 from florilegium.model.matching.keys import key_fragments
 from florilegium.model.records import Record
 from florilegium.search.fetch import Reader
-from florilegium.search.history import History, Shown, citation_of
+from florilegium.search.history import History, ShownRecord, citation_of
 
 Work = list[int]  # indexes into `Works.records`
 
@@ -56,8 +56,8 @@ class Works:
         records = self.records
         return [records[work[0]] if len(work) == 1 else merge(self.members(work)) for work in works]
 
-    def remembered(self, work: Work) -> list[Shown]:
-        return [Shown(self.ranks[at], citation_of(self.records[at])) for at in work]
+    def remembered(self, work: Work) -> list[ShownRecord]:
+        return [ShownRecord(self.ranks[at], citation_of(self.records[at])) for at in work]
 
     def lead(self, work: Work) -> int:
         """The record of a work that stands highest in its source."""
@@ -71,7 +71,7 @@ class Works:
         """One reader's share of a set of bits over `records`."""
         return (bits >> self.starts[reader]) & ((1 << len(self.readers[reader].records)) - 1)
 
-    def _group_with(self, earlier: Sequence[Shown]) -> None:
+    def _group_with(self, earlier: Sequence[ShownRecord]) -> None:
         """Match the records with each other and with those shown. The history counts, since sources may change."""
         count = len(self.records)
         places = {(each.record.source, each.record.source_id, each.rank) for each in earlier}

@@ -6,9 +6,17 @@ from dataclasses import dataclass
 
 from florilegium.model.errors import LimitExceeded, SourceStatus, bad_cursor
 from florilegium.model.memory import MemoryExceeded, release
-from florilegium.search.cursors import MAX_SPAN, Cursor, Mark, Marks, unpack_marks, with_records, write_cursor
+from florilegium.search.cursors import (
+    MAX_SPAN,
+    Cursor,
+    Progress,
+    SourceProgress,
+    unpack_marks,
+    with_records,
+    write_cursor,
+)
 from florilegium.search.fetch import Reader, concurrently
-from florilegium.search.history import History, Shown, citation_of
+from florilegium.search.history import History, ShownRecord, citation_of
 from florilegium.search.plan import SourcePlan
 from florilegium.search.reports import GRACE, failure
 from florilegium.search.storage import WalkStore, key_of
@@ -22,7 +30,7 @@ class Walk:
     """Where a walk stands at the start of a page."""
 
     cursor: Cursor
-    marks: Marks
+    marks: Progress
     history: History
 
     def readers(self, plans: Sequence[SourcePlan]) -> list[Reader]:
@@ -30,8 +38,8 @@ class Walk:
 
 
 def new_walk(sources: int) -> Walk:
-    marks = (Mark(),) * sources
-    return Walk(Cursor(), Marks(marks), History.empty(marks))
+    marks = (SourceProgress(),) * sources
+    return Walk(Cursor(), Progress(marks), History.empty(marks))
 
 
 async def resume(cursor: Cursor, plans: Sequence[SourcePlan], store: WalkStore) -> Walk | None:
@@ -90,7 +98,7 @@ async def _rebuild(walk: Walk, plans: Sequence[SourcePlan], store: WalkStore, pr
     )
 
 
-async def _reread(history: History, at: int, mark: Mark, plan: SourcePlan) -> None:
+async def _reread(history: History, at: int, mark: SourceProgress, plan: SourcePlan) -> None:
     if plan.query is None:
         return
     try:
@@ -108,7 +116,7 @@ async def _reread(history: History, at: int, mark: Mark, plan: SourcePlan) -> No
             history.warnings.append(changed_warning(plan.source.name))
 
 
-async def _reread_step(history: History, at: int, mark: Mark, window: Window) -> int:
+async def _reread_step(history: History, at: int, mark: SourceProgress, window: Window) -> int:
     """Add the next few shown records of a source to the history, and return the digest of all so far."""
     rank = history.anchors[at].rank
     skip = mark.start - rank
@@ -119,7 +127,7 @@ async def _reread_step(history: History, at: int, mark: Mark, window: Window) ->
         await window.cover(skip + max(mark.run, mark.bits.bit_length()))
         records = window.sorted_run(skip, mark.run) if mark.run else records
     shown = [n for n in range(len(records)) if n < skip or mark.bits >> (n - skip) & 1]
-    history.add(Shown(rank + n, citation_of(records[n])) for n in shown)
+    history.add(ShownRecord(rank + n, citation_of(records[n])) for n in shown)
     digest = with_records(history.rebuilt[at] or 0, (records[n] for n in shown))
     history.rebuilt[at] = None if last else digest
     if skip:

@@ -12,7 +12,7 @@ from florilegium.adapters.http import Upstream
 from florilegium.adapters.http.cache import Cache
 from florilegium.adapters.http.network import Network, Store
 from florilegium.adapters.settings import SourceSettings
-from florilegium.library.library import Library, Use
+from florilegium.library.library import Library, OpenMode
 from florilegium.model.errors import ConfigError
 from florilegium.model.sources import LIBRARY, Health, HealthState, Source, Sources
 from florilegium.resolvers.context import Context
@@ -77,7 +77,7 @@ class Gateway:
 
 @asynccontextmanager
 async def open_gateway(
-    config: Config, *, serving: bool = True, set_samples: bool = True, use: Use = Use.SERVE
+    config: Config, *, serving: bool = True, set_samples: bool = True, use: OpenMode = OpenMode.SERVE
 ) -> AsyncIterator[Gateway]:
     """`serving` starts the library's background work, which a one-off command leaves to the servers.
 

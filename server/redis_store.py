@@ -81,7 +81,7 @@ class RedisStore(Store):
         wait = await self.execute(lambda: self._reserve([_PREFIX + key], [int(interval * 1e6), int(patience * 1e6)]))
         return await super().reserve(key, interval, patience) if wait is None else int(wait) / 1e6
 
-    async def trouble(self) -> str | None:
+    async def problem(self) -> str | None:
         # A Redis that is full or read-only still answers PING.
         return None if await self.execute(lambda: self.redis.set(_PREFIX + "probe", b"", px=1000)) else _UNREACHABLE
 

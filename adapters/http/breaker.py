@@ -54,10 +54,10 @@ class Breaker:
     def held_for(self) -> float:
         return max(0.0, self._held_until - self._clock())
 
-    def answered(self, trouble: str | None = None) -> None:
-        """The source is there. `trouble` shows in its health, but pauses nothing."""
+    def answered(self, problem: str | None = None) -> None:
+        """The source is there. `problem` shows in its health, but pauses nothing."""
         self.answers += 1
-        self.paused, self._failures, self._last_error = False, 0, trouble
+        self.paused, self._failures, self._last_error = False, 0, problem
 
     def failed(self, message: str) -> None:
         self._last_error = message

@@ -35,7 +35,7 @@ class Store:
             self._free_at[key] = now + wait + interval
         return wait
 
-    async def trouble(self) -> str | None:
+    async def problem(self) -> str | None:
         """Why the state is not being shared, if it should be."""
         return None
 

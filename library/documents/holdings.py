@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import Connection, select
 
 from florilegium.library.bulk import among
-from florilegium.library.documents.keys import block_of, holders_of
+from florilegium.library.documents.keys import block_members, block_of
 from florilegium.library.documents.reading import stored_works
 from florilegium.library.documents.tables import batch_versions, blocking_keys, records, versions
 from florilegium.model import matching
@@ -38,7 +38,7 @@ def batches_of(connection: Connection, documents: Sequence[Record]) -> list[set[
 def _matching_works(connection: Connection, documents: Sequence[Record]) -> list[Collection[int]]:
     """For each document of other sources, find the stored work that it would be merged with, if there is one."""
     blocks = [list(map(block_of, matching.blocking_keys(document))) for document in documents]
-    holders = holders_of(connection, blocking_keys, {block for own in blocks for block in own})
+    holders = block_members(connection, blocking_keys, {block for own in blocks for block in own})
     if not holders:
         return [()] * len(documents)
     near = {block: active + passive for block, (active, passive) in holders.items()}

@@ -36,14 +36,14 @@ _IN_POSTGRES = (
 )
 
 
-class Holders(NamedTuple):
+class BlockMembers(NamedTuple):
     """The oldest stored records of a block: one more than MAX_FULL_BLOCK of each kind at most."""
 
     active: list[int]
     passive: list[int]
 
 
-_NO_HOLDERS = Holders([], [])
+_NO_MEMBERS = BlockMembers([], [])
 
 
 def block_of(key: str) -> int:
@@ -59,7 +59,7 @@ def hashes_of(record: Record) -> list[int]:
     return [block_of(key) | (0 if key.startswith("doi:") else passive) for key in matching.blocking_keys(record)]
 
 
-def holders_of(connection: Connection, table: Table, blocks: Collection[int]) -> dict[int, Holders]:
+def block_members(connection: Connection, table: Table, blocks: Collection[int]) -> dict[int, BlockMembers]:
     """Look up blocks in a table of keys. Those that hold no record are left out."""
     if not blocks:
         return {}
@@ -67,7 +67,7 @@ def holders_of(connection: Connection, table: Table, blocks: Collection[int]) ->
     template = _IN_POSTGRES if is_postgres(connection) else _IN_SQLITE
     statement = text(template.format(active=active, passive=passive, stored=_STORED.format(table=table.name)))
     found = connection.scalar(statement, {"blocks": msgspec.json.encode(sorted(blocks)).decode()})
-    return {block: Holders(*holders) for block, *holders in msgspec.json.decode(found)}
+    return {block: BlockMembers(*holders) for block, *holders in msgspec.json.decode(found)}
 
 
 class Keyed(NamedTuple):
@@ -89,7 +89,7 @@ class Blocks:
         self._added = added
         self._gained = Counter(each for keyed in added.values() for each in keyed.hashes)
         self._lost = Counter(each for own in removed.values() for each in own)
-        self._holders: dict[int, Holders] = {}
+        self._holders: dict[int, BlockMembers] = {}
         self._crowded: set[int] = set()  # as hashes, both of each block
         self._sketches: dict[int, Sketch] = {}  # by record
         self._finer: dict[tuple[int, int], list[int]] = {}  # by record and hash
@@ -103,7 +103,7 @@ class Blocks:
         self._look_up(blocks)
         found: set[int] = set()
         for block in blocks:
-            if (holders := self._holders[block]) is _NO_HOLDERS:
+            if (holders := self._holders[block]) is _NO_MEMBERS:
                 continue
             before, after = (self._size(block, change) > MAX_PARTIAL_BLOCK for change in (self._lost, self._gained))
             if before != after and (holders.active or block in self._gained or block in self._lost):
@@ -135,11 +135,11 @@ class Blocks:
                 live_and_crowded.update(crowded)
         found |= self._screen(given, screened)
         finer = {each for key, keyed in given.items() for each in self._finer_blocks(key, keyed, live_and_crowded)}
-        for holders in holders_of(self._connection, tables.finer_keys, finer).values():
+        for holders in block_members(self._connection, tables.finer_keys, finer).values():
             found.update(holders.active)
         return found
 
-    def _screen(self, given: Mapping[int, Keyed], blocks: Sequence[tuple[list[int], Holders]]) -> set[int]:
+    def _screen(self, given: Mapping[int, Keyed], blocks: Sequence[tuple[list[int], BlockMembers]]) -> set[int]:
         """Of the stored records in the blocks of partial keys, find those that may match a given record."""
         sketches, pairs = self._sketches, []
         for keys, (active, passive) in blocks:
@@ -184,11 +184,11 @@ class Blocks:
 
     def _look_up(self, blocks: Iterable[int]) -> None:
         new = set(blocks).difference(self._holders)
-        self._holders |= dict.fromkeys(new, _NO_HOLDERS)
-        self._holders |= holders_of(self._connection, tables.blocking_keys, new)
+        self._holders |= dict.fromkeys(new, _NO_MEMBERS)
+        self._holders |= block_members(self._connection, tables.blocking_keys, new)
 
     def _size(self, block: int, change: Mapping[int, int]) -> int:
-        active, passive = self._holders.get(block, _NO_HOLDERS)
+        active, passive = self._holders.get(block, _NO_MEMBERS)
         return len(active) + len(passive) + change.get(block, 0) + change.get(block | _PASSIVE, 0)
 
 

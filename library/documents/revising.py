@@ -13,7 +13,7 @@ from florilegium.library.bulk import among, delete_among, insert_rows
 from florilegium.library.counters import take_numbers
 from florilegium.library.documents import decisions, tables
 from florilegium.library.documents.bodies import StoredRecord, load_records
-from florilegium.library.documents.keys import block_of, holders_of
+from florilegium.library.documents.keys import block_members, block_of
 from florilegium.library.documents.names import stored_id, with_suffix
 from florilegium.library.documents.tables import batch_versions, former_names, records, versions
 from florilegium.model.matching.keys import MAX_FULL_BLOCK
@@ -143,7 +143,7 @@ class _Pool:
         return [row for row in load_records(self._connection, which, files=True) if row.key not in self.held]
 
     def _with_suffix_near(self, given: Iterable[RecordVersion]) -> list[StoredRecord]:
-        holders = holders_of(self._connection, tables.version_keys, {key for each in given for key in each.keys})
+        holders = block_members(self._connection, tables.version_keys, {key for each in given for key in each.keys})
         keys = {key for found, _ in holders.values() if len(found) <= MAX_FULL_BLOCK for key in found}
         keys.difference_update(self.held)
         return self._load(among(self._connection, records.c.id, keys)) if keys else []

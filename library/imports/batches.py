@@ -123,7 +123,7 @@ class Imports:
 
     async def get(self, key: int) -> ImportBatch | None:
         batch = await self._db.read(lambda connection: rows.find(connection, key))
-        return batch and self._with_disk_trouble(batch)
+        return batch and self._with_disk_problem(batch)
 
     async def newest(
         self, before: int | None, limit: int, statuses: Collection[ImportStatus] | None = None
@@ -135,7 +135,7 @@ class Imports:
             query = rows.selection(connection).where(wanted).order_by(batches.c.id.desc()).limit(limit)
             found = connection.execute(query if before is None else query.where(batches.c.id < before)).all()
             total = connection.scalar(select(func.count()).select_from(batches).where(wanted))
-            return [self._with_disk_trouble(rows.batch_of(row)) for row in found], total or 0
+            return [self._with_disk_problem(rows.batch_of(row)) for row in found], total or 0
 
         return await self._db.read(read)
 
@@ -188,12 +188,12 @@ class Imports:
             self._runner.wake()
         return batch
 
-    def _with_disk_trouble(self, batch: ImportBatch) -> ImportBatch:
+    def _with_disk_problem(self, batch: ImportBatch) -> ImportBatch:
         """Show a failure that could not be written to the batch, because the disk is full."""
         if not batch.done and self._runner and (failure := self._runner.unrecorded_failure(batch.key)):
             return replace(batch, status=ImportStatus.FAILED, message=failure)
-        if (batch.message or "").startswith(rows.COMMAND_STOPPED) and (trouble := self._db.space.trouble()):
-            return replace(batch, message=f"{trouble} {batch.message}")
+        if (batch.message or "").startswith(rows.COMMAND_STOPPED) and (problem := self._db.space.problem()):
+            return replace(batch, message=f"{problem} {batch.message}")
         return batch
 
     def _queued_message(self) -> str | None:

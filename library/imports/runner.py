@@ -16,7 +16,7 @@ from florilegium.library.imports import rows, uploads
 from florilegium.library.imports.lease import Lease, LeaseLost
 from florilegium.library.imports.run import Run
 from florilegium.library.imports.tables import batches
-from florilegium.library.space import NoRoom
+from florilegium.library.space import StorageFailure
 from florilegium.model.errors import BadInput, SourceUnavailable
 from florilegium.model.imports import ImportBatch, ImportSource, ImportStatus
 
@@ -74,7 +74,7 @@ class Runner:
         return self._unrecorded[key][1] if key in self._unrecorded else None
 
     async def record_failures(self) -> None:
-        """Write the failures that the disk had no room for. Raises `NoRoom` if it still has none."""
+        """Write the failures that the disk had no room for. Raises `StorageFailure` if it still has none."""
         failures = dict(self._unrecorded)
 
         def record(connection: Connection) -> None:
@@ -99,7 +99,7 @@ class Runner:
             self._woken.clear()
             pause = IDLE_POLL_SECONDS
             try:
-                with suppress(NoRoom):
+                with suppress(StorageFailure):
                     await self.record_failures()
                 for row in await self._db.read(lambda connection: connection.execute(_unfinished(connection)).all()):
                     if row.id not in self._runs and row.id not in self._unrecorded:
@@ -154,7 +154,7 @@ class Runner:
         except asyncio.CancelledError:
             await lease.give_up(ImportStatus.QUEUED, "Its server has stopped. The next one goes on from here.")
             raise
-        except NoRoom as error:
+        except StorageFailure as error:
             log.error("An import failed: %s", error.message)
             self._unrecorded[key] = lease, f"{error.message} `resumeImport` then goes on from here."
             self._changed()

@@ -19,7 +19,7 @@ from florilegium.library.imports import rows
 from florilegium.library.imports.files import store_file
 from florilegium.library.imports.lease import Lease
 from florilegium.library.imports.tables import batches, uploads
-from florilegium.library.space import NoRoom
+from florilegium.library.space import StorageFailure
 from florilegium.model.errors import BadInput
 from florilegium.model.imports import BatchKind, ImportBatch, ImportStatus
 from florilegium.model.limits import exceeded
@@ -99,7 +99,7 @@ def _scratch_file() -> Iterator[IO[bytes]]:
         with tempfile.TemporaryFile() as file:
             yield file
     except OSError as error:
-        raise NoRoom(f"The server's temporary folder cannot hold the file: {error.strerror}.") from None
+        raise StorageFailure(f"The server's temporary folder cannot hold the file: {error.strerror}.") from None
 
 
 def _decode(base64: str, file: IO[bytes], max_bytes: int) -> Reading:

@@ -54,7 +54,7 @@ class Metrics:
         for source in self._gateway.sources:
             self._source_up.labels(source.name).set(source.health().state is not HealthState.DOWN)
         self._cache_bytes.set(network.cache.bytes)
-        self._shared.set(network.store.shared and await network.store.trouble() is None)
+        self._shared.set(network.store.shared and await network.store.problem() is None)
         if WORKERS_FOLDER not in os.environ:
             return generate_latest(self._registry)
         combined = CollectorRegistry()

@@ -32,7 +32,7 @@ async def ready(handler: RequestHandler, request: Request) -> Response:
     except Exception as error:
         log.warning("The library does not answer", extra={"cause": type(error).__name__})
         return JSONResponse({"status": "unavailable", "warnings": ["The library does not answer."]}, 503)
-    warnings = [each for each in (gateway.library.db.space.trouble(), await gateway.network.store.trouble()) if each]
+    warnings = [each for each in (gateway.library.db.space.problem(), await gateway.network.store.problem()) if each]
     return JSONResponse({"status": "degraded" if warnings else "ok", "warnings": warnings})
 
 

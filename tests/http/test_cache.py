@@ -104,11 +104,11 @@ async def test_without_redis_memory_serves_until_it_is_back(source, monkeypatch)
     store = RedisStore(f"redis://127.0.0.1:{port}")
     upstream, _ = await source(reply(), store=store, rate_limit=1000)
     with redis_server(port):
-        assert await store.trouble() is None
+        assert await store.problem() is None
     assert await states(upstream, CALL, CALL) == ["MISS", "HIT"]
-    assert "Redis cannot be reached" in await store.trouble()
+    assert "Redis cannot be reached" in await store.problem()
     with redis_server(port):
-        assert await store.trouble() is None
+        assert await store.problem() is None
 
 
 async def test_a_private_reply_stays_out_of_redis(source, redis_url):

@@ -12,7 +12,7 @@ from florilegium.library.imports import files, uploads
 from florilegium.library.imports.tables import batches
 from florilegium.library.imports.tables import uploads as stored
 from florilegium.library.library import Library
-from florilegium.library.space import DISK_FULL, NoRoom
+from florilegium.library.space import DISK_FULL, StorageFailure
 from florilegium.model.errors import BadInput
 from florilegium.model.imports import ImportRequest, ImportStatus
 from florilegium.model.limits import Limits
@@ -160,7 +160,7 @@ async def test_a_full_disk_fails_the_batch_and_shows_in_readiness_until_it_is_re
 
 async def test_a_batch_shows_as_failed_even_if_nothing_can_be_written(library, monkeypatch):
     async def refuse(work):
-        raise NoRoom(DISK_FULL)
+        raise StorageFailure(DISK_FULL)
 
     feed = Feed(script={1: [second_page := asyncio.Event()]})
     await library.start(feed.sources)
@@ -181,7 +181,7 @@ async def test_a_batch_shows_as_failed_even_if_nothing_can_be_written(library, m
 async def test_postgres_reporting_a_full_disk_is_told_from_an_outage(tmp_path, postgres_url):
     library = await Library.open(tmp_path, url=postgres_url)
     full = "DO $$ BEGIN RAISE disk_full; END $$"
-    with pytest.raises(NoRoom, match="disk is full"):
+    with pytest.raises(StorageFailure, match="disk is full"):
         await library.db.write(lambda connection: connection.exec_driver_sql(full))
-    assert library.db.space.trouble() == DISK_FULL
+    assert library.db.space.problem() == DISK_FULL
     await library.close()

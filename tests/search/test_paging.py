@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from florilegium.model.errors import BadInput, SourceUnavailable
 from florilegium.model.ids import encode_cursor
 from florilegium.model.query.tree import Years
-from florilegium.search.cursors import Anchor, Cursor, Mark, Marks, pack_marks, read_cursor, write_cursor
+from florilegium.search.cursors import Anchor, Cursor, Progress, SourceProgress, pack_marks, read_cursor, write_cursor
 from florilegium.search.plan import SearchParameters
 from support.gateway import refusal
 from support.searching import PAGE, forget, numbers, operation, search, walk
@@ -238,15 +238,15 @@ def test_arbitrary_text_is_no_cursor(text):
 @pytest.mark.parametrize(
     "mark",
     [
-        Mark(depth=10**6),
-        Mark(start=-1),
-        Mark(taken=b"\xff" * 9000),
-        Mark(start=2**31 - 1, anchor=Anchor()),
-        Mark(anchor=Anchor("5", 5)),
+        SourceProgress(depth=10**6),
+        SourceProgress(start=-1),
+        SourceProgress(taken=b"\xff" * 9000),
+        SourceProgress(start=2**31 - 1, anchor=Anchor()),
+        SourceProgress(anchor=Anchor("5", 5)),
     ],
 )
 async def test_a_well_formed_cursor_cannot_ask_for_unbounded_work(over, monkeypatch, mark):
     monkeypatch.setattr(SearchParameters, "list_name", "list")
-    after = write_cursor("list", Cursor(pack_marks(Marks((mark,)))))
+    after = write_cursor("list", Cursor(pack_marks(Progress((mark,)))))
     error = await refusal(over(a=Shelf([paper(1)])), operation(PAGE), after=after)
     assert "not a cursor" in error["message"]

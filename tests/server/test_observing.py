@@ -79,7 +79,7 @@ def test_a_password_is_a_secret_wherever_its_address_holds_it():
 async def test_a_full_redis_is_not_called_well(make_gateway, redis_url):
     store = (await make_gateway(cache={"url": redis_url})).network.store
     await store.redis.config_set("maxmemory", 1)
-    assert "written to" in await store.trouble()
+    assert "written to" in await store.problem()
 
 
 @pytest.mark.parametrize(
