@@ -20,7 +20,7 @@ _PRAGMAS = (
     "foreign_keys = ON",
     "cache_size = -16000",
     "journal_size_limit = 67108864",
-    "wal_autocheckpoint = 10000",
+    "wal_autocheckpoint = 30000",  # several pages of an import, each of which rewrites most of the hashed indexes
 )
 _POSTGRES_DEFAULTS = {
     "application_name": "florilegium",

@@ -26,6 +26,8 @@ work_facets = Table(
 # A block is a range of work ids. It gets a new random stamp whenever one of its works changes.
 facet_blocks = Table("facet_blocks", _metadata, Column("id", BigInteger, primary_key=True), Column("stamp", BigInteger))
 
+WorkFacets = tuple[list[int], bytes]  # the codes of one work, and its `names`
+
 ENTRY = struct.Struct("<QQ")
 _BLOCK = 4_096
 
@@ -37,16 +39,17 @@ _POSTGRES_STAMPS = text("SELECT json_object_agg(id, stamp)::text FROM facet_bloc
 _SQLITE_STAMPS = text("SELECT json_group_object(CAST(id AS TEXT), stamp) FROM facet_blocks")
 
 
-def write_facets(connection: Connection, removed: Collection[int], added: Mapping[int, Record]) -> None:
+def facets_of(work: Record) -> WorkFacets:
+    named = named_codes(work)
+    codes = [code for code, _ in named]
+    if work.year is not None:
+        codes.append(min(max(work.year, 0), LAST_YEAR) << SPELLING_BITS)
+    return codes, msgspec.json.encode([name for _, name in named])
+
+
+def write_facets(connection: Connection, removed: Collection[int], added: Mapping[int, WorkFacets]) -> None:
     """Remove the facet values of some works, and store those of others."""
-    rows = []
-    for key, work in added.items():
-        named = named_codes(work)
-        codes = [code for code, _ in named]
-        if work.year is not None:
-            codes.append(min(max(work.year, 0), LAST_YEAR) << SPELLING_BITS)
-        entries = b"".join([ENTRY.pack(key, code) for code in codes])
-        rows.append((key, entries, msgspec.json.encode([name for _, name in named])))
+    rows = [(key, b"".join([ENTRY.pack(key, code) for code in codes]), names) for key, (codes, names) in added.items()]
     delete_among(connection, work_facets.c.id, removed)
     insert_rows(connection, work_facets, rows)
     blocks = {key // _BLOCK for key in (*removed, *added)}

@@ -13,7 +13,7 @@ from florilegium.library.database import Database
 from florilegium.library.documents import corrections, duplicates, erasing, writing
 from florilegium.library.documents.expressions import translate
 from florilegium.library.documents.facet_filters import filtered, in_one_journal
-from florilegium.library.documents.facet_rows import write_facets
+from florilegium.library.documents.facet_rows import facets_of, write_facets
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.names import SAMPLES
 from florilegium.library.documents.paging import DocumentQuery, count_of, page_of
@@ -238,5 +238,5 @@ class DocumentStore:
             self._index.remove(connection, ids)
             found = stored_works(connection, ids)
             self._index.add(connection, [(key, tokens_of(work)) for key, work in found.items()])
-            write_facets(connection, ids, found)
+            write_facets(connection, ids, {key: facets_of(work) for key, work in found.items()})
             after = ids[-1]

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, bindparam, update
 
 from florilegium.library.bulk import delete_among, insert_rows
 from florilegium.library.documents.bodies import encode, without_files
-from florilegium.library.documents.facet_rows import write_facets
+from florilegium.library.documents.facet_rows import WorkFacets, facets_of, write_facets
 from florilegium.library.documents.grouping import Group, Member, Regrouping
 from florilegium.library.documents.index import Index
 from florilegium.library.documents.keys import hashes_of
@@ -23,11 +23,12 @@ _UNDATED = 2**31 - 1  # last in both orders
 
 
 class PreparedRecord(NamedTuple):
-    """A record with its blocking keys and index tokens, computed before the write transaction."""
+    """A record with its blocking keys, index tokens and facet values, computed before the write transaction."""
 
     record: Record  # kept alive, so that no other object gets its `id()`
     hashes: list[int]
     tokens: Tokens
+    facets: WorkFacets
 
 
 Prepared = Mapping[int, PreparedRecord]  # by `id()` of the record
@@ -38,7 +39,7 @@ def prepare(given: Iterable[Record]) -> Prepared:
     prepared = {}
     for record in given:
         with suppress(UnicodeEncodeError):  # `storable` repairs it later
-            prepared[id(record)] = PreparedRecord(record, hashes_of(record), tokens_of(record))
+            prepared[id(record)] = PreparedRecord(record, hashes_of(record), tokens_of(record), facets_of(record))
     return prepared
 
 
@@ -103,9 +104,10 @@ def write_works(
     made = {key: merge([member.record for member in by_id[key]]) for key in sorted(by_id)}
     insert_rows(connection, works, [(key, *_sort_keys(work)) for key, work in made.items()])
     insert_rows(connection, merged_works, [(key, encode(work)) for key, work in made.items() if len(by_id[key]) > 1])
-    write_facets(connection, old, made)
-    known = {key: each.tokens for key, each in (ready or {}).items() if len(by_id.get(key, ())) == 1}
-    index.add(connection, [(key, known.get(key) or tokens_of(work)) for key, work in made.items()])
+    known = {key: each for key, each in (ready or {}).items() if len(by_id.get(key, ())) == 1}
+    facets = {key: known[key].facets if key in known else facets_of(work) for key, work in made.items()}
+    write_facets(connection, old, facets)
+    index.add(connection, [(key, known[key].tokens if key in known else tokens_of(work)) for key, work in made.items()])
 
 
 def _work_id(group: Group) -> int:
