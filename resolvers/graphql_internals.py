@@ -16,6 +16,7 @@ from graphql.execution.collect_fields import FieldDetails as FieldDetails
 from graphql.execution.incremental import IncrementalExecutor as IncrementalExecutor
 from strawberry import Info, Schema
 from strawberry.execution.is_awaitable import optimized_is_awaitable
+from strawberry.types import get_object_definition
 from strawberry.types.arguments import convert_argument
 from strawberry.types.field import StrawberryField
 from strawberry.utils.str_converters import to_snake_case as to_snake_case
@@ -55,6 +56,11 @@ def describe_enum_values(enum: Any, descriptions: Mapping[str, str]) -> None:
     """Set the descriptions of a strawberry enum's values. The public way would make the model import strawberry."""
     for value in enum.__strawberry_definition__.values:
         value.description = descriptions[value.name]
+
+
+def add_fields(target: object, extension: object) -> None:
+    """Add the fields of one strawberry type to another, before the schema is built."""
+    get_object_definition(target, strict=True).fields += get_object_definition(extension, strict=True).fields
 
 
 async def cancel_incremental_work(executor: Executor[Any]) -> None:

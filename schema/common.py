@@ -8,10 +8,9 @@ from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias, TypeVar, cast
 
 import strawberry
-from strawberry.types import get_object_definition
 
 from florilegium.resolvers.context import Context
-from florilegium.resolvers.graphql_internals import describe_enum_values
+from florilegium.resolvers.graphql_internals import add_fields, describe_enum_values
 
 T = TypeVar("T")
 
@@ -48,7 +47,7 @@ def extends(target: type) -> Callable[[T], T]:
     """
 
     def extend(extension: T) -> T:
-        get_object_definition(target, strict=True).fields += get_object_definition(extension, strict=True).fields
+        add_fields(target, extension)
         return extension
 
     return extend

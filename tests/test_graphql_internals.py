@@ -16,6 +16,8 @@ INTERNALS, EXECUTOR = "resolvers/graphql_internals.py", "server/execution/plans/
 FOLDERS = (
     "adapters",
     "benchmarks",
+    "cli",
+    "formats",
     "library",
     "model",
     "resolvers",
