@@ -5,8 +5,9 @@ import re
 from florilegium.model.spacing import exponent
 
 _PREFIX = r"(?:\w{1,10}:)?"
+# An atomic group, since Python before 3.11.5 matches a possessive group such as `(?:ab)*+` wrongly.
 _INNERMOST = re.compile(
-    rf"<{_PREFIX}(mfrac|msup)\b[^<>]*>((?:[^<]|<(?!/?{_PREFIX}(?:mfrac|msup)\b))*+)</{_PREFIX}\1>",
+    rf"<{_PREFIX}(mfrac|msup)\b[^<>]*>((?>(?:[^<]|<(?!/?{_PREFIX}(?:mfrac|msup)\b))*))</{_PREFIX}\1>",
 )
 _TAG = re.compile(r"(</?[a-z][^<>]*>)")
 _OPERATOR = re.compile(r".[-−+/ ]")

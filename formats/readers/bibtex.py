@@ -52,7 +52,7 @@ _BIBTEX = FieldMap(
 _REPEATABLE = ("note", "keywords", "number", "heading")
 _OPENING = re.compile(r"@[ \t]*([A-Za-z]+)\s*([{(])")
 _OPENS_LINE = re.compile(r"\n[ \t\ufeff]*@[ \t]*[A-Za-z]+\s*[{(]")
-_GAP = r"(?:[\s,\0]|%[^\n]*)*+"
+_GAP = r"(?>(?:[\s,\0]|%[^\n]*)*)"
 _KEY = re.compile(r"\s*([^,={}\n]*?)\s*(?:,|(?=\}))")
 _NAME = re.compile(rf"{_GAP}(?:([^\s=,{{}}()\"#@][^=,{{}}\"\n]*?)\s*=\s*|([}})])|\Z)")
 _FLAT = re.compile(r'\{([^{}\\]*)\}|"([^{}"\\]*)"|([^\s,#{}()"]+)')

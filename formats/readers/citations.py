@@ -16,7 +16,7 @@ _FORMS = [
         # A chapter in PsycINFO: "Doe, J [Ed]. (2012). Book. (pp. 11-31)."
         rf"[^()]*\((?P<date>{_YEAR})\)\. {_JOURNAL}\.? \(pp\. {_PAGES}\)",
         # A chapter in BIOSIS: "Doe, J [Editor]. Book.:371-397, 2004."
-        rf"(?:.*\[Ed[^\]]*\]\. )?+{_JOURNAL}\.:{_PAGES}, {_DATE}",
+        rf"(?>(?:.*\[Ed[^\]]*\]\. )?){_JOURNAL}\.:{_PAGES}, {_DATE}",
         # PsycINFO: "Journal. Vol.43(5), Sep 2015, pp. 623-634."
         rf"{_JOURNAL}\. Vol[. ]+{_VOLUME}{_ISSUE},? ?{_DATE}(?:, (?:pp\. |ArtID )?{_PAGES})?",
         # Ovid's MEDLINE, "Journal. 63(2):10-9, 2020 Feb.", and its Embase, "Journal. 12 (2) (pp 101-109), 2019."

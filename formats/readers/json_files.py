@@ -11,7 +11,7 @@ from florilegium.formats.text import InputFile
 
 _DECODER = json.JSONDecoder(strict=False)  # Line breaks inside strings do no harm.
 # Between records there may be comments, and the fences of a file pasted from Markdown.
-SEPARATORS = re.compile(r"(?:[\s,\ufeff]|(?://|#|```).*)*+")
+SEPARATORS = re.compile(r"(?>(?:[\s,\ufeff]|(?://|#|```).*)*)")
 _SMALL_MEMBERS = r'(?:\s*"[\w-]+"\s*:\s*(?:"[^"]*"|[\w.]+|\{[^{}]*\})\s*,)*'
 _WRAPPER = re.compile(
     rf'\s*\{{{_SMALL_MEMBERS}(?:\s*"message"\s*:\s*\{{{_SMALL_MEMBERS})?'  # Crossref's replies have two levels
