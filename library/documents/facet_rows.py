@@ -10,7 +10,7 @@ from sqlalchemy import BigInteger, Column, Connection, LargeBinary, MetaData, Ta
 from florilegium.library.bulk import among, delete_among, insert_rows
 from florilegium.library.database import is_postgres
 from florilegium.library.documents.facet_codes import SPELLING_BITS, named_codes
-from florilegium.library.documents.tokens import LAST_YEAR
+from florilegium.library.documents.tokens import indexed_year
 from florilegium.model.records import Record
 
 _metadata = MetaData()
@@ -43,7 +43,7 @@ def facets_of(work: Record) -> WorkFacets:
     named = named_codes(work)
     codes = [code for code, _ in named]
     if work.year is not None:
-        codes.append(min(max(work.year, 0), LAST_YEAR) << SPELLING_BITS)
+        codes.append(indexed_year(work.year) << SPELLING_BITS)
     return codes, msgspec.json.encode([name for _, name in named])
 
 

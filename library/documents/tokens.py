@@ -49,9 +49,14 @@ def identifier_mark(scheme: str, value: str) -> str:
     return "_i" + blake2b(f"{scheme}:{value}".encode(errors="replace"), digest_size=10).hexdigest()
 
 
+def indexed_year(year: int) -> int:
+    """A year within the range that the index, the facets and the sort keys hold."""
+    return min(max(year, 0), LAST_YEAR)
+
+
 def year_marks(year: int) -> list[str]:
     """The marks of its millennium, century, decade and year."""
-    digits = f"_y{min(max(year, 0), LAST_YEAR):04}"
+    digits = f"_y{indexed_year(year):04}"
     return [digits[:3], digits[:4], digits[:5], digits]
 
 

@@ -15,7 +15,7 @@ from florilegium.library.documents.keys import hashes_of
 from florilegium.library.documents.names import stored_id
 from florilegium.library.documents.revising import Revised
 from florilegium.library.documents.tables import merged_works, records, records_with_files, works
-from florilegium.library.documents.tokens import LAST_YEAR, Tokens, tokens_of
+from florilegium.library.documents.tokens import Tokens, indexed_year, tokens_of
 from florilegium.model.matching import merge
 from florilegium.model.records import Record
 
@@ -120,7 +120,7 @@ def _sort_keys(work: Record) -> tuple[int, int]:
         return _UNDATED, _UNDATED
     year, *rest = (work.date or "").split("-")
     digits = "".join(part[:2] for part in rest[:2]).ljust(4, "0")
-    day = min(max(work.year, 0), LAST_YEAR) * 10_000
+    day = indexed_year(work.year) * 10_000
     if year == str(work.year) and digits.isdecimal():
         day += int(digits)
     return -day, day
